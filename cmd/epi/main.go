@@ -13,7 +13,6 @@ import (
 )
 
 func main() {
-	startup.Preload()
 	startup.DeferCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process outright

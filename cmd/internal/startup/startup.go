@@ -6,9 +6,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-
-	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/parser"
 )
 
 // DeferCollection puts off the next garbage collection until the heap is about 16 MB. After that the usual pace
@@ -26,12 +23,4 @@ func DeferCollection() {
 func GrowStack() {
 	var frame [48 << 10]byte
 	runtime.KeepAlive(&frame)
-}
-
-// Preload builds the grammar and reads the catalogue on another core, since nearly every command will want both.
-func Preload() {
-	go func() {
-		_, _ = parser.Parse("", []byte("compartments S")) // only its side effect is wanted
-		prose.New("").Parts(prose.English)
-	}()
 }
