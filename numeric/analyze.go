@@ -31,7 +31,7 @@ func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
 		own, start = symbolic.Derive(ctx, m), alongside
 	}
 	var solver *solver
-	wait := start(func() {
+	waitForNumbers := start(func() {
 		solver = newSolver(ctx, m, own)
 		if _, err := solver.numbers(whole); err != nil {
 			cancel(err)
@@ -50,25 +50,26 @@ func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
 	if whole {
 		a.deriveForms(system)
 	}
-	if wait(); ctx.Err() != nil {
+	var finishReview func() error
+	waitForReview := start(func() {
+		if waitForNumbers(); ctx.Err() != nil {
+			return
+		}
+		if a.Numbers = solver.result; !slices.ContainsFunc(a.Warnings, func(n prose.Note) bool { return n.Key == "size.exact" }) {
+			a.warn(noFormulas)
+		}
+		a.warn(noSplit)
+		a.disclose(shares)
+		a.explainR0(noGeneration, solver)
+		finishReview = review(ctx, a, narrowed, whole)
+	})
+	for i := range a.Forms {
+		a.Forms[i].Linearization = system.Linearize(a.Forms[i].ClosedForm)
+	}
+	if waitForReview(); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	if a.Numbers = solver.result; !slices.ContainsFunc(a.Warnings, func(n prose.Note) bool { return n.Key == "size.exact" }) {
-		a.warn(noFormulas)
-	}
-	a.warn(noSplit)
-	a.disclose(shares)
-	switch {
-	case noGeneration == nil:
-	case isNote(a.NoR0, "values.missing"):
-		a.NoR0 = noGeneration
-		a.warn(noGeneration)
-	case a.R0 != nil && isNote(noGeneration, "budget.r0"):
-		a.warn(noGeneration)
-	case a.R0 != nil:
-		a.warn(solver.whyNoFormula())
-	}
-	if err := review(ctx, a, narrowed, whole); err != nil {
+	if err := finishReview(); err != nil {
 		return nil, err
 	}
 	if whole && noFormulas == nil && !a.FormsComplete && (a.Equilibria == nil || slices.ContainsFunc(a.Equilibria, func(e Equilibrium) bool { return e.Form == nil })) {
@@ -81,10 +82,24 @@ func (a *Analysis) deriveForms(system *symbolic.System) {
 	var forms []symbolic.ClosedForm
 	forms, a.FormsComplete = system.ClosedForms()
 	for _, form := range forms {
-		a.Forms = append(a.Forms, Form{form, system.Linearize(form)})
+		a.Forms = append(a.Forms, Form{ClosedForm: form})
 	}
 	if linear := linearCase(forms, a.Model); linear != nil {
 		a.Forms = append(a.Forms, Form{ClosedForm: *linear})
+	}
+}
+
+// explainR0 warns of an R0 that lacks its formula, for the given reason.
+func (a *Analysis) explainR0(noGeneration error, s *solver) {
+	switch {
+	case noGeneration == nil:
+	case isNote(a.NoR0, "values.missing"):
+		a.NoR0 = noGeneration
+		a.warn(noGeneration)
+	case a.R0 != nil && isNote(noGeneration, "budget.r0"):
+		a.warn(noGeneration)
+	case a.R0 != nil:
+		a.warn(s.whyNoFormula())
 	}
 }
 

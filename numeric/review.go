@@ -25,7 +25,8 @@ const agreement = 1e-8
 
 // review gets a second opinion on every formula, from govaluate, at typical
 // numbers of the ranged model; and it matches the equilibria at the model's own numbers to their forms.
-func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) error {
+// Only finish reads the linearizations, so they may be derived meanwhile.
+func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) (finish func() error) {
 	own := newReviewer(a.Model, &a.Numbers)
 	r := own
 	if typical := symbolic.AtTypical(ranged); typical != ranged && (a.NextGeneration != nil || a.Jacobian != nil) {
@@ -50,7 +51,11 @@ func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) err
 	if ng := a.NextGeneration; ng != nil && ng.R0 != nil && a.R0 != nil && !own.agrees(own.at(a.R0.State), ng.R0, a.R0.Value, 0) {
 		a.warn(prose.New("r0.otherState"))
 	}
-	return cmp.Or(r.err, own.err)
+	return func() error {
+		r.checkLinearizations()
+		own.checkLinearizations()
+		return cmp.Or(r.err, own.err)
+	}
 }
 
 type reviewer struct {
@@ -60,6 +65,7 @@ type reviewer struct {
 	field      *steady.Field
 	programs   *opinion.Cache
 	totals     []steady.Total
+	waiting    []sighting // for their linearizations to be checked
 	err        error
 }
 

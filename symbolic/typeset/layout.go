@@ -30,7 +30,7 @@ const (
 // can break between them.
 type box struct {
 	text    string
-	name    *Name
+	name    *metName
 	parts   [][]box
 	kind    kind
 	binds   dsl.Precedence // of an operator
@@ -72,7 +72,7 @@ func (l layout) of(e *dsl.Expr) []box {
 	case dsl.OpParameter, dsl.OpCompartment, dsl.OpNamed, dsl.OpSymbol:
 		return []box{{kind: symbol, name: l.shared(e.Name)}}
 	case dsl.OpResult:
-		return []box{{kind: symbol, name: new(l.result(e))}}
+		return []box{{kind: symbol, name: meet(l.result(e))}}
 	case dsl.OpNew:
 		return l.of(e.Args[0])
 	case dsl.OpNeg:
@@ -118,7 +118,7 @@ func (l layout) result(e *dsl.Expr) Name {
 	return Name{Base: e.Name}
 }
 
-func letter(base string) []box { return []box{{kind: symbol, name: &Name{Base: base}}} }
+func letter(base string) []box { return []box{{kind: symbol, name: meet(Name{Base: base})}} }
 
 func fence(open string, row []box, shut string) []box {
 	tall := slices.ContainsFunc(row, isTall)
@@ -229,7 +229,7 @@ func (l layout) sum(e *dsl.Expr) []box {
 	}
 	over := l.of(e.Args[0])
 	if index := e.Args[1].Name; index != "" {
-		over = append(over, box{kind: sign, text: "∈"}, box{kind: symbol, name: &Name{Base: index}})
+		over = append(over, box{kind: sign, text: "∈"}, box{kind: symbol, name: meet(Name{Base: index})})
 	}
 	return append([]box{{kind: bigSum, parts: [][]box{over}}}, body...)
 }

@@ -24,7 +24,7 @@ func appendRuns(runs []Run, row []box, level int) []Run {
 	for i, b := range row {
 		switch {
 		case b.kind == symbol:
-			runs = appendName(runs, *b.name, level)
+			runs = appendName(runs, b.name.Name, level)
 		case b.kind == operator && b.text != "·" && level == 0:
 			upright(" " + b.text + " ")
 		case b.kind == comma:

@@ -80,7 +80,7 @@ func writeText(row []box) string {
 	for _, b := range row {
 		switch b.kind {
 		case symbol:
-			out.WriteString(b.name.String())
+			out.WriteString(b.name.text)
 		case operator:
 			if b.text == "·" {
 				out.WriteString(b.text)

@@ -31,22 +31,30 @@ type Typesetter struct {
 	dotted bool
 
 	mutex sync.Mutex
-	met   map[string]*Name // all that were set so far
+	met   map[string]*metName // all that were set so far
 }
 
-// shared is Name, split only once.
-func (t *Typesetter) shared(name string) *Name {
+// metName is a name with its Unicode text.
+type metName struct {
+	Name
+	text string
+}
+
+func meet(name Name) *metName { return &metName{name, name.String()} }
+
+// shared is Name, split and written only once.
+func (t *Typesetter) shared(name string) *metName {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	if t.met[name] == nil {
-		t.met[name] = new(t.Name(name))
+		t.met[name] = meet(t.Name(name))
 	}
 	return t.met[name]
 }
 
 // For is a typesetter that knows the symbols of m, which may be nil.
 func For(m *dsl.Model) *Typesetter {
-	t := &Typesetter{names: map[string]Name{}, met: map[string]*Name{}}
+	t := &Typesetter{names: map[string]Name{}, met: map[string]*metName{}}
 	if m == nil {
 		return t
 	}
