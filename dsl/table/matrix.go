@@ -22,7 +22,6 @@ func ReadMatrix(name string, input io.Reader) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = r.Close() }()
 	rows, err := r.all()
 	if err != nil {
 		return nil, err

@@ -78,7 +78,9 @@ func (s *numberStyle) note(n spelling) {
 
 func (s *numberStyle) read(cell string) (string, error) {
 	n, ok := spell(cell)
-	if !ok {
+	if !ok && s.workbook && strings.HasPrefix(cell, "=") {
+		return "", errors.New("is a formula with no saved result; recalculate the workbook in a spreadsheet program, and save it")
+	} else if !ok {
 		return "", errNotNumber
 	}
 	s.note(n)

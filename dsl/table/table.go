@@ -29,7 +29,6 @@ type Row struct {
 // source yields a file's rows, without their trailing empty cells.
 type source interface {
 	next() (Row, error)
-	close() error
 }
 
 // Reader streams the rows of a table that has a header.
@@ -93,7 +92,6 @@ func start(name string, input io.Reader, known func(string) bool) (*Reader, erro
 		err = errors.New("the table is empty")
 	}
 	if err != nil {
-		_ = r.Close()
 		return nil, r.locate(err)
 	}
 	return r, nil
@@ -174,9 +172,6 @@ func (r *Reader) nextRaw() (Row, error) {
 	}
 	return row, err
 }
-
-// Close releases what the reader holds, but does not close its input.
-func (r *Reader) Close() error { return r.source.close() }
 
 // Place names a cell for a message, as in "sets.csv:4: cell B4 (beta)".
 func (r *Reader) Place(row Row, column int) string {

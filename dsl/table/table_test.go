@@ -25,7 +25,6 @@ func numbersOf(text string) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = r.Close() }()
 	var all []float64
 	for {
 		row, err := r.Next()
@@ -143,6 +142,10 @@ func TestWorkbooks(t *testing.T) {
 	_, err = numbersOf(workbook(t, []any{"beta", "gamma"}, []any{1, time.Date(2024, 1, 7, 0, 0, 0, 0, time.UTC)}))
 	if err == nil || !strings.Contains(err.Error(), "cell C3 (gamma)") {
 		t.Errorf("a date was read as a number: %v", err)
+	}
+	_, err = numbersOf(workbook(t, []any{"beta", "gamma"}, []any{1, 2}, []any{3, "=B4*2"}))
+	if err == nil || !strings.Contains(err.Error(), `cell C4 (gamma): "=B4*2" is a formula with no saved result`) {
+		t.Errorf("a formula that was never calculated: %v", err)
 	}
 }
 

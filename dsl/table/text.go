@@ -79,8 +79,6 @@ func guessDelimiter(sample []byte, known func(string) bool) byte {
 	return choice
 }
 
-func (d *delimited) close() error { return nil }
-
 func (d *delimited) next() (Row, error) {
 	for {
 		line := d.line + 1

@@ -42,7 +42,6 @@ func (j *Job) run(ctx context.Context, from, to int64, emit func([]byte, Tally) 
 	if err != nil {
 		return err
 	}
-	defer cursor.Close()
 	threads := int(max(min(int64(j.Threads), to-from), 1))
 	pieces := 2*threads + 2
 	p := &pipeline{job: j, free: make(chan *piece, pieces), work: make(chan *piece, pieces), finished: make(chan *piece, pieces)}

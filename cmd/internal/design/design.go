@@ -143,13 +143,6 @@ func (d *Design) Cursor(first int64) (c *Cursor, err error) {
 	return c, err
 }
 
-// Close releases the cursor.
-func (c *Cursor) Close() {
-	if c.table != nil {
-		c.table.close()
-	}
-}
-
 // Next makes chunk the next rows, with the table's part of them. Fill does the rest.
 func (c *Cursor) Next(ctx context.Context, chunk *Chunk, rows int) error {
 	fields := c.design.Fields

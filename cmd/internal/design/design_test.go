@@ -42,7 +42,6 @@ func rows(t *testing.T, d *Design, first, count int64) Chunk {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer cursor.Close()
 	var chunk Chunk
 	if err := cursor.Next(t.Context(), &chunk, int(count)); err != nil {
 		t.Fatal(err)

@@ -49,7 +49,6 @@ func (t *Table) Elements() []string {
 	if err != nil {
 		return nil // the survey reports it
 	}
-	defer func() { _ = reader.Close() }()
 	return slices.DeleteFunc(reader.Header.Cells, plain)
 }
 
@@ -115,7 +114,6 @@ func (t *Table) survey(ctx context.Context, m *dsl.Model) error {
 	if err != nil {
 		return err
 	}
-	defer func() { _ = reader.Close() }()
 	if err := t.readHeader(reader); err != nil {
 		return err
 	}
@@ -198,8 +196,6 @@ func (t *Table) cursor() (*tableCursor, error) {
 	}
 	return &tableCursor{Table: t, reader: reader, index: -1, numbers: make([]float64, len(t.fields))}, nil
 }
-
-func (c *tableCursor) close() { _ = c.reader.Close() }
 
 // seek reads the numbers of the rows that it passes too, as they settle the decimal mark.
 func (c *tableCursor) seek(ctx context.Context, index int64) (err error) {

@@ -1,0 +1,77 @@
+package xlsx
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+type cell struct {
+	Place   string   `xml:"r,attr"`
+	Kind    string   `xml:"t,attr"`
+	Style   int      `xml:"s,attr"`
+	Formula *string  `xml:"f"`
+	Value   string   `xml:"v"`
+	Inline  richText `xml:"is"`
+}
+
+// text is what a cell holds: every digit of a number, and no number for a date or for a formula without its result.
+func (b *Book) text(c cell) (string, error) {
+	value := strings.TrimSpace(c.Value)
+	switch {
+	case c.Kind == "inlineStr":
+		return c.Inline.String(), nil
+	case c.Kind == "str":
+		return unescape(c.Value), nil
+	case c.Formula != nil && (value == "" || value == "0" && b.uncalculated):
+		return "=" + *c.Formula, nil
+	case value == "":
+		return "", nil
+	case c.Kind == "s":
+		index, err := strconv.Atoi(value)
+		if err != nil || index < 0 || index >= len(b.strings) {
+			return "", fmt.Errorf("the text of the cell %.12q is missing", c.Place)
+		}
+		return b.strings[index], nil
+	case c.Kind == "b" && (value == "0" || value == "false"):
+		return "FALSE", nil
+	case c.Kind == "b":
+		return "TRUE", nil
+	case c.Kind == "" || c.Kind == "n":
+		return b.number(value, c.Style), nil
+	}
+	return value, nil // an error such as #DIV/0!, or an ISO date
+}
+
+// richText is plain, or made of runs in different fonts.
+type richText struct {
+	Plain string   `xml:"t"`
+	Runs  []string `xml:"r>t"`
+}
+
+func (t richText) String() string { return unescape(t.Plain + strings.Join(t.Runs, "")) }
+
+func (b *Book) readStrings(part string) error {
+	shared, err := decode[struct {
+		Items []richText `xml:"si"`
+	}](b, part)
+	for _, item := range shared.Items {
+		b.strings = append(b.strings, item.String())
+	}
+	return err
+}
+
+var escape = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`_x[[:xdigit:]]{4}_`) })
+
+// unescape restores what XML cannot hold, such as _x000D_ for a carriage return.
+func unescape(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	return escape().ReplaceAllStringFunc(text, func(code string) string {
+		letter, _ := strconv.ParseUint(code[2:6], 16, 16) // the pattern has checked it
+		return string(rune(letter))
+	})
+}
