@@ -48,6 +48,17 @@ func parse(t *testing.T, source string) *dsl.Model {
 	return m
 }
 
+// In carriers, the transmission rate stands in the endemic level outside R0 too.
+const carriers = `compartments S, V, E, A, C, R
+param Lambda, mu, p in [0, 1], beta, c, sigma, gamma1, gamma2, q in [0, 1], omega, d
+let N = S + V + E + A + C + R
+S' = (1 - p)*Lambda + omega*V - beta*S*(A + c*C)/N - mu*S
+V' = p*Lambda - (mu + omega)*V
+E' = beta*S*(A + c*C)/N - (mu + sigma)*E
+A' = sigma*E - (mu + gamma1)*A
+C' = q*gamma1*A - (mu + gamma2 + d)*C
+R' = (1 - q)*gamma1*A + gamma2*C - mu*R`
+
 // The papers print these formulas, in the same length or longer.
 func TestFormulasReadAsInThePapers(t *testing.T) {
 	for name, wanted := range map[string][]string{
@@ -61,6 +72,8 @@ func TestFormulasReadAsInThePapers(t *testing.T) {
 
 		"seir-infectious-stages": {"R0 = A*(beta1*omega + gamma*(beta2 + beta3*k))/(mu*omega*delta)", "S* = A/(mu*R0)"},
 		"sis-imperfect-vaccine":  {"endemic if [R0 < 1 A1 < 0 A1^2 > 4*A2*A0]"},
+
+		carriers: {"A* = Lambda*k4*(R0 - 1)/(beta*k4 - gamma1*q*(d - beta*c))"},
 	} {
 		system := symbolic.Derive(t.Context(), parse(t, name))
 		generation, err := system.NextGeneration()
