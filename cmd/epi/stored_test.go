@@ -1,0 +1,15 @@
+package main
+
+import "testing"
+
+// The files under testdata/stored are as a release wrote or read them, in a folder for each format. Never change one.
+func TestStoredFilesStillOpen(t *testing.T) {
+	for _, example := range []string{
+		"epi merge part2.parquet part1.csv\nplace,beta,R0,R0 > 2\n\"Östra, north\",0.1,1,false\nsouth,,,\nwest,0.25,2.5,true",
+		"epi r0 every-statement.epi\nAt the given values, R₀ = 0.882842712474619.", // (3 + √2)/5
+		"epi check every-statement.epi\nLine 21 holds.",
+		"epi simulate every-statement.epi --scenario calm --until 30",
+	} {
+		runExample(t, "testdata/stored/1", example)
+	}
+}
