@@ -242,11 +242,11 @@ func FirstHurwitz(coefficients []Frac, k int) []Frac {
 		return nil
 	}
 	nums, den := CommonDenominator(coefficients)
-	matrix := make([][]Poly, k)
+	matrix := make([][]Poly, k) // transposed, since the last rows, along which it is expanded, then have the most zeros
 	for i := range matrix {
 		matrix[i] = slices.Repeat([]Poly{den.r.Int(0)}, k)
 		for j := range k {
-			if at := 2*j - i + 1; at >= 0 && at < len(nums) {
+			if at := 2*i - j + 1; at >= 0 && at < len(nums) {
 				matrix[i][j] = nums[at]
 			}
 		}
