@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,13 +15,9 @@ import (
 
 func analyzeFile(t *testing.T, path string) *Analysis {
 	t.Helper()
-	source, err := os.ReadFile(path)
+	m, err := parser.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
-	}
-	m, mistakes := parser.Parse(path, source)
-	if m == nil {
-		t.Fatal(mistakes)
 	}
 	a, err := Analyze(t.Context(), m)
 	if err != nil {
@@ -87,8 +82,7 @@ func TestFormsExistJustWhereTheySay(t *testing.T) {
 	}
 }
 
-// These are worked by hand, from the equations in the files.
-func TestFormsReadAsByHand(t *testing.T) {
+func TestFormsReadAsInAPaper(t *testing.T) {
 	for name, wanted := range map[string][]string{
 		"hepatitis-b":     {"[[] [R0 > 1 k4 > mu*omega*nu]]", "R0 = beta*sigma*(k4 + eps*g1*q - mu*omega*nu)*S0/(k2*k3*(k4 - mu*omega*nu))"},
 		"dengue-aquatic":  {"[[phi*etaA > mum*k2] [R0 > 1] []]", "Am* = Am0"},

@@ -218,6 +218,9 @@ func (a solution) smallest(v int) poly.Frac {
 	return slices.MinFunc(a.valuesOf(v), func(x, y poly.Frac) int { return x.Len() - y.Len() })
 }
 
+// bySize orders two coordinates by their smallest versions.
+func (a solution) bySize(u, v int) int { return a.smallest(u).Len() - a.smallest(v).Len() }
+
 // valuesOf lists the versions of one coordinate.
 func (a solution) valuesOf(v int) []poly.Frac {
 	var values []poly.Frac

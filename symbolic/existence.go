@@ -40,7 +40,7 @@ func (g *general) existenceOf(found solution) existence {
 	if len(unsigned) == 0 {
 		return existence{}
 	}
-	slices.SortStableFunc(unsigned, func(a, b int) int { return found.smallest(a).Len() - found.smallest(b).Len() })
+	slices.SortStableFunc(unsigned, found.bySize)
 	var e existence
 	var open []int // in place of the coordinates whose requirements were signed
 	g.space.Ring.Try(mediumWork, func() {

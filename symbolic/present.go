@@ -248,15 +248,8 @@ func (g *general) throughForce(found solution, v, force int) (best *dsl.Expr) {
 }
 
 func (g *general) smallestDirect(found solution, pending []int) coordinate {
-	best, variable := poly.Frac{}, -1
-	for _, v := range pending {
-		for _, value := range found.valuesOf(v) {
-			if variable < 0 || value.Len() < best.Len() {
-				best, variable = value, v
-			}
-		}
-	}
-	return coordinate{variable, g.write(best)}
+	v := slices.MinFunc(pending, found.bySize)
+	return coordinate{v, g.write(found.smallest(v))}
 }
 
 // fromEquations solves for v an equation that holds no other pending unknown,

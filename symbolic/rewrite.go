@@ -124,8 +124,11 @@ func (s *scribe) withExcess(f poly.Frac) (found []poly.Frac) {
 
 // signAgainst is 1 if p is the sum q once names are written out, -1 if it is -q, and else 0.
 func (s *scribe) signAgainst(p, q poly.Poly) int64 {
+	if p.Len() == 1 || q.IsZero() {
+		return 0
+	}
 	for _, sign := range []int64{1, -1} {
-		if gap := p.Sub(q.Scale(big.NewRat(sign, 1))); p.Len() > 1 && !q.IsZero() && s.space.VanishesAtSamples(gap) && s.space.Vanishes(gap) {
+		if gap := p.Sub(q.Scale(big.NewRat(sign, 1))); s.space.VanishesAtSamples(gap) && s.space.Vanishes(gap) {
 			return sign
 		}
 	}

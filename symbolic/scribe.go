@@ -90,9 +90,12 @@ func (s *scribe) cancelled(f poly.Frac) poly.Frac {
 
 // withoutTwins cancels a name above the line against its meaning below it, as in k1/(mu + omega).
 func (s *scribe) withoutTwins(f poly.Frac) poly.Frac {
+	if f.Den().Len() == 1 {
+		return f
+	}
 	for _, use := range f.Num().Uses() {
 		name := s.space.Variables[use.Var]
-		if f.Den().Len() == 1 || use.Exp < f.Num().Len() || name.Kind != algebra.Alias || name.HasState || !name.Args[0].Den().IsConstant() {
+		if use.Exp < f.Num().Len() || !namesASum(name) {
 			continue
 		}
 		if _, divides := f.Den().Divide(name.Args[0].Num()); divides {
@@ -102,13 +105,18 @@ func (s *scribe) withoutTwins(f poly.Frac) poly.Frac {
 	return f
 }
 
+// namesASum reports whether v stands for a polynomial in the parameters.
+func namesASum(v algebra.Variable) bool {
+	return v.Kind == algebra.Alias && !v.HasState && v.Args[0].Den().IsConstant()
+}
+
 func (s *scribe) fewerTerms(f poly.Frac) poly.Frac {
 	if opened, ok := s.opened(f); ok && opened.Den().IsConstant() && s.size(opened) <= s.size(f) {
 		return opened
 	}
 	for _, v := range f.Vars() {
 		name := s.space.Variables[v]
-		if name.Kind != algebra.Alias || name.HasState || !name.Args[0].Den().IsConstant() || !slices.ContainsFunc(name.Args[0].Vars(), f.Has) {
+		if !namesASum(name) || !slices.ContainsFunc(name.Args[0].Vars(), f.Has) {
 			continue
 		}
 		if opened, _ := f.Subs(map[int]poly.Frac{v: name.Args[0]}); opened.Len() <= f.Len() {

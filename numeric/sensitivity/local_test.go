@@ -169,7 +169,7 @@ func TestFormulasNeedNoNumbers(t *testing.T) {
 	}
 }
 
-// R0 solves x^2 = K11*x + K12*K21; these follow from differentiating that by hand.
+// R0 solves x^2 = K11*x + K12*K21; these follow from differentiating that.
 func TestElasticitiesOfARadicalHaveNoRoot(t *testing.T) {
 	local := analyze(t, `compartments S, I, U, V
 param direct = 0.1, bite = 0.5, g = 0.2, m = 0.1

@@ -62,7 +62,7 @@ func TestNullclinesWithOneTotalAndOneCompartmentAtRest(t *testing.T) {
 	if err != nil || len(portrait.Orbits) < 5 || !strings.Contains(portrait.Remark.String(), "E at rest") {
 		t.Fatalf("got %d orbits, the remark %q and error %v", len(portrait.Orbits), portrait.Remark, err)
 	}
-	// With E = beta S I/(sigma N) and R = N - S - E - I, solved by hand.
+	// These follow from E = beta S I/(sigma N) and R = N - S - E - I.
 	for k, residual := range []func(s, i float64) float64{
 		func(s, i float64) float64 { return (1000-s)/(1+s/1000+s/100) - i },
 		func(s, _ float64) float64 { return s - 400 },

@@ -24,8 +24,10 @@ const (
 	maxInflation     = 100      // of a large part; real sheets shrink about tenfold
 )
 
-var errTooLarge = fmt.Errorf("the workbook is too large (the limits are %d MB, and %d MB unpacked); save the table as CSV",
-	maxWorkbookBytes>>20, maxUnpackedBytes>>20)
+func tooLarge() error {
+	return fmt.Errorf("the workbook is too large (the limits are %d MB, and %d MB unpacked); save the table as CSV",
+		maxWorkbookBytes>>20, maxUnpackedBytes>>20)
+}
 
 func damaged(cause error) error {
 	return fmt.Errorf("this is not a readable xlsx workbook (%w)", cause)
@@ -80,7 +82,7 @@ func (b *Book) unpack(input io.Reader) error {
 		return err
 	}
 	if len(data) > maxWorkbookBytes {
-		return errTooLarge
+		return tooLarge()
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
@@ -93,7 +95,7 @@ func (b *Book) unpack(input io.Reader) error {
 		}
 		total += min(part.UncompressedSize64, maxUnpackedBytes+1)
 		if total > maxUnpackedBytes || total > 4<<20 && total/maxInflation > uint64(len(data)) {
-			return errTooLarge
+			return tooLarge()
 		}
 		b.parts[partKey(part.Name)] = part
 	}
@@ -111,7 +113,7 @@ func (b *Book) decoder(name string, limit uint64) (*xml.Decoder, error) {
 		return nil, damaged(fmt.Errorf("its part %.80q is missing", name))
 	}
 	if part.UncompressedSize64 > limit {
-		return nil, errTooLarge
+		return nil, tooLarge()
 	}
 	content, err := part.Open()
 	if err != nil {
