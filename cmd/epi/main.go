@@ -8,12 +8,9 @@ import (
 	"syscall"
 
 	"github.com/epi-lang/epi/cmd/internal/cli"
-	"github.com/epi-lang/epi/cmd/internal/startup"
-	_ "github.com/epi-lang/epi/cmd/internal/startup/hugepages" // for its init
 )
 
 func main() {
-	startup.DeferCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process outright
 	os.Exit(cli.Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))

@@ -65,7 +65,7 @@ func newExporter(m *dsl.Model) *exporter {
 	}
 	for _, usable := range []bool{true, false} { // names that are ids already keep them
 		for _, name := range declared {
-			if identifier().MatchString(name) == usable {
+			if identifier.MatchString(name) == usable {
 				x.ids[name] = x.names.take(name)
 			}
 		}

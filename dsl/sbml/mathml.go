@@ -3,6 +3,7 @@ package sbml
 import (
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,14 +91,14 @@ func (t *translator) read(e *element, in scope) *dsl.Expr {
 	return t.fail(e, "<%s> is not a formula of SBML", e.name)
 }
 
-var numeral = lazyPattern(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?0*\d{1,3})?$`)
+var numeral = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?0*\d{1,3})?$`)
 
 // literal reads a decimal number exactly.
 func (t *translator) literal(at *element, text string) *dsl.Expr {
 	if strings.TrimLeft(text, "+-") == "INF" || text == "NaN" {
 		return t.refuse(at, "the value %s: the language has only finite numbers", text)
 	}
-	if nearest, _ := strconv.ParseFloat(text, 64); len(text) > longestNumber || !numeral().MatchString(text) || math.IsInf(nearest, 0) {
+	if nearest, _ := strconv.ParseFloat(text, 64); len(text) > longestNumber || !numeral.MatchString(text) || math.IsInf(nearest, 0) {
 		return t.fail(at, "%.40q is not a number of ordinary size", text)
 	} else if nearest == 0 {
 		return dsl.Int(0)

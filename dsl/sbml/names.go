@@ -5,16 +5,15 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 )
 
 var (
-	identifier = lazyPattern(`^[A-Za-z][A-Za-z0-9_]*$`)
-	notInName  = lazyPattern(`[^A-Za-z0-9_]+`)
+	identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+	notInName  = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 	// generatedID matches the ids that modelling tools make up.
-	generatedID = lazyPattern(`^(?:(?i:species|parameter|param|compartment|reaction|ModelValue|Metabolite|var|id)_?\d+|s\d+|_+\d*|mw[0-9a-f]{8}_[0-9a-f_]+)$`)
+	generatedID = regexp.MustCompile(`^(?:(?i:species|parameter|param|compartment|reaction|ModelValue|Metabolite|var|id)_?\d+|s\d+|_+\d*|mw[0-9a-f]{8}_[0-9a-f_]+)$`)
 )
 
 // namer hands out names, each once.
@@ -44,11 +43,11 @@ func (n namer) take(wish string) string {
 }
 
 func identifierFor(text string) string {
-	if identifier().MatchString(text) {
+	if identifier.MatchString(text) {
 		return text
 	}
-	name := strings.Trim(notInName().ReplaceAllString(text, "_"), "_")
-	if !identifier().MatchString(name) {
+	name := strings.Trim(notInName.ReplaceAllString(text, "_"), "_")
+	if !identifier.MatchString(name) {
 		return "x" + name
 	}
 	return name
@@ -62,14 +61,14 @@ func (t *translator) nameAll(quantities []*quantity, builtIn []string) {
 	var waiting []*quantity
 	for _, q := range quantities {
 		if q.node.Name = q.id; !t.isOurs() && len(q.label) <= longestLabel &&
-			generatedID().MatchString(q.id) && identifier().MatchString(strings.ReplaceAll(q.label, " ", "_")) {
+			generatedID.MatchString(q.id) && identifier.MatchString(strings.ReplaceAll(q.label, " ", "_")) {
 			q.node.Name = identifierFor(q.label)
 			if of, isCopy := strings.CutPrefix(q.label, copyLabel); isCopy {
 				q.node.Name = identifierFor(of) + "_initial"
 			}
 		}
 		// Those that keep their ids choose first.
-		if q.node.Name == q.id && identifier().MatchString(q.id) && !names.taken[q.id] {
+		if q.node.Name == q.id && identifier.MatchString(q.id) && !names.taken[q.id] {
 			names.take(q.id)
 		} else {
 			waiting = append(waiting, q)
@@ -91,9 +90,4 @@ func builtInName(e *dsl.Expr) string {
 		return "new"
 	}
 	return ""
-}
-
-// lazyPattern spares the commands that never use a pattern the time to compile it.
-func lazyPattern(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -123,12 +124,12 @@ func (w *writer) startValue(e *dsl.Expr) float64 {
 	return e.Eval(dsl.Point{})
 }
 
-var breakPoint = lazyPattern(`(?: [-+]|,| and| or) `)
+var breakPoint = regexp.MustCompile(`(?: [-+]|,| and| or) `)
 
 // statement writes code, broken after operators where it is long, and then a description or comment.
 func (w *writer) statement(code, tail string) {
 	start, last := 0, 0
-	for _, at := range append(breakPoint().FindAllStringIndex(code, -1), []int{len(code), len(code)}) {
+	for _, at := range append(breakPoint.FindAllStringIndex(code, -1), []int{len(code), len(code)}) {
 		if at[1]-start > lineWidth && last > start {
 			w.out.WriteString(code[start:last-1] + "\n    ")
 			start = last
@@ -175,7 +176,7 @@ func (w *writer) writeCompartments() {
 	}
 }
 
-var interval = lazyPattern(`^[(\[](-inf|[-0-9./e]+), (inf|[-0-9./e]+)[)\]]$`)
+var interval = regexp.MustCompile(`^[(\[](-inf|[-0-9./e]+), (inf|[-0-9./e]+)[)\]]$`)
 
 func (w *writer) writeParameters() {
 	for _, d := range w.declared[asParameter] {
@@ -183,7 +184,7 @@ func (w *writer) writeParameters() {
 		if d.value != nil {
 			code += " = " + w.text(d.value)
 		}
-		if interval().MatchString(admissible) {
+		if interval.MatchString(admissible) {
 			code += " in " + admissible
 		} else if d.value != nil && w.startValue(d.value) < 0 {
 			code += " in (-inf, inf)"
@@ -215,7 +216,7 @@ func (w *writer) writeFlows() {
 		if f.infection && hasFlows[f.to] {
 			arrow = "=>"
 		}
-		if f.comment != "" && !generatedID().MatchString(f.comment) && identifierFor(f.comment) != name(f.from)+"_to_"+name(f.to) {
+		if f.comment != "" && !generatedID.MatchString(f.comment) && identifierFor(f.comment) != name(f.from)+"_to_"+name(f.to) {
 			comment = "# " + f.comment
 		}
 		if hasFlows[f.from] || hasFlows[f.to] {

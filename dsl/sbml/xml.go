@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -74,11 +75,11 @@ func readXML(file string, document []byte) (*element, error) {
 	}
 }
 
-var declaredEncoding = lazyPattern(`^<\?xml[^>]*encoding *= *["']([\w.:-]+)`)
+var declaredEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding *= *["']([\w.:-]+)`)
 
 // decode heeds the encoding that a document declares, unless it is plainly UTF-8.
 func decode(document []byte) string {
-	if match := declaredEncoding().FindSubmatch(document); match != nil && !utf8.Valid(document) && !bytes.HasPrefix(bytes.ToUpper(match[1]), []byte("UTF")) {
+	if match := declaredEncoding.FindSubmatch(document); match != nil && !utf8.Valid(document) && !bytes.HasPrefix(bytes.ToUpper(match[1]), []byte("UTF")) {
 		if encoding, err := htmlindex.Get(strings.NewReplacer("cp932", "shift_jis", "cp949", "euc-kr").Replace(string(match[1]))); err == nil {
 			if decoded, err := encoding.NewDecoder().Bytes(document); err == nil {
 				return string(decoded)

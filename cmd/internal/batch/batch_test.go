@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/models"
 )
 

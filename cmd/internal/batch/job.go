@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sweep"

@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/epi-lang/epi/cmd/internal/startup"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
@@ -50,10 +49,7 @@ const moment = 200 * time.Millisecond
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, language: prose.English}
 	done := make(chan int, 1)
-	go func() {
-		startup.GrowStack()
-		done <- a.run(ctx, args)
-	}()
+	go func() { done <- a.run(ctx, args) }()
 	select {
 	case status := <-done:
 		return status

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
-	"github.com/epi-lang/epi/cmd/internal/diagram"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/diagram"
 	"github.com/epi-lang/epi/symbolic"
 )
 

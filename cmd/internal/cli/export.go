@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/epi-lang/epi/cmd/internal/portray"
-	"github.com/epi-lang/epi/cmd/internal/script"
+	"github.com/epi-lang/epi/cmd/internal/doc/script"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/sbml"
 	"github.com/epi-lang/epi/numeric"

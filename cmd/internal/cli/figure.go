@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
-	"github.com/epi-lang/epi/cmd/internal/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 )
 
 var pictureFormats = []string{string(canvas.SVG), string(canvas.PDF), string(canvas.PNG), string(canvas.TikZ)}

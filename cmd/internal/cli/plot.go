@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure"
-	"github.com/epi-lang/epi/cmd/internal/portray"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/parser"

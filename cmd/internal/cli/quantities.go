@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser"
 )

@@ -13,7 +13,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/report"
+	"github.com/epi-lang/epi/cmd/internal/doc/report"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 

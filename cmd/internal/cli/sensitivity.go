@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/cmd/internal/figure"
-	"github.com/epi-lang/epi/cmd/internal/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )

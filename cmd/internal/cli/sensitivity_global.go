@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/batch"
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/view"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"

@@ -12,7 +12,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/batch"
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/parser"
 )
 

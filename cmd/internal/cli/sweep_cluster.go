@@ -16,7 +16,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/batch"
-	"github.com/epi-lang/epi/cmd/internal/slurm"
+	"github.com/epi-lang/epi/cmd/internal/batch/slurm"
 )
 
 // onCluster has Slurm compute the shards that are not yet in FILE.shards, and merges them.

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/batch"
-	"github.com/epi-lang/epi/cmd/internal/canvas"
-	"github.com/epi-lang/epi/cmd/internal/design"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 )
 
 // Axis names a direction of a figure. Its range follows from the data.

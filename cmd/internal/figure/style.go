@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 )
 
 // The colours of Okabe and Ito, which people with any common colour blindness tell apart.

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/report"
-	"github.com/epi-lang/epi/cmd/internal/view"
+	"github.com/epi-lang/epi/cmd/internal/doc/report"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/parser"

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/models"
 	"github.com/epi-lang/epi/parser"

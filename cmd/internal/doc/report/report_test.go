@@ -96,7 +96,7 @@ func TestHTMLStandsAloneAndKeepsTextAsText(t *testing.T) {
 }
 
 func TestEveryCitationHasAReference(t *testing.T) {
-	catalogues, _ := filepath.Glob("../../../dsl/prose/en/*.txt")
+	catalogues, _ := filepath.Glob("../../../../dsl/prose/en/*.txt")
 	citations := 0
 	for _, path := range catalogues {
 		text, err := os.ReadFile(path)

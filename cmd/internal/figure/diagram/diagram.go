@@ -6,7 +6,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 )

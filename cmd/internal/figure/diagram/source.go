@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 )
 

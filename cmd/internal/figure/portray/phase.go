@@ -7,8 +7,8 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"

@@ -1,6 +1,7 @@
 package script
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -87,11 +88,11 @@ func dialects() map[string]dialect {
 	}
 }
 
-var greekLetter = lazyPattern(`(?i)^(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|phi|chi|psi|omega)$`)
+var greekLetter = regexp.MustCompile(`(?i)^(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|phi|chi|psi|omega)$`)
 
 // mapleName marks every word, since Maple protects thousands, but for Greek letters.
 func mapleName(name string) string {
-	if len(name) > 2 && !strings.ContainsAny(name, "_0123456789") && !greekLetter().MatchString(name) {
+	if len(name) > 2 && !strings.ContainsAny(name, "_0123456789") && !greekLetter.MatchString(name) {
 		return name + "_"
 	}
 	return name
@@ -106,7 +107,7 @@ func mathematicaName(name string) string {
 			parts[i+1] = "x" + part
 		}
 	}
-	if name = strings.Join(parts, ""); len(name) > 2 && unicode.IsUpper(rune(name[0])) && !unicode.IsDigit(rune(name[1])) && !greekLetter().MatchString(name) {
+	if name = strings.Join(parts, ""); len(name) > 2 && unicode.IsUpper(rune(name[0])) && !unicode.IsDigit(rune(name[1])) && !greekLetter.MatchString(name) {
 		return strings.ToLower(name[:1]) + name[1:]
 	}
 	return name

@@ -1,10 +1,10 @@
 package report
 
 import (
-	"github.com/epi-lang/epi/cmd/internal/canvas"
-	"github.com/epi-lang/epi/cmd/internal/diagram"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/diagram"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 

@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic"
@@ -27,10 +26,10 @@ type writer struct {
 }
 
 var (
-	word = lazyPattern(`[A-Za-z]\w*`)
+	word = regexp.MustCompile(`[A-Za-z]\w*`)
 	// notCode matches a template's actions, comments and strings.
-	notCode   = lazyPattern(`\{\{.*?\}\}|[#%] .*|\(\*.*?\*\)|"[^"\n]*"|'[^'\n]*'`)
-	notInName = lazyPattern(`[^A-Za-z0-9_]+`)
+	notCode   = regexp.MustCompile(`\{\{.*?\}\}|[#%] .*|\(\*.*?\*\)|"[^"\n]*"|'[^'\n]*'`)
+	notInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 )
 
 // newWriter keeps the model's names clear of the language's keywords, and of every name that the template uses.
@@ -39,7 +38,7 @@ func newWriter(d dialect, m *dsl.Model, template string) *writer {
 		dialect: d, model: m, names: map[string]string{}, lets: map[*dsl.Expr]item{}, defined: map[[2]string]item{}, constant: map[*dsl.Expr]bool{},
 		atStart: dsl.Point{Parameters: m.Values(), State: m.InitialState()}.Evaluator(),
 	}
-	used := notCode().ReplaceAllString(template, " ") + " " + d.pi + " min max " + strings.Join(dsl.FunctionNames(), " ")
+	used := notCode.ReplaceAllString(template, " ") + " " + d.pi + " min max " + strings.Join(dsl.FunctionNames(), " ")
 	for _, pattern := range d.functions {
 		used += " " + strings.ReplaceAll(pattern, "%s", "")
 	}
@@ -62,7 +61,7 @@ func newWriter(d dialect, m *dsl.Model, template string) *writer {
 
 func set(text string) map[string]bool {
 	words := map[string]bool{}
-	for _, w := range word().FindAllString(text, -1) {
+	for _, w := range word.FindAllString(text, -1) {
 		words[w] = true
 	}
 	return words
@@ -72,8 +71,8 @@ func (w *writer) rename(name string, taken map[string]bool) string {
 	if rest, isDerivative := strings.CutSuffix(name, "'"); isDerivative {
 		name = "d" + rest
 	}
-	name = strings.Trim(notInName().ReplaceAllString(strings.ReplaceAll(name, "*", "_star"), "_"), "_")
-	if at := word().FindStringIndex(name); at == nil || at[0] > 0 {
+	name = strings.Trim(notInName.ReplaceAllString(strings.ReplaceAll(name, "*", "_star"), "_"), "_")
+	if at := word.FindStringIndex(name); at == nil || at[0] > 0 {
 		name = "x" + name
 	}
 	if w.variable != nil {
@@ -222,9 +221,4 @@ func (w *writer) function(e *dsl.Expr) string {
 		return fmt.Sprintf(pattern, strings.Join(args, ", "))
 	}
 	return fmt.Sprintf(w.call, e.Name, strings.Join(args, ", "))
-}
-
-// lazyPattern spares the commands that never use a pattern the time to compile it.
-func lazyPattern(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

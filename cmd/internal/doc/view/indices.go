@@ -4,9 +4,9 @@ import (
 	"math/big"
 	"strconv"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/epi-lang/epi/cmd/internal/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/sensitivity"
