@@ -2,14 +2,11 @@ package dsl
 
 import (
 	"math"
-	"math/big"
 	"slices"
 )
 
-// Outside is the far end of a flow that enters or leaves the population.
-const Outside = -1
-
 // Model is a checked model: every name is resolved and every index expanded.
+// A field that holds formulas has a line in Rewritten.
 type Model struct {
 	File         string   // as it appears in messages
 	DataFiles    []string // the paths of the tables that it was read from, unless parser.Options.Open gave them
@@ -30,95 +27,46 @@ type Model struct {
 	Written      *IndexForm // nil unless the model has indices
 }
 
-// Declaration is what every declared name has.
-type Declaration struct {
-	Name        string // in ASCII where it can be; an element reads "S[child,north]"
-	Description string
-	Symbol      string // how the author wants it typeset, if not as Name
-	Span        Span
+// Rewritten is a copy of m with every formula passed through rewrite, which
+// never gets nil. A let stays an OpNamed node, and an assignment goes if its
+// target ceases to be a parameter or a compartment. The lists that hold formulas
+// are the copy's own, and may be changed until it is handed on. Written is only
+// shown, and stays as it was.
+func (m *Model) Rewritten(rewrite func(*Expr) *Expr) *Model {
+	put := func(places ...**Expr) {
+		for _, place := range places {
+			if *place != nil {
+				*place = rewrite(*place)
+			}
+		}
+	}
+	assign := func(list *[]Assignment) {
+		change(list, func(a *Assignment) { put(&a.Target, &a.Value) })
+		*list = slices.DeleteFunc(*list, func(a Assignment) bool { return a.Target.Op != OpParameter && a.Target.Op != OpCompartment })
+	}
+	n := *m
+	change(&n.Compartments, func(c *Compartment) { put(&c.Rate, &c.Initial) })
+	change(&n.Parameters, func(p *Parameter) { put(&p.Value) })
+	change(&n.Lets, func(let *Let) {
+		if put(&let.Expr); let.Expr.Op != OpNamed {
+			let.Expr = Named(let.Name, let.Expr)
+		}
+	})
+	change(&n.Flows, func(flow *Flow) { put(&flow.Rate) })
+	change(&n.Assumptions, func(e **Expr) { put(e) })
+	assign(&n.DiseaseFree)
+	change(&n.Scenarios, func(s *Scenario) { assign(&s.Assignments) })
+	change(&n.Events, func(e *Event) { put(&e.At, &e.Every, &e.When); assign(&e.Assignments) })
+	change(&n.Claims, func(c *Claim) { put(&c.Comparison, &c.When) })
+	return &n
 }
 
-// Compartment is a state variable.
-type Compartment struct {
-	Declaration
-	Rate        *Expr // its time derivative: its equation, or its flows in less its flows out
-	HasEquation bool
-	Initial     *Expr // in parameters; never nil
-}
-
-// Parameter is a constant of the model.
-type Parameter struct {
-	Declaration
-	Value *Expr // a constant expression; nil if the file gives none
-	Range Range
-}
-
-// Range is the interval in which a parameter is admissible.
-// A nil bound is infinite.
-type Range struct {
-	Low, High             *big.Rat
-	LowClosed, HighClosed bool
-	Declared              bool // false for the default, (0, inf)
-}
-
-// Let is a name for a formula.
-type Let struct {
-	Declaration
-	Expr *Expr // the OpNamed node that every use shares
-}
-
-// Flow moves individuals between compartments, or to or from Outside.
-type Flow struct {
-	From, To int
-	Rate     *Expr // the whole flux
-	New      bool  // marked as new infections
-	Span     Span
-}
-
-// Assignment gives a value to a parameter or a compartment.
-type Assignment struct {
-	Target *Expr // an OpParameter or OpCompartment node
-	Value  *Expr
-	Span   Span
-}
-
-// Scenario is a named set of changes to parameters and initial values.
-type Scenario struct {
-	Name        string
-	Assignments []Assignment
-	Span        Span
-}
-
-// Event changes parameters or compartments during a simulation. It has one of
-// At, Every and When. Every right side sees the values just before it.
-type Event struct {
-	At          *Expr // a time, in parameters
-	Every       *Expr // a period, in parameters; the first firing is one period in
-	When        *Expr // a condition; the event fires each time it turns true
-	Assignments []Assignment
-	Span        Span
-}
-
-// ClaimKind is what a claim asserts.
-type ClaimKind uint8
-
-// The kinds of claim.
-const (
-	ClaimComparison ClaimKind = iota
-	ClaimStable
-	ClaimUnstable
-	ClaimGloballyStable
-)
-
-// Claim is a statement about the model that is to be judged.
-type Claim struct {
-	Kind       ClaimKind
-	Scenario   string // after "with"
-	At         string // "dfe", "endemic" or empty
-	Comparison *Expr  // for ClaimComparison
-	When       *Expr  // nil if unconditional
-	Text       string // as written
-	Span       Span
+// change replaces a list by a copy with each element edited.
+func change[T any](list *[]T, edit func(*T)) {
+	*list = slices.Clone(*list)
+	for i := range *list {
+		edit(&(*list)[i])
+	}
 }
 
 // Compartment is the node that stands for compartment i.
@@ -177,25 +125,24 @@ func (m *Model) InitialState() []float64 {
 }
 
 // With is a copy of m with other parameter values or initial values. As in an
-// event, each right side sees the parameters as they are in m.
+// event, each right side sees the parameters as they are in m. Its lists are
+// its own, as those of Rewritten are.
 func (m *Model) With(changes ...Assignment) *Model {
-	changed := *m
-	changed.Parameters = slices.Clone(m.Parameters)
-	changed.Compartments = slices.Clone(m.Compartments)
+	changed := m.Rewritten(func(e *Expr) *Expr { return e })
 	constant := Rewriter(func(e *Expr) *Expr {
 		if e.Op == OpParameter && m.Parameters[e.Index].Value != nil {
 			return m.Parameters[e.Index].Value
 		}
 		return e
 	})
-	for _, change := range changes {
-		if i := change.Target.Index; change.Target.Op == OpParameter {
-			changed.Parameters[i].Value = constant(change.Value)
+	for _, a := range changes {
+		if i := a.Target.Index; a.Target.Op == OpParameter {
+			changed.Parameters[i].Value = constant(a.Value)
 		} else {
-			changed.Compartments[i].Initial = change.Value
+			changed.Compartments[i].Initial = a.Value
 		}
 	}
-	return &changed
+	return changed
 }
 
 // InScenario is a copy of m with the named scenario applied, and false if m

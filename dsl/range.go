@@ -5,6 +5,18 @@ import (
 	"math/big"
 )
 
+// Bounds are the ends of the range, which may be infinite.
+func (r Range) Bounds() (low, high float64) {
+	low, high = math.Inf(-1), math.Inf(1)
+	if r.Low != nil {
+		low, _ = r.Low.Float64()
+	}
+	if r.High != nil {
+		high, _ = r.High.Float64()
+	}
+	return low, high
+}
+
 // Admits reports whether x is in the range or on its edge, where a value such
 // as a rate of 0 is allowed even if the end is open.
 func (r Range) Admits(x float64) bool {

@@ -137,25 +137,14 @@ func (j *judge) provesGlobally(claim dsl.Claim, at *site) bool {
 }
 
 func withNumbersPutIn(m *dsl.Model) *dsl.Model {
-	fixed := *m.With()
-	put := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+	fixed := m.Rewritten(dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		if e.Op == dsl.OpParameter {
-			return m.Parameters[e.Index].Value
+			return cmp.Or(m.Parameters[e.Index].Value, dsl.Symbol(e.Name))
 		}
 		return e
-	})
-	fixed.Parameters, fixed.Lets, fixed.Assumptions, fixed.Scenarios, fixed.Events = nil, nil, nil, nil, nil
-	fixed.Flows, fixed.DiseaseFree = slices.Clone(m.Flows), slices.Clone(m.DiseaseFree)
-	for i, c := range m.Compartments {
-		fixed.Compartments[i].Rate, fixed.Compartments[i].Initial = put(c.Rate), put(c.Initial)
-	}
-	for i, flow := range m.Flows {
-		fixed.Flows[i].Rate = put(flow.Rate)
-	}
-	for i, assignment := range m.DiseaseFree {
-		fixed.DiseaseFree[i].Value = put(assignment.Value)
-	}
-	return &fixed
+	}))
+	fixed.Parameters, fixed.Lets, fixed.Assumptions, fixed.Events = nil, nil, nil, nil
+	return fixed
 }
 
 var reproductionNumber = &dsl.Expr{Op: dsl.OpResult, Name: "R0"}

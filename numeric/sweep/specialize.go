@@ -28,16 +28,12 @@ func (e *Evaluator) withInputs(b *batch, row int) *dsl.Model {
 // far smaller, and a fixed rate of zero drops out before it can break a formula.
 // The function that it returns does the same to other formulas of m.
 func specialize(m *dsl.Model, free []int) (*dsl.Model, func(*dsl.Expr) *dsl.Expr) {
-	special := &dsl.Model{File: m.File, Infected: m.Infected, Compartments: slices.Clone(m.Compartments), Lets: slices.Clone(m.Lets), Flows: slices.Clone(m.Flows)}
-	for _, i := range free {
-		special.Parameters = append(special.Parameters, m.Parameters[i])
-	}
 	rewrite := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		if e.Op != dsl.OpParameter {
 			return e
 		}
 		if i := slices.Index(free, e.Index); i >= 0 {
-			return special.Parameter(i)
+			return &dsl.Expr{Op: dsl.OpParameter, Name: e.Name, Index: i}
 		}
 		value := m.Parameters[e.Index].Value
 		if value == nil {
@@ -48,17 +44,10 @@ func specialize(m *dsl.Model, free []int) (*dsl.Model, func(*dsl.Expr) *dsl.Expr
 		}
 		return decimal(value.Eval(dsl.Point{}))
 	})
-	for i, c := range m.Compartments {
-		special.Compartments[i].Rate, special.Compartments[i].Initial = rewrite(c.Rate), rewrite(c.Initial)
-	}
-	for i, let := range m.Lets {
-		special.Lets[i].Expr = rewrite(let.Expr)
-	}
-	for i, flow := range m.Flows {
-		special.Flows[i].Rate = rewrite(flow.Rate)
-	}
-	for _, a := range m.DiseaseFree {
-		special.DiseaseFree = append(special.DiseaseFree, dsl.Assignment{Target: a.Target, Value: rewrite(a.Value)})
+	special := m.Rewritten(rewrite)
+	special.Parameters, special.Assumptions, special.Events = nil, nil, nil
+	for _, i := range free {
+		special.Parameters = append(special.Parameters, m.Parameters[i])
 	}
 	return special, rewrite
 }

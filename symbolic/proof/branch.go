@@ -52,10 +52,10 @@ func (b *branch) used() (work int64) {
 
 // changed is a branch with a copy of the model, and the same infected compartments.
 func (b *branch) changed(change func(m *dsl.Model)) *branch {
-	m := *b.model
-	m.Parameters, m.Infected = slices.Clone(m.Parameters), b.system.Infected()
-	change(&m)
-	next := b.newBranch(&m)
+	m := b.model.With()
+	m.Infected = b.system.Infected()
+	change(m)
+	next := b.newBranch(m)
 	next.rewrite = b.rewrite
 	return next
 }
@@ -83,27 +83,8 @@ func (b *branch) setting(value *big.Rat, parameters ...int) *branch {
 		return e
 	})
 	next := b.opened(parameters...).changed(func(m *dsl.Model) {
-		m.Compartments, m.Lets, m.DiseaseFree = slices.Clone(m.Compartments), slices.Clone(m.Lets), slices.Clone(m.DiseaseFree)
-		for i, c := range m.Compartments {
-			m.Compartments[i].Rate, m.Compartments[i].Initial = put(c.Rate), put(c.Initial)
-		}
-		for i, let := range m.Lets {
-			if m.Lets[i].Expr = put(let.Expr); m.Lets[i].Expr.Op != dsl.OpNamed {
-				m.Lets[i].Expr = dsl.Named(let.Name, m.Lets[i].Expr)
-			}
-		}
-		for i, assignment := range m.DiseaseFree {
-			m.DiseaseFree[i].Value = put(assignment.Value)
-		}
-		m.Flows, m.Assumptions = nil, nil
-		for _, flow := range b.model.Flows {
-			if flow.Rate = put(flow.Rate); !flow.Rate.IsInt(0) {
-				m.Flows = append(m.Flows, flow)
-			}
-		}
-		for _, assumption := range b.model.Assumptions {
-			m.Assumptions = append(m.Assumptions, put(assumption))
-		}
+		*m = *m.Rewritten(put)
+		m.Flows = slices.DeleteFunc(m.Flows, func(flow dsl.Flow) bool { return flow.Rate.IsInt(0) })
 	})
 	next.rewrite = func(e *dsl.Expr) *dsl.Expr { return put(b.rewrite(e)) }
 	return next

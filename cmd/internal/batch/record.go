@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
 	"maps"
 	"math/bits"
 	"slices"
@@ -84,42 +83,8 @@ func Digest(text string) string {
 
 // Describe adds digests of the model's equations and numbers. Comments and layout do not count.
 func (id Identity) Describe(m *dsl.Model) {
-	digest := func(write func(io.Writer)) string {
-		var text strings.Builder
-		write(&text)
-		return Digest(text.String())
-	}
-	assignments := func(w io.Writer, list []dsl.Assignment) {
-		for _, a := range list {
-			fmt.Fprintln(w, a.Target, a.Value)
-		}
-	}
-	id["the model"] = digest(func(w io.Writer) {
-		for _, c := range m.Compartments {
-			fmt.Fprintln(w, c.Name, c.Rate, c.Rate.Contains(dsl.OpNew))
-		}
-		for _, let := range m.Lets {
-			fmt.Fprintln(w, let.Name, let.Expr.Args[0])
-		}
-		for _, flow := range m.Flows {
-			fmt.Fprintln(w, flow.From, flow.To, flow.New)
-		}
-		for _, event := range m.Events {
-			fmt.Fprintln(w, event.At, event.Every, event.When)
-			assignments(w, event.Assignments)
-		}
-		fmt.Fprintln(w, m.Infected, m.Assumptions)
-		assignments(w, m.DiseaseFree)
-	})
-	id["the model's numbers"] = digest(func(w io.Writer) {
-		for i, value := range m.Values() {
-			low, high := m.Parameters[i].Range.Bounds()
-			fmt.Fprintln(w, m.Parameters[i].Name, value, low, high)
-		}
-		for _, c := range m.Compartments {
-			fmt.Fprintln(w, c.Initial)
-		}
-	})
+	equations, numbers := m.Identity()
+	id["the model"], id["the model's numbers"] = Digest(equations), Digest(numbers)
 }
 
 // MaxShards is the most shards of one sweep.
