@@ -113,8 +113,9 @@ func (s *solver) search(faces [][]int, totals []steady.Total) {
 	if !(slices.Max(size) > 0) {
 		size = slices.Repeat([]float64{1}, len(size))
 	}
+	field := steady.NewField(s.model, s.exact.Conserved()...).Compile()
 	for i, zero := range faces[:min(len(faces), mostFaces)] {
-		found = append(found, s.field.Search(s.ctx, zero, totals, size, max(allStarts/(i+1), fewestStarts))...)
+		found = append(found, field.Search(s.ctx, zero, size, max(allStarts/(i+1), fewestStarts))...)
 	}
 	for _, state := range slices.DeleteFunc(found, s.isEchoOfDiseaseFree) {
 		e := Equilibrium{Kind: s.kind(state), State: state}

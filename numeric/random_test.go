@@ -115,7 +115,7 @@ func TestRandomModels(t *testing.T) {
 		if a.Conserved != nil {
 			continue
 		}
-		for _, state := range steady.NewField(m).Search(t.Context(), nil, nil, a.R0.State, 12) {
+		for _, state := range steady.NewField(m).Compile().Search(t.Context(), nil, a.R0.State, 12) {
 			if !slices.ContainsFunc(a.Equilibria, func(e numeric.Equilibrium) bool { return steady.Same(e.State, state) }) {
 				t.Errorf("seed %d: a search found %v beyond the complete list", seed, state)
 			}

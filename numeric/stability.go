@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
@@ -40,7 +41,7 @@ func (e *Equilibrium) judge(jacobian [][]float64, spectrum symbolic.Spectrum) {
 			values[i] = complex(0, imag(value))
 		}
 	}
-	sparse.SortRightmost(values)
+	dense.SortRightmost(values)
 	e.Eigenvalues = values
 }
 
@@ -134,7 +135,7 @@ func (e *Equilibrium) judgeLarge(jacobian sparse.Matrix, conserved int, r0 *Repr
 	if known && listed {
 		slices.SortStableFunc(values, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) })
 		e.Eigenvalues = values[min(conserved, neutral):]
-		sparse.SortRightmost(e.Eigenvalues)
+		dense.SortRightmost(e.Eigenvalues)
 	}
 }
 

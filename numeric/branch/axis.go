@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/epi-lang/epi/numeric/internal/curve"
 )
 
 // nearZero stands in for 0 at the end of a range, as a share of a typical value:
@@ -12,9 +14,9 @@ const nearZero = 1e-9
 
 // axis gives the parameter a coordinate u, logarithmic so that 1e-9 to 1e-3 is resolved all along.
 type axis struct {
-	low, high float64 // in u
-	from, to  float64 // the same, as values
-	linear    float64 // for a range with negative values, the size below which u is about linear
+	curve.Interval         // in u
+	from, to       float64 // the same, as values
+	linear         float64 // for a range with negative values, the size below which u is about linear
 }
 
 func newAxis(from, to, typical float64) axis {
@@ -27,7 +29,7 @@ func newAxis(from, to, typical float64) axis {
 	case from == 0:
 		a.from = nearZero * to
 	}
-	a.low, a.high = a.coordinate(a.from), a.coordinate(a.to)
+	a.Low, a.High = a.coordinate(a.from), a.coordinate(a.to)
 	return a
 }
 
@@ -40,9 +42,9 @@ func (a axis) coordinate(value float64) float64 {
 
 func (a axis) value(u float64) float64 {
 	switch slack := 1e-15 * (1 + math.Abs(u)); {
-	case math.Abs(u-a.low) < slack:
+	case math.Abs(u-a.Low) < slack:
 		return a.from
-	case math.Abs(u-a.high) < slack:
+	case math.Abs(u-a.High) < slack:
 		return a.to
 	case a.linear > 0:
 		return a.linear * math.Sinh(u)
@@ -60,7 +62,7 @@ func (a axis) rate(u float64) float64 {
 
 // stride is the step in u that takes at least that many steps across the range, on either scale.
 func (a axis) stride(u, steps float64) float64 {
-	return min((a.to-a.from)/a.rate(u), a.high-a.low) / steps
+	return min((a.to-a.from)/a.rate(u), a.High-a.Low) / steps
 }
 
 // same reports whether two values agree to a relative tolerance.
@@ -73,7 +75,7 @@ func (a axis) spread(count int) []float64 {
 	var values []float64
 	for i, half := 0, (count+1)/2; i < half; i++ {
 		values = append(values,
-			a.short(a.value(a.low+(a.high-a.low)*(float64(i)+0.137)/float64(half))),
+			a.short(a.value(a.Low+(a.High-a.Low)*(float64(i)+0.137)/float64(half))),
 			a.short(a.from+(a.to-a.from)*(float64(i)+0.863)/float64(half)))
 	}
 	slices.Sort(values)
@@ -82,7 +84,7 @@ func (a axis) spread(count int) []float64 {
 
 // short rounds a value to few digits, which exact algebra handles faster.
 func (a axis) short(value float64) float64 {
-	digits := 4 + max(0, int(-math.Log10(a.high-a.low)))
+	digits := 4 + max(0, int(-math.Log10(a.High-a.Low)))
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', digits, 64), 64)
 	return min(max(rounded, a.from), a.to)
 }

@@ -6,8 +6,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/curve"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 )
 
 const (
@@ -18,14 +21,14 @@ const (
 	longestPeriod  = 30   // times the first, as a cycle nears a loop through a saddle
 )
 
-func (o *orbit) tracker() *tracker {
-	return &tracker{curve: o, axis: o.axis, tolerance: 1e-6, noise: 2e-5, costly: true}
+func (o *orbit) tracker() *curve.Curve {
+	return &curve.Curve{Equations: func(z []float64) ([]float64, *mat.Dense) { return o.residual(z), o.jacobian(z) }, Box: []curve.Interval{o.axis.Interval}, Tolerance: 1e-6, Noise: 2e-5}
 }
 
 // stretch is a cycle of a family, with its verdict.
 type stretch struct {
 	Cycle
-	node     *node
+	node     *curve.Node
 	attracts bool // within its face
 	stable   bool // and no absent compartment can invade it
 }
@@ -43,12 +46,12 @@ func (p *problem) followFromHopf(ctx context.Context, c *crossing, h *centre) {
 	o := c.path.newOrbit(ctx, h.rows.Free()[lead])
 	shape, _ := parts(cmplxs.ScaleTo(make([]complex128, len(h.q)), 1/h.q[lead], h.q))
 	change, m := h.absolute(shape), len(o.present)
-	z, direction := slices.Insert(slices.Clone(c.node.z), m, math.Log(c.Period)), make([]float64, m+2)
+	z, direction := slices.Insert(slices.Clone(c.node.Z), m, math.Log(c.Period)), make([]float64, m+2)
 	for k, i := range o.present {
 		direction[k] = change[i] / c.State[i]
 	}
 	for _, size := range []float64{firstAmplitude, firstAmplitude / 8} {
-		if start := o.tracker().correct(along(z, direction, size), direction, nil); start != nil {
+		if start := o.tracker().Correct(dense.Along(z, direction, size), direction); start != nil {
 			attracts := c.Direction == Supercritical
 			family := o.walk(start, attracts)
 			if len(family) > 0 && attracts {
@@ -65,9 +68,9 @@ func (p *problem) followFromHopf(ctx context.Context, c *crossing, h *centre) {
 func (c *crossing) cycle() Cycle { return Cycle{c.Value, c.Period, c.State, c.State} }
 
 // walk follows a family of cycles. Where the multipliers cannot decide, attracts holds until the family turns.
-func (o *orbit) walk(n *node, attracts bool) (family []stretch) {
+func (o *orbit) walk(n *curve.Node, attracts bool) (family []stretch) {
 	t, length, atEnd, lastMove := o.tracker(), firstAmplitude, false, 0.0
-	if n.u() < o.axis.low || n.u() > o.axis.high {
+	if n.U() < o.axis.Low || n.U() > o.axis.High {
 		return nil
 	}
 	for {
@@ -91,9 +94,9 @@ func (o *orbit) walk(n *node, attracts bool) (family []stretch) {
 			o.warn(prose.New("branch.cycles-long", o.at(cycle.Value)))
 			return family
 		}
-		longest := min(o.axis.stride(n.u(), 30)/math.Abs(n.slope()), cycle.amplitude()/2, 2.5)
-		var next *node
-		if next, length, atEnd = t.advance(n, min(length, longest), longest/200); next == nil || len(family) >= maxCycles {
+		longest := min(o.axis.stride(n.U(), 30)/math.Abs(n.Slope()), cycle.amplitude()/2, 2.5)
+		var next *curve.Node
+		if next, length, atEnd = t.Advance(n, min(length, longest), longest/200); next == nil || len(family) >= maxCycles {
 			if o.multiplier(n) > repelling {
 				o.warn(prose.New("branch.cycles-repel", o.at(cycle.Value)))
 			} else {
@@ -101,14 +104,14 @@ func (o *orbit) walk(n *node, attracts bool) (family []stretch) {
 			}
 			return family
 		}
-		if move := next.u() - n.u(); math.Abs(move) > t.tolerance {
+		if move := next.U() - n.U(); math.Abs(move) > t.Tolerance {
 			attracts, lastMove = attracts != (move*lastMove < 0), move
 		}
 		n = next
 	}
 }
 
-func (o *orbit) judge(n *node, presumed bool) (s stretch, ok bool) {
+func (o *orbit) judge(n *curve.Node, presumed bool) (s stretch, ok bool) {
 	cycle, invasion, ok := o.extent(n)
 	if multiplier := o.multiplier(n); math.Abs(multiplier-1) > doubt {
 		presumed = multiplier < 1
@@ -117,13 +120,13 @@ func (o *orbit) judge(n *node, presumed bool) (s stretch, ok bool) {
 }
 
 // lastStable bisects between a stable cycle and an unstable one.
-func (o *orbit) lastStable(t *tracker, stable, unstable stretch) stretch {
+func (o *orbit) lastStable(t *curve.Curve, stable, unstable stretch) stretch {
 	const halvings = 8
 	if unstable.stable {
 		stable, unstable = unstable, stable
 	}
 	for range halvings {
-		n := t.between(stable.node, unstable.node, 0.5)
+		n := t.Between(stable.node, unstable.node, 0.5)
 		if n == nil {
 			break
 		}
@@ -140,7 +143,7 @@ func (o *orbit) lastStable(t *tracker, stable, unstable stretch) stretch {
 func (o *orbit) isHomoclinic(family []stretch) bool {
 	last := family[len(family)-1]
 	for _, earlier := range slices.Backward(family) {
-		if !o.axis.same(earlier.Value, last.Value, 1e-4*min(1, o.axis.high-o.axis.low)) {
+		if !o.axis.same(earlier.Value, last.Value, 1e-4*min(1, o.axis.High-o.axis.Low)) {
 			break
 		}
 		if last.Period > 1.3*earlier.Period {

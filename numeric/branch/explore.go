@@ -7,6 +7,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/curve"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -89,7 +90,7 @@ func (p *problem) followAll(ctx context.Context, starts []start) {
 		if p.known(next.face, z) {
 			continue
 		}
-		if n := next.correct(z, unitVector(len(z), len(z)-1), nil); n != nil {
+		if n := next.Pinned(z, -1); n != nil {
 			p.follow(ctx, next, n)
 		} else if !s.Family {
 			missed = append(missed, s)
@@ -116,12 +117,12 @@ func (p *problem) followAll(ctx context.Context, starts []start) {
 }
 
 func (p *problem) known(f *face, z []float64) bool {
-	return slices.ContainsFunc(p.paths, func(old *path) bool { return old.covers(f, z) })
+	return slices.ContainsFunc(p.paths, func(old *path) bool { return slices.Equal(old.present, f.present) && old.Covers(z) })
 }
 
 // follow adds the branch through a node, unless it is known.
-func (p *problem) follow(ctx context.Context, next *path, n *node) {
-	if ctx.Err() != nil || p.known(next.face, n.z) {
+func (p *problem) follow(ctx context.Context, next *path, n *curve.Node) {
+	if ctx.Err() != nil || p.known(next.face, n.Z) {
 		return
 	}
 	if len(p.paths) >= maxPaths {

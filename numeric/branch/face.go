@@ -1,21 +1,19 @@
 package branch
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/epi-lang/epi/numeric/internal/curve"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
 
 // face is the curve of equilibria at which the same compartments are present.
-// Its unknowns are their logarithms and its equations their rates per head, so
-// that scale does not matter, and it cannot slip onto a branch that it meets at the boundary.
 type face struct {
 	*problem
 	present []int
@@ -30,65 +28,28 @@ func (p *problem) newFace(state []float64) *face {
 }
 
 func (f *face) encode(state []float64, value float64) []float64 {
-	z := make([]float64, 0, len(f.present)+2)
-	for _, i := range f.present {
-		z = append(z, math.Log(state[i]))
-	}
-	return append(z, f.axis.coordinate(value))
+	return append(f.rows.Logs(state), f.axis.coordinate(value))
 }
 
-// load evaluates the system at z, which starts with the logarithms and ends with u, and returns the state.
+// load evaluates the field at z, which starts with the logarithms and ends with u, and returns the state.
 func (f *face) load(z []float64) []float64 {
-	state := make([]float64, f.system.Size)
-	for k, i := range f.present {
-		state[i] = math.Exp(z[k])
-	}
+	state := f.rows.State(z)
 	f.evaluate(f.axis.value(z[len(z)-1]), state)
 	return state
 }
 
-func (f *face) residual(z []float64) []float64 {
-	state, r := f.load(z), make([]float64, len(f.present), len(z))
-	for k, i := range f.present {
-		if r[k] = f.system.Values[f.rows.Rows[k]] / state[i]; f.pinned != nil {
-			r[k] = z[k] - f.pinned[k]
+func (f *face) equations(z []float64) ([]float64, *mat.Dense) {
+	for i, x := range f.load(z) {
+		if x == 0 && f.system.Residuals[i] != 0 {
+			return nil, nil // it does not stay absent
 		}
 	}
-	for i, x := range state {
-		if x == 0 && f.system.Values[i] != 0 {
-			return nil // it does not stay absent
-		}
+	residual, jacobian := f.rows.PerHead(z, []int{f.varied}, []float64{f.axis.rate(z[len(z)-1])})
+	for k := 0; k < len(residual) && f.pinned != nil; k++ {
+		residual[k] = z[k] - f.pinned[k]
+		jacobian.SetRow(k, dense.Unit(len(z), k))
 	}
-	return r
-}
-
-func (f *face) jacobian(z []float64) *mat.Dense {
-	m := len(f.present)
-	jacobian := mat.NewDense(m+1, m+1, nil)
-	if f.pinned != nil {
-		for k := range m {
-			jacobian.Set(k, k, 1)
-		}
-		return jacobian
-	}
-	f.rows.Fill(jacobian, f.system.ByState)
-	for _, e := range f.system.ByParameter {
-		if k := f.rows.Row(e.Row); k >= 0 && e.Column == f.varied {
-			jacobian.Set(k, m, e.Value)
-		}
-	}
-	scales := make([]float64, m+1)
-	for k := range m {
-		scales[k] = math.Exp(z[k])
-	}
-	scales[m] = f.axis.rate(z[m])
-	for k := range m {
-		row := jacobian.RawRowView(k)
-		floats.Mul(row, scales)
-		row[k] -= f.system.Values[f.rows.Rows[k]]
-		floats.Scale(1/scales[k], row)
-	}
-	return jacobian
+	return residual, jacobian
 }
 
 // findBlocks splits the Jacobian of the absent compartments, as last evaluated, into irreducible blocks.
@@ -122,21 +83,15 @@ func (f *face) part(compartments []int) *mat.Dense {
 }
 
 // inner is the spectrum within the face, as last evaluated.
-func (f *face) inner() []complex128 { return spectrum(f.rows.Linearization(f.system.ByState)) }
+func (f *face) inner() []complex128 { return spectrum(f.rows.Linearization()) }
 
-// measure sets a node's growth rates: each block's invasion rate, then the real parts of the inner
-// spectrum in falling order. Each is continuous along a smooth branch, and 0 if lost in rounding.
-func (f *face) measure(n *node) *node {
-	if n == nil {
-		return nil
-	}
-	f.load(n.z)
-	n.growth = nil
+// growth is each block's invasion rate, then the real parts of the inner spectrum in falling order, as last
+// evaluated. Each is continuous along a smooth branch, and 0 if lost in rounding.
+func (f *face) growth(*curve.Node) (rates []float64) {
 	for _, block := range f.blocks {
-		n.growth = append(n.growth, growthRates(spectrum(f.part(block)))[0])
+		rates = append(rates, growthRates(spectrum(f.part(block)))[0])
 	}
-	n.growth = append(n.growth, growthRates(f.inner())...)
-	return n
+	return append(rates, growthRates(f.inner())...)
 }
 
 func growthRates(eigenvalues []complex128) []float64 {
@@ -153,19 +108,11 @@ func growthRates(eigenvalues []complex128) []float64 {
 	return rates
 }
 
-// spectrum lists eigenvalues rightmost first. They are all 0 for a matrix that has none to give.
+// spectrum is all 0 for a matrix that has no eigenvalues to give.
 func spectrum(a *mat.Dense) []complex128 {
-	if a == nil {
-		return nil
+	values := dense.Spectrum(a)
+	if values == nil && a != nil {
+		return make([]complex128, a.RawMatrix().Rows)
 	}
-	n, _ := a.Dims()
-	var eigen mat.Eigen
-	if sum := mat.Sum(a); math.IsNaN(sum) || math.IsInf(sum, 0) || !eigen.Factorize(a, mat.EigenNone) {
-		return make([]complex128, n)
-	}
-	values := eigen.Values(nil)
-	slices.SortFunc(values, func(x, y complex128) int {
-		return cmp.Or(cmp.Compare(real(y), real(x)), cmp.Compare(imag(y), imag(x)))
-	})
 	return values
 }

@@ -9,38 +9,40 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/curve"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 )
 
 // followFromFocus looks for cycles round an unstable focus at the ends of a path,
 // which is how those born outside the range are found.
 func (p *path) followFromFocus(ctx context.Context) {
-	for side, how := range p.endings {
-		end := p.end(side)
-		state := p.load(end.z)
+	for side, how := range p.Endings {
+		end := p.End(side)
+		state := p.load(end.Z)
 		inner := p.inner()
-		if how != atRangeEnd || len(inner) < 2 || imag(inner[0]) == 0 || end.growth[len(p.blocks)] <= 0 || p.hasCycleAt(end) {
+		if how != curve.AtEdge || len(inner) < 2 || imag(inner[0]) == 0 || end.Tests[len(p.blocks)] <= 0 || p.hasCycleAt(end) {
 			continue
 		}
 		o := p.newOrbit(ctx, p.rows.Free()[0])
-		guess := o.settle(state, end.u(), 2*math.Pi/cmplx.Abs(inner[0]))
+		guess := o.settle(state, end.U(), 2*math.Pi/cmplx.Abs(inner[0]))
 		if guess == nil {
 			continue
 		}
-		inwards := unitVector(len(guess), len(guess)-1)
-		floats.Scale(-math.Copysign(1, end.slope()), inwards)
-		if start := o.tracker().correct(guess, inwards, nil); start != nil {
-			start.z[len(guess)-1] = min(max(start.u(), o.axis.low), o.axis.high)
+		inwards := dense.Unit(len(guess), len(guess)-1)
+		floats.Scale(-math.Copysign(1, end.Slope()), inwards)
+		if start := o.tracker().Correct(guess, inwards); start != nil {
+			start.Z[len(guess)-1] = min(max(start.U(), o.axis.Low), o.axis.High)
 			p.keepStable(o.walk(start, true))
 		} else {
-			p.warn(prose.New("branch.no-cycle", p.at(o.axis.value(end.u()))))
+			p.warn(prose.New("branch.no-cycle", p.at(o.axis.value(end.U()))))
 		}
 	}
 }
 
-func (p *path) hasCycleAt(end *node) bool {
+func (p *path) hasCycleAt(end *curve.Node) bool {
 	return slices.ContainsFunc(p.reached, func(l landing) bool {
-		return l.face == p.face && p.axis.same(l.value, p.axis.value(end.u()), 1e-9)
+		return l.face == p.face && p.axis.same(l.value, p.axis.value(end.U()), 1e-9)
 	})
 }
 
@@ -48,8 +50,8 @@ func (p *path) hasCycleAt(end *node) bool {
 func (o *orbit) settle(state []float64, u, period float64) (guess []float64) {
 	const rounds, turns = 12, 25
 	free := o.rows.Free()
-	kick := o.rows.Expand(unitVector(len(free), 0))
-	state = along(state, kick, -0.1*state[free[0]])
+	kick := o.rows.Expand(dense.Unit(len(free), 0))
+	state = dense.Along(state, kick, -0.1*state[free[0]])
 	for range rounds {
 		var times []float64
 		var peak []float64

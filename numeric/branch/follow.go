@@ -15,6 +15,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/curve"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
@@ -30,7 +31,7 @@ type problem struct {
 	model      *dsl.Model // without events, and with a parameter for a varied initial value
 	varied     int
 	axis       axis
-	system     *steady.System
+	system     *steady.Field
 	parameters []float64
 	infected   []int
 	scales     []float64 // each compartment's largest known equilibrium value
@@ -101,18 +102,18 @@ func newProblem(ctx context.Context, m *dsl.Model, varied *dsl.Expr, low, high f
 	p.axis = newAxis(low, high, p.parameters[p.varied])
 	derived := symbolic.Derive(ctx, p.modelAt(p.axis.short((low+high)/2)))
 	p.infected = derived.Infected()
-	p.system = steady.NewSystem(p.model, steady.Totals(p.model, derived), nil)
+	p.system = steady.NewField(p.model, steady.Totals(p.model, derived)...).Compile(p.varied)
 	p.curvature = sync.OnceValue(func() *kernel.Program { return compileCurvature(p.model) })
 	var missing []string
-	for _, e := range p.system.ByParameter {
-		if name := p.model.Parameters[e.Column].Name; e.Column != p.varied && math.IsNaN(p.parameters[e.Column]) && !slices.Contains(missing, name) {
-			missing = append(missing, name)
+	dsl.Walk(func(e *dsl.Expr) {
+		if e.Op == dsl.OpParameter && e.Index != p.varied && math.IsNaN(p.parameters[e.Index]) && !slices.Contains(missing, e.Name) {
+			missing = append(missing, e.Name)
 		}
-	}
+	}, p.system.Formulas()...)
 	if missing != nil {
 		return nil, fmt.Errorf("a bifurcation diagram needs a value for %s: give it in the file, or as in --set %s=0.5", strings.Join(missing, ", "), missing[0])
 	}
-	if !slices.ContainsFunc(p.system.ByParameter, func(e steady.Entry) bool { return e.Column == p.varied }) {
+	if len(p.system.ByParameter) == 0 {
 		p.warn(prose.New("branch.no-effect", prose.Math(p.model.Parameter(p.varied))))
 	}
 	return p, nil
@@ -175,14 +176,14 @@ func (p *problem) kind(present []int) symbolic.Kind {
 
 // branch is the path as a result, from its lower end.
 func (p *path) branch() Branch {
-	nodes, joins := slices.Clone(p.nodes), p.joins
-	if nodes[0].u() > nodes[len(nodes)-1].u() {
+	nodes, joins := slices.Clone(p.Nodes), p.joins
+	if nodes[0].U() > nodes[len(nodes)-1].U() {
 		slices.Reverse(nodes)
 		slices.Reverse(joins[:])
 	}
 	b := Branch{Kind: p.kind(p.present), Present: p.present}
 	for i, verdict := range verdicts(nodes) {
-		b.Samples = append(b.Samples, Sample{p.axis.value(nodes[i].u()), p.load(nodes[i].z), verdict})
+		b.Samples = append(b.Samples, Sample{p.axis.value(nodes[i].U()), p.load(nodes[i].Z), verdict})
 	}
 	for side, i := range []int{0, len(nodes) - 1} {
 		if c := joins[side]; c != nil {
@@ -194,10 +195,10 @@ func (p *path) branch() Branch {
 
 // verdicts judges each step by the sum of the growth rates at its ends, which are never of opposite signs.
 // A rate that is lost in rounding takes the sign that it has nearby.
-func verdicts(nodes []*node) []numeric.Stability {
-	signs := make([]float64, len(nodes[0].growth))
+func verdicts(nodes []*curve.Node) []numeric.Stability {
+	signs := make([]float64, len(nodes[0].Tests))
 	for _, n := range slices.Backward(nodes) {
-		for k, rate := range n.growth {
+		for k, rate := range n.Tests {
 			signs[k] = cmp.Or(rate, signs[k])
 		}
 	}
@@ -206,7 +207,7 @@ func verdicts(nodes []*node) []numeric.Stability {
 		from, to := nodes[max(min(i, len(nodes)-2), 0)], nodes[min(i+1, len(nodes)-1)]
 		largest := math.Inf(-1)
 		for k := range signs {
-			signs[k] = cmp.Or(from.growth[k]+to.growth[k], signs[k])
+			signs[k] = cmp.Or(from.Tests[k]+to.Tests[k], signs[k])
 			largest = max(largest, signs[k])
 		}
 		result[i] = []numeric.Stability{numeric.Stable, numeric.NonHyperbolic, numeric.Unstable}[1+cmp.Compare(largest, 0)]

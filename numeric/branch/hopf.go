@@ -9,35 +9,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/steady"
-	"github.com/epi-lang/epi/symbolic"
 )
 
 // compileCurvature gives the second and then the third derivatives of the rates along
 // a line. The state that it takes is the point followed by the direction.
 func compileCurvature(m *dsl.Model) *kernel.Program {
 	n := len(m.Compartments)
-	onLine := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op != dsl.OpCompartment {
-			return e
-		}
-		return dsl.Add(e, dsl.Mul(&dsl.Expr{Op: dsl.OpTime}, &dsl.Expr{Op: dsl.OpCompartment, Index: n + e.Index}))
-	})
-	formulas := m.Rates()
-	for i, rate := range formulas {
-		formulas[i] = onLine(rate)
-	}
-	var all []*dsl.Expr
-	for range 3 {
-		for i, partials := range symbolic.Gradients(formulas, dsl.OpTime) {
-			if formulas[i] = dsl.Int(0); len(partials) > 0 {
-				formulas[i] = partials[0].Value
-			}
-		}
-		all = append(all, formulas...)
-	}
-	return kernel.Compile(all[n:])
+	direction := func(c int) *dsl.Expr { return &dsl.Expr{Op: dsl.OpCompartment, Index: n + c} }
+	return kernel.Compile(steady.Along(m.Rates(), direction, 3)[n:])
 }
 
 // centre is the flow near a Hopf point, in the free compartments, each relative to its equilibrium value.
@@ -53,8 +35,8 @@ type centre struct {
 
 func (c *crossing) newCentre() *centre {
 	p := c.path
-	h := &centre{rows: p.rows, state: p.load(c.node.z), omega: 2 * math.Pi / c.Period}
-	h.a, h.curvature = p.rows.Linearization(p.system.ByState), p.curvature().Machine(p.parameters)
+	h := &centre{rows: p.rows, state: p.load(c.node.Z), omega: 2 * math.Pi / c.Period}
+	h.a, h.curvature = p.rows.Linearization(), p.curvature().Machine(p.parameters)
 	for _, i := range p.rows.Free() {
 		h.units = append(h.units, h.state[i])
 	}
@@ -101,8 +83,8 @@ func (h *centre) bilinear(x, y []complex128) []complex128 {
 	add := func(factor complex128, a, b []float64) {
 		if ratio := floats.Norm(a, 2) / floats.Norm(b, 2); ratio > 0 && !math.IsInf(ratio, 0) {
 			factor /= complex(4*ratio, 0)
-			cmplxs.AddScaled(sum, factor, h.derivative(2, along(a, b, ratio)))
-			cmplxs.AddScaled(sum, -factor, h.derivative(2, along(a, b, -ratio)))
+			cmplxs.AddScaled(sum, factor, h.derivative(2, dense.Along(a, b, ratio)))
+			cmplxs.AddScaled(sum, -factor, h.derivative(2, dense.Along(a, b, -ratio)))
 		}
 	}
 	xRe, xIm := parts(x)
@@ -120,8 +102,8 @@ func (h *centre) cubic() []complex128 {
 	sum := make([]complex128, len(a))
 	cmplxs.AddScaled(sum, 2./3, h.derivative(3, a))
 	cmplxs.AddScaled(sum, 2i/3, h.derivative(3, b))
-	cmplxs.AddScaled(sum, (1+1i)/6, h.derivative(3, along(a, b, 1)))
-	cmplxs.AddScaled(sum, (1-1i)/6, h.derivative(3, along(a, b, -1)))
+	cmplxs.AddScaled(sum, (1+1i)/6, h.derivative(3, dense.Along(a, b, 1)))
+	cmplxs.AddScaled(sum, (1-1i)/6, h.derivative(3, dense.Along(a, b, -1)))
 	return sum
 }
 
@@ -137,7 +119,7 @@ func (h *centre) resolve(frequency float64, b []complex128) []complex128 {
 		system.Set(i, n+i, -frequency)
 		system.Set(n+i, i, frequency)
 	}
-	solver := steady.NewSolver(system)
+	solver := dense.NewSolver(system)
 	if solver == nil {
 		return nil
 	}

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/epi-lang/epi/numeric/internal/curve"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 )
 
@@ -41,10 +43,10 @@ func (o *orbit) residual(z []float64) []float64 {
 		if row := o.rows.Rows[k]; row == i {
 			r = append(r, math.Log(end[i]/state[i]))
 		} else {
-			r = append(r, o.system.Values[row]/state[i])
+			r = append(r, o.system.Residuals[row]/state[i])
 		}
 	}
-	if r = append(r, o.system.Values[o.leading]/state[o.leading]); math.IsNaN(floats.Sum(r)) || math.IsInf(floats.Sum(r), 0) {
+	if r = append(r, o.system.Residuals[o.leading]/state[o.leading]); math.IsNaN(floats.Sum(r)) || math.IsInf(floats.Sum(r), 0) {
 		return nil
 	}
 	return r
@@ -53,7 +55,7 @@ func (o *orbit) residual(z []float64) []float64 {
 func (o *orbit) jacobian(z []float64) *mat.Dense {
 	jacobian := mat.NewDense(len(z), len(z), nil)
 	for j := range z {
-		up, down := o.residual(along(z, unitVector(len(z), j), nudge)), o.residual(along(z, unitVector(len(z), j), -nudge))
+		up, down := o.residual(dense.Along(z, dense.Unit(len(z), j), nudge)), o.residual(dense.Along(z, dense.Unit(len(z), j), -nudge))
 		if up == nil || down == nil {
 			return nil
 		}
@@ -65,10 +67,10 @@ func (o *orbit) jacobian(z []float64) *mat.Dense {
 }
 
 // extent follows a cycle once round. It also returns the greatest growth of a block of absent compartments, as a factor.
-func (o *orbit) extent(n *node) (cycle Cycle, invasion float64, ok bool) {
+func (o *orbit) extent(n *curve.Node) (cycle Cycle, invasion float64, ok bool) {
 	const looks = 8 // at each step
-	state := o.load(n.z)
-	cycle = Cycle{o.axis.value(n.u()), o.period(n.z), slices.Clone(state), slices.Clone(state)}
+	state := o.load(n.Z)
+	cycle = Cycle{o.axis.value(n.U()), o.period(n.Z), slices.Clone(state), slices.Clone(state)}
 	inside := make([]float64, len(state))
 	ok = nil != o.flow.run(o.ctx, o.parameters, state, cycle.Period, func(step *ode.Step) {
 		for look := range looks {
@@ -110,14 +112,18 @@ func (o *orbit) invasion(block []int, state []float64, period float64) (factor f
 }
 
 // multiplier is the largest Floquet multiplier within the face, but for the 1 along the cycle.
-func (o *orbit) multiplier(n *node) float64 {
-	state, free := o.load(n.z), o.rows.Free()
+func (o *orbit) multiplier(n *curve.Node) float64 {
+	jacobian := o.jacobian(n.Z)
+	if jacobian == nil {
+		return 1
+	}
+	state, free := o.load(n.Z), o.rows.Free()
 	monodromy, velocity := mat.NewDense(len(free), len(free), nil), mat.NewVecDense(len(free), nil)
 	for column, i := range free {
-		velocity.SetVec(column, o.system.Values[i]/state[i])
-		change := o.rows.Expand(unitVector(len(free), column))
+		velocity.SetVec(column, o.system.Residuals[i]/state[i])
+		change := o.rows.Expand(dense.Unit(len(free), column))
 		for row, j := range free {
-			derivatives, sum := n.jacobian.RawRowView(slices.Index(o.present, j)), change[j]
+			derivatives, sum := jacobian.RawRowView(slices.Index(o.present, j)), change[j]
 			for k, l := range o.present {
 				sum += derivatives[k] * change[l] * state[i] / state[l]
 			}

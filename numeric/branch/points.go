@@ -9,14 +9,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/epi-lang/epi/numeric/internal/steady"
+	"github.com/epi-lang/epi/numeric/internal/curve"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 )
 
 // crossing is a special point on a path.
 type crossing struct {
 	Point
 	path     *path
-	node     *node
+	node     *curve.Node
 	share    float64 // of its step
 	invaders []int   // the block whose growth rate is zero, at the boundary
 	rising   bool    // that rate rises with the parameter
@@ -25,11 +26,11 @@ type crossing struct {
 
 // locate finds the special points, and makes each a node.
 func (p *path) locate() (all []*crossing) {
-	nodes, signs := []*node{p.nodes[0]}, slices.Clone(p.nodes[0].growth)
-	for i := 1; i < len(p.nodes); i++ {
-		a, b := p.nodes[i-1], p.nodes[i]
+	nodes, signs := []*curve.Node{p.Nodes[0]}, slices.Clone(p.Nodes[0].Tests)
+	for i := 1; i < len(p.Nodes); i++ {
+		a, b := p.Nodes[i-1], p.Nodes[i]
 		var found []*crossing
-		for k, rate := range b.growth {
+		for k, rate := range b.Tests {
 			if rate != 0 && signs[k] != 0 && (rate > 0) != (signs[k] > 0) {
 				found = append(found, p.classify(a, b, k))
 			}
@@ -42,35 +43,24 @@ func (p *path) locate() (all []*crossing) {
 		}
 		all, nodes = append(all, found...), append(nodes, b)
 	}
-	p.nodes = nodes
+	p.Nodes = nodes
 	return all
 }
 
 // find is the point between a and b at which a measured quantity is zero.
-func (p *path) find(a, b *node, kind Type, quantity func(*node) float64) *crossing {
-	c := &crossing{path: p, node: a}
-	if math.Abs(quantity(b)) < math.Abs(quantity(a)) {
-		c.node, c.share = b, 1
-	}
-	// Where the curve is singular the search stops short, and the best point so far stands.
-	steady.Root(func(share float64) float64 {
-		n := p.measure(p.between(a, b, share))
-		if n == nil {
-			return math.NaN()
-		}
-		c.node, c.share = n, share
-		return quantity(n)
-	}, 0, 1, quantity(a), quantity(b), 1e-12)
-	c.Point = Point{Type: kind, Value: p.axis.value(c.node.u()), State: p.load(c.node.z)}
+func (p *path) find(a, b *curve.Node, kind Type, quantity func(*curve.Node) float64) *crossing {
+	c := &crossing{path: p}
+	c.node, c.share = p.Zero(a, b, quantity)
+	c.Point = Point{Type: kind, Value: p.axis.value(c.node.U()), State: p.load(c.node.Z)}
 	return c
 }
 
 // classify locates the zero of growth rate k. It is nil for the second of a complex pair.
-func (p *path) classify(a, b *node, k int) *crossing {
-	c := p.find(a, b, Transcritical, func(n *node) float64 { return n.growth[k] })
-	jumps := math.Abs(c.node.growth[k]) > 1e-3*math.Abs(a.growth[k]-b.growth[k])
+func (p *path) classify(a, b *curve.Node, k int) *crossing {
+	c := p.find(a, b, Transcritical, func(n *curve.Node) float64 { return n.Tests[k] })
+	jumps := math.Abs(c.node.Tests[k]) > 1e-3*math.Abs(a.Tests[k]-b.Tests[k])
 	if k < len(p.blocks) {
-		c.invaders, c.rising = p.blocks[k], (b.growth[k] > 0) == (b.u() > a.u())
+		c.invaders, c.rising = p.blocks[k], (b.Tests[k] > 0) == (b.U() > a.U())
 	}
 	switch {
 	case jumps:
@@ -89,17 +79,17 @@ func (p *path) classify(a, b *node, k int) *crossing {
 
 // withFold accounts for a turn of the parameter between a and b. A real eigenvalue crosses zero at a fold,
 // but only touches it where the branch turns as it passes through a pitchfork.
-func (p *path) withFold(a, b *node, found []*crossing) []*crossing {
+func (p *path) withFold(a, b *curve.Node, found []*crossing) []*crossing {
 	inner := func(c *crossing) bool { return c.invaders == nil && c.Type != Hopf }
-	if (a.slope() > 0) == (b.slope() > 0) {
+	if (a.Slope() > 0) == (b.Slope() > 0) {
 		// Near the boundary an eigenvalue is as small as the vanishing compartments, and its sign is noise.
-		return slices.DeleteFunc(found, func(c *crossing) bool { return inner(c) && math.Abs(a.slope()) < 1e3*flat })
+		return slices.DeleteFunc(found, func(c *crossing) bool { return inner(c) && math.Abs(a.Slope()) < 1e3*flat })
 	}
-	if max(math.Abs(a.slope()), math.Abs(b.slope())) < 1e-12 {
+	if max(math.Abs(a.Slope()), math.Abs(b.Slope())) < 1e-12 {
 		return found
 	}
-	turn := p.find(a, b, Fold, (*node).slope)
-	rates := func(n *node) []float64 { return n.growth[len(p.blocks):] }
+	turn := p.find(a, b, Fold, (*curve.Node).Slope)
+	rates := func(n *curve.Node) []float64 { return n.Tests[len(p.blocks):] }
 	if !slices.ContainsFunc(found, inner) && !slices.Contains(rates(a), 0) && !slices.Contains(rates(b), 0) {
 		turn.Type = Pitchfork
 	}
@@ -117,25 +107,25 @@ func sameState(a, b []float64, tolerance float64) bool {
 }
 
 // runsInto reports whether, at an end of the path, just those compartments vanish that a point lacks.
-func (p *path) runsInto(c *crossing, end *node) bool {
+func (p *path) runsInto(c *crossing, end *curve.Node) bool {
 	for k, i := range p.present {
-		if vanishes := end.tangent[k] < -1e-3; vanishes != (c.State[i] == 0) {
+		if vanishes := end.Tangent[k] < -1e-3; vanishes != (c.State[i] == 0) {
 			return false
 		}
 	}
-	return c.invaders != nil && slices.Contains(p.present, c.invaders[0]) && sameState(c.State, p.load(end.z), 1e-2) &&
-		p.axis.same(c.Value, p.axis.value(end.u()), 100*flat)
+	return c.invaders != nil && slices.Contains(p.present, c.invaders[0]) && sameState(c.State, p.load(end.Z), 1e-2) &&
+		p.axis.same(c.Value, p.axis.value(end.U()), 100*flat)
 }
 
 // join ties the ends of a path to the transcritical points that they run into.
 func (p *path) join(points []*crossing) {
-	for side, how := range p.endings {
-		end := p.end(side)
+	for side, how := range p.Endings {
+		end := p.End(side)
 		for _, c := range points {
-			if p.joins[side] != nil || how != atLimit && how != stuck || !p.runsInto(c, end) {
+			if p.joins[side] != nil || how != curve.AtLimit && how != curve.Stuck || !p.runsInto(c, end) {
 				continue
 			}
-			if p.joins[side], c.Direction = c, Backward; (end.slope() < 0) == c.rising {
+			if p.joins[side], c.Direction = c, Backward; (end.Slope() < 0) == c.rising {
 				c.Direction = Forward
 			}
 		}
@@ -143,9 +133,9 @@ func (p *path) join(points []*crossing) {
 }
 
 // invade finds the branch that leaves a transcritical point, where the invaders are few. The node may be nil.
-func (c *crossing) invade() (*path, *node) {
+func (c *crossing) invade() (*path, *curve.Node) {
 	p := c.path
-	p.load(c.node.z)
+	p.load(c.node.Z)
 	absent := slices.Sorted(slices.Values(slices.Concat(p.blocks...)))
 	shifted, source := p.part(absent), make([]float64, len(absent))
 	shift := 1e-9 * max(mat.Norm(shifted, 1), 1e-3)
@@ -154,7 +144,7 @@ func (c *crossing) invade() (*path, *node) {
 			source[k] = -1
 		}
 	}
-	solver := steady.NewSolver(shifted)
+	solver := dense.NewSolver(shifted)
 	if solver == nil {
 		return nil, nil
 	}
@@ -172,8 +162,8 @@ func (c *crossing) invade() (*path, *node) {
 		}
 		next := p.newFace(state).newPath()
 		z := next.encode(state, c.Value)
-		n := next.correct(z, unitVector(len(z), slices.Index(next.present, absent[floats.MaxIdx(mode)])), nil)
-		if n != nil && math.Abs(n.slope()) > 1e-13 && p.axis.low < n.u() && n.u() < p.axis.high {
+		n := next.Pinned(z, slices.Index(next.present, absent[floats.MaxIdx(mode)]))
+		if n != nil && math.Abs(n.Slope()) > 1e-13 && p.axis.Low < n.U() && n.U() < p.axis.High {
 			return next, n
 		}
 	}

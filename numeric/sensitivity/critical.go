@@ -10,6 +10,7 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
+	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/numeric/sweep"
 )
@@ -91,7 +92,7 @@ func (a *analysis) crossings(parameter, perDecade int, excess func(float64) floa
 			continue
 		}
 		if now*before < 0 {
-			root, ok := steady.Root(excess, last, value, before, now, 1e-15*max(math.Abs(last), math.Abs(value)))
+			root, ok := newton.Root(excess, last, value, before, now, 1e-15*max(math.Abs(last), math.Abs(value)))
 			if ok && confirmed(root) {
 				found = append(found, Crossing{root, now > 0})
 			}

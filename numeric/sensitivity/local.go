@@ -119,13 +119,13 @@ func (a *analysis) formulasAlone(missing string) (*Local, error) {
 
 // differentiateEndemic applies the implicit function theorem, dx/dp = -J^-1 df/dp, one row of J^-1 at a time.
 func (a *analysis) differentiateEndemic(equilibria []numeric.Equilibrium, levels []int) {
-	var system *steady.System
+	var system *steady.Field
 	for _, e := range equilibria {
 		if e.Kind != symbolic.Endemic {
 			continue
 		}
 		if system == nil {
-			system = steady.NewSystem(a.Model, a.totals, nil)
+			system = a.field(nil)
 		}
 		result := Endemic{Equilibrium: e}
 		system.Eval(a.values, e.State)

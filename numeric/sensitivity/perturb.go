@@ -11,6 +11,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
@@ -49,22 +50,12 @@ func newPencil(split *symbolic.Split, parameters, state []float64) *pencil {
 // products is Fz followed by Vz, as the derivatives of the rates along z. Differentiating
 // these is far cheaper than differentiating every entry of a dense F.
 func products(split *symbolic.Split, z []float64) *steady.Jet {
-	onLine := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if k, infected := slices.BinarySearch(split.Infected, e.Index); infected && e.Op == dsl.OpCompartment {
-			return dsl.Add(e, dsl.Mul(dsl.Number(new(big.Rat).SetFloat64(z[k])), &dsl.Expr{Op: dsl.OpTime}))
+	return steady.NewJet(steady.Along(slices.Concat(split.NewInfections, split.Transitions), func(c int) *dsl.Expr {
+		if k, infected := slices.BinarySearch(split.Infected, c); infected {
+			return dsl.Number(new(big.Rat).SetFloat64(z[k]))
 		}
-		return e
-	})
-	formulas := slices.Concat(split.NewInfections, split.Transitions)
-	for i, formula := range formulas {
-		formulas[i] = onLine(formula)
-	}
-	for i, partials := range symbolic.Gradients(formulas, dsl.OpTime) {
-		if formulas[i] = dsl.Int(0); len(partials) > 0 {
-			formulas[i] = partials[0].Value
-		}
-	}
-	return steady.NewJet(formulas)
+		return nil
+	}, 1))
 }
 
 // matrix is f F + v V.
@@ -84,7 +75,7 @@ func (p *pencil) matrix(f, v float64) *mat.Dense {
 // They are nil unless R0 is a simple root, when any start gives the same.
 func (p *pencil) nullVectors(r0 float64) (left, right []float64) {
 	const shift, steps = 1e-10, 6
-	solver, v := steady.NewSolver(p.matrix(-1, r0*(1+shift))), p.matrix(0, 1)
+	solver, v := dense.NewSolver(p.matrix(-1, r0*(1+shift))), p.matrix(0, 1)
 	if solver == nil {
 		return nil, nil
 	}
@@ -168,7 +159,7 @@ func (a *analysis) throughState(derivatives sums, gradient []float64, r0 *numeri
 			reference[line.Target.Index] = line.Value
 		}
 	}
-	system := steady.NewSystem(a.Model, a.totals, reference)
+	system := a.field(reference)
 	system.Eval(a.values, r0.State)
 	var uninfected []int
 	for i := range gradient {
@@ -187,7 +178,7 @@ func (a *analysis) throughState(derivatives sums, gradient []float64, r0 *numeri
 	}
 	start := steady.NewJet(reference)
 	start.Eval(a.values, nil)
-	if floats.Distance(start.Values, r0.State, 1) <= 1e-12*floats.Norm(r0.State, 1) && !a.ratesMove(system) {
+	if floats.Distance(start.Residuals, r0.State, 1) <= 1e-12*floats.Norm(r0.State, 1) && !a.ratesMove(system) {
 		for _, e := range start.ByParameter {
 			derivatives.add(e.Column, gradient[e.Row]*e.Value)
 		}
@@ -209,12 +200,12 @@ func (a *analysis) throughState(derivatives sums, gradient []float64, r0 *numeri
 }
 
 // ratesMove reports whether any parameter changes a rate, as the system was last evaluated.
-func (a *analysis) ratesMove(system *steady.System) bool {
+func (a *analysis) ratesMove(system *steady.Field) bool {
 	return slices.ContainsFunc(system.ByParameter, func(e steady.Entry) bool { return e.Row < system.Size && e.Value != 0 })
 }
 
 // flowParameters are those that act on the way to the disease-free state, if not at it.
-func (a *analysis) flowParameters(system *steady.System, r0 *numeric.Reproduction) []steady.Entry {
+func (a *analysis) flowParameters(system *steady.Field, r0 *numeric.Reproduction) []steady.Entry {
 	state := slices.Repeat([]float64{slices.Max(r0.State)}, system.Size)
 	for _, i := range r0.Infected {
 		state[i] = 0

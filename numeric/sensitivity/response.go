@@ -2,9 +2,12 @@ package sensitivity
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 )
 
@@ -30,22 +33,39 @@ func (s sums) elasticities(parameters []float64, value float64) []float64 {
 	return result
 }
 
+// field has derivatives by every parameter. It takes the totals from a state written in parameters, if one is given.
+func (a *analysis) field(reference []*dsl.Expr) *steady.Field {
+	var starts []dsl.Assignment
+	totals := slices.Clone(a.totals)
+	for i := 0; i < len(totals) && reference != nil; i++ {
+		totals[i].Value = nil
+	}
+	for i, level := range reference {
+		starts = append(starts, dsl.Assignment{Target: a.Model.Compartment(i), Value: level})
+	}
+	all := make([]int, len(a.values))
+	for j := range all {
+		all[j] = j
+	}
+	return steady.NewField(a.Model.With(starts...), totals...).Compile(all...)
+}
+
 // response is how an equilibrium, at which its system was last evaluated, follows the parameters.
 type response struct {
-	system *steady.System
+	system *steady.Field
 	face   *steady.Face
-	solver *steady.Solver
+	solver *dense.Solver
 }
 
 // newResponse is nil where the equilibrium is singular.
-func newResponse(system *steady.System, face *steady.Face) *response {
+func newResponse(system *steady.Field, face *steady.Face) *response {
 	n := len(face.Unknowns)
 	if n == 0 {
 		return nil
 	}
 	jacobian := mat.NewDense(n, n, nil)
-	face.Fill(jacobian, system.ByState)
-	solver := steady.NewSolver(jacobian)
+	face.Fill(jacobian)
+	solver := dense.NewSolver(jacobian)
 	if solver == nil {
 		return nil
 	}

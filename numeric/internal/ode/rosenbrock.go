@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
+	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -13,7 +14,7 @@ type jacobian struct {
 	program *kernel.Program // the entries by row, and then each rate's derivative by time
 	columns [][]int32       // of each row's entries
 	entries int
-	pattern *pattern
+	pattern *sparse.Pattern
 }
 
 func newJacobian(s *System) *jacobian {
@@ -32,7 +33,7 @@ func newJacobian(s *System) *jacobian {
 		}
 		formulas = append(formulas, row[0].Value)
 	}
-	j.program, j.pattern = kernel.Compile(formulas), newPattern(j.columns)
+	j.program, j.pattern = kernel.Compile(formulas), sparse.NewPattern(j.columns)
 	return j
 }
 
@@ -76,7 +77,7 @@ type rosenbrock struct {
 	jacobian    *jacobian
 	machine     *kernel.Machine
 	derivatives []float64
-	linear      *linearSolver
+	linear      *sparse.LU
 	stages      [][]float64
 	y, f        []float64
 	bend        func()
@@ -86,7 +87,7 @@ func newRosenbrock(s *Solver) *rosenbrock {
 	j, n := s.system.jacobian(), len(s.rate)
 	r := &rosenbrock{
 		solver: s, jacobian: j, machine: j.program.Machine(s.control.Parameters),
-		derivatives: make([]float64, j.entries+n), linear: newLinearSolver(j.pattern, s.accuracy.tolerance),
+		derivatives: make([]float64, j.entries+n), linear: sparse.NewLU(j.pattern, s.accuracy.tolerance),
 		stages: vectors(len(rodas.nodes), n), y: make([]float64, n), f: make([]float64, n),
 	}
 	r.bend = r.setBend
@@ -102,7 +103,7 @@ func (r *rosenbrock) attempt(h float64) {
 		}
 	}
 	s.setTolerance(s.step.From, s.step.From)
-	r.linear.factor(1/(rodas.gamma*h), r.derivatives)
+	r.linear.Factor(1/(rodas.gamma*h), r.derivatives)
 	byTime := r.derivatives[r.jacobian.entries:]
 	for j, stage := range r.stages {
 		f := s.rate
@@ -115,7 +116,7 @@ func (r *rosenbrock) attempt(h float64) {
 		for i := range stage {
 			stage[i] += float64(h * rodas.drift[j] * byTime[i])
 		}
-		if !r.linear.solve(stage) {
+		if !r.linear.Solve(stage) {
 			stage[0] = math.NaN()
 		}
 	}
@@ -134,7 +135,7 @@ func (r *rosenbrock) setBend() {
 }
 
 func (r *rosenbrock) spread(noise []float64) {
-	if !r.linear.solve(noise) {
+	if !r.linear.Solve(noise) {
 		clear(noise)
 	}
 	for i := range noise {
@@ -146,5 +147,5 @@ func (*rosenbrock) order() float64 { return 4 }
 
 // cost is the work of one step, in instructions.
 func (r *rosenbrock) cost() int {
-	return r.solver.system.StepCost() + r.jacobian.program.Cost() + r.linear.cost(len(r.stages))
+	return r.solver.system.StepCost() + r.jacobian.program.Cost() + r.linear.Cost(len(r.stages))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser"
+	"github.com/epi-lang/epi/symbolic"
 )
 
 func parse(t *testing.T, source string) *dsl.Model {
@@ -67,11 +68,11 @@ func TestSearchFindsAThinFarRegionAndRoundsIt(t *testing.T) {
 	}
 }
 
-func TestFieldFollowsAnEquilibrium(t *testing.T) {
-	field := NewField(parse(t, "compartments S, I\nparam beta\nS' = 1 - beta*S*I - S\nI' = beta*S*I - 2*I"), nil)
-	p, ok := field.Follow(Point{[]float64{4}, []float64{0.5, 0.25}}, []float64{200})
-	if !ok || math.Abs(p.State[0]-0.01) > 1e-12 || math.Abs(p.State[1]-0.495) > 1e-12 || field.Instability(p) != -1 {
-		t.Errorf("got %v, %v", p, ok)
+func TestInstabilityHoldsTotalsFixed(t *testing.T) {
+	m := parse(t, "compartments S, I\nparam beta\nS => I : beta*S*I\nI -> S : I\ninit S = 1")
+	field := NewField(m, symbolic.Derive(t.Context(), m).Conserved())
+	if endemic, free := field.Instability(Point{[]float64{4}, []float64{0.25, 0.75}}), field.Instability(Point{[]float64{4}, []float64{1, 0}}); endemic != -1 || free != 1 {
+		t.Errorf("got %v and %v, want -1 and 1", endemic, free)
 	}
 }
 

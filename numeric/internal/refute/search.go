@@ -156,7 +156,8 @@ func (s *Search) climb(chart proof.Chart, c candidate) candidate {
 func (s *Search) move(p Point, parameters []float64) (Point, float64) {
 	next, ok := Point{Parameters: parameters}, s.Space.plausible(parameters)
 	if ok && s.Field != nil {
-		next, ok = s.Field.Follow(p, parameters)
+		next.State = s.Field.Nearby(parameters, p.State)
+		ok = next.State != nil
 	}
 	if !ok {
 		return p, math.Inf(-1)

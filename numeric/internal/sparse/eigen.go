@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/epi-lang/epi/numeric/internal/dense"
 )
 
 // IsFinite reports whether every entry is a number.
@@ -22,21 +24,14 @@ func (m Matrix) IsFinite() bool {
 func (m Matrix) Eigenvalues() []complex128 {
 	values := []complex128{}
 	for _, members := range m.Blocks() {
-		var eigen mat.Eigen
-		if !eigen.Factorize(m.Principal(members).Dense(), mat.EigenNone) {
+		own := dense.Spectrum(m.Principal(members).Dense())
+		if own == nil {
 			return nil
 		}
-		values = append(values, eigen.Values(nil)...)
+		values = append(values, own...)
 	}
-	SortRightmost(values)
+	dense.SortRightmost(values)
 	return values
-}
-
-// SortRightmost orders by falling real part, then by falling imaginary part.
-func SortRightmost(values []complex128) {
-	slices.SortStableFunc(values, func(a, b complex128) int {
-		return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a)))
-	})
 }
 
 // Perron is the dominant eigenvalue of a non-negative matrix, with its

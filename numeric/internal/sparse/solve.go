@@ -4,8 +4,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // The reasons that a matrix has no factors.
@@ -17,39 +15,46 @@ var (
 // Factors solves linear systems with one matrix.
 type Factors struct {
 	matrix Matrix
-	blocks []skyline
+	blocks []block
 	Work   float64 // the multiplications that factoring took
 }
 
-// skyline holds the LU factors of one block, inside the envelope of its entries.
-type skyline struct {
-	members      []int
-	first        []int       // where row i of L and column i of U begin
-	lower, upper [][]float64 // those, up to but not including the diagonal
-	diagonal     []float64
+type block struct {
+	members []int
+	*LU
 }
 
 // Factor takes LU factors block by block, within a bound on the work. It does
 // not pivot, which is stable for the M-matrices that flows between compartments
 // give; for other matrices, check the result.
 func Factor(m Matrix, maxWork float64) (*Factors, error) {
+	const cancellation = 1e-13
 	f := &Factors{matrix: m}
 	for _, members := range m.Blocks() {
 		if len(members) > 2 {
 			members = narrowBand(m, members)
 		}
-		block := m.Principal(members)
-		s := skyline{members: members, first: envelope(block)}
-		for i, first := range s.first {
-			f.Work += float64(i-first) * float64(i-first)
+		p, diagonal := &Pattern{original: make([][]int32, len(members))}, make([]float64, len(members))
+		var negated []float64
+		for i, row := range m.Principal(members) {
+			p.order = append(p.order, int32(i))
+			for _, entry := range row {
+				if p.original[i], negated = append(p.original[i], int32(entry.Column)), append(negated, -entry.Value); entry.Column == i {
+					diagonal[i] = entry.Value
+				}
+			}
 		}
-		if f.Work > maxWork {
+		if !p.eliminate(int(min(maxWork-f.Work, math.MaxInt/2))) {
 			return nil, ErrTooDense
 		}
-		if !s.factor(block) {
-			return nil, ErrSingular
+		lu := NewLU(p, nil)
+		lu.Factor(0, negated)
+		for i, before := range diagonal {
+			if pivot := lu.factors[p.start[i]+len(p.lower[i])]; !(math.Abs(pivot) > cancellation*math.Abs(before)) {
+				return nil, ErrSingular
+			}
 		}
-		f.blocks = append(f.blocks, s)
+		f.blocks, f.Work = append(f.blocks, block{members, lu}), f.Work+float64(p.work)
 	}
 	return f, nil
 }
@@ -87,70 +92,22 @@ func narrowBand(m Matrix, members []int) []int {
 	return order
 }
 
-func envelope(block Matrix) []int {
-	first := make([]int, len(block))
-	for i := range first {
-		first[i] = i
-	}
-	for i, row := range block {
-		for _, entry := range row {
-			far := max(i, entry.Column)
-			first[far] = min(first[far], i, entry.Column)
-		}
-	}
-	return first
-}
-
-func (s *skyline) factor(block Matrix) bool {
-	n := len(block)
-	s.lower, s.upper, s.diagonal = make([][]float64, n), make([][]float64, n), make([]float64, n)
-	for i, first := range s.first {
-		s.lower[i], s.upper[i] = make([]float64, i-first), make([]float64, i-first)
-	}
-	for i, row := range block {
-		for _, entry := range row {
-			switch j := entry.Column; {
-			case j < i:
-				s.lower[i][j-s.first[i]] = entry.Value
-			case j > i:
-				s.upper[j][i-s.first[j]] = entry.Value
-			default:
-				s.diagonal[i] = entry.Value
-			}
-		}
-	}
-	const cancellation = 1e-13
-	for i, first := range s.first {
-		row, column := s.lower[i], s.upper[i]
-		for j := first; j < i; j++ {
-			from := max(first, s.first[j])
-			column[j-first] -= floats.Dot(s.lower[j][from-s.first[j]:], column[from-first:j-first])
-			row[j-first] = (row[j-first] - floats.Dot(row[from-first:j-first], s.upper[j][from-s.first[j]:])) / s.diagonal[j]
-		}
-		before := s.diagonal[i]
-		if s.diagonal[i] -= floats.Dot(row, column); !(math.Abs(s.diagonal[i]) > cancellation*math.Abs(before)) {
-			return false
-		}
-	}
-	return true
-}
-
 // Solve gives the x with A x = b.
 func (f *Factors) Solve(b []float64) []float64 {
 	x := make([]float64, len(b))
 	var y []float64
-	for _, s := range f.blocks {
+	for _, block := range f.blocks {
 		y = y[:0]
-		for i, member := range s.members {
+		for _, member := range block.members {
 			value := b[member]
 			for _, entry := range f.matrix[member] {
 				value -= entry.Value * x[entry.Column] // still zero inside this block
 			}
-			y = append(y, value-floats.Dot(s.lower[i], y[s.first[i]:]))
+			y = append(y, value)
 		}
-		for i, member := range slices.Backward(s.members) {
-			x[member] = y[i] / s.diagonal[i]
-			floats.AddScaled(y[s.first[i]:i], -x[member], s.upper[i])
+		block.Solve(y)
+		for i, member := range block.members {
+			x[member] = y[i]
 		}
 	}
 	return x

@@ -3,23 +3,59 @@
 package steady
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
+	"github.com/epi-lang/epi/symbolic"
 )
 
-// Field is a model's right side at its own numbers.
+// Field is a model's right side, with its conserved totals. It is not safe for concurrent use.
+//
+// Values, Rates and Jacobian walk the formulas at the model's own numbers, which suits a few looks at a model of
+// any size. After Compile, Eval serves many looks at any parameters.
 type Field struct {
-	rates          []*dsl.Expr
+	*Jet // of Formulas
+	Size int
+
+	rates, totals  []*dsl.Expr
+	weights        [][]float64 // of each total
 	parameters     []float64
 	differentiator sparse.Differentiator
 }
 
-// NewField prepares a model.
-func NewField(m *dsl.Model) *Field { return &Field{rates: m.Rates(), parameters: m.Values()} }
+// NewField prepares a model. The initial state sets a total that has no Value.
+func NewField(m *dsl.Model, laws ...symbolic.Conservation) *Field {
+	f := &Field{Size: len(m.Compartments), rates: m.Rates(), parameters: m.Values()}
+	for _, law := range laws {
+		weights := make([]float64, f.Size)
+		var terms, starts []*dsl.Expr
+		for i, w := range law.Weights {
+			if w != nil && w.Sign() != 0 {
+				weights[i], _ = w.Float64()
+				terms, starts = append(terms, dsl.Mul(dsl.Number(w), m.Compartment(i))), append(starts, dsl.Mul(dsl.Number(w), m.Compartments[i].Initial))
+			}
+		}
+		f.weights, f.totals = append(f.weights, weights), append(f.totals, dsl.Sub(dsl.Add(terms...), cmp.Or(law.Value, dsl.Add(starts...))))
+	}
+	return f
+}
+
+// Formulas are the rates, and then each conserved sum less its total.
+func (f *Field) Formulas() []*dsl.Expr { return slices.Concat(f.rates, f.totals) }
+
+// Compile makes the Jet, with derivatives by the state and by the given parameters, and returns f.
+func (f *Field) Compile(varied ...int) *Field {
+	varies := make([]bool, len(f.parameters))
+	for _, j := range varied {
+		varies[j] = true
+	}
+	f.Jet = newJet(f.Formulas(), func(j int) bool { return varies[j] })
+	return f
+}
 
 // Values evaluates formulas at a state.
 func (f *Field) Values(formulas []*dsl.Expr, state []float64) []float64 {

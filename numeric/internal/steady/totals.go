@@ -11,6 +11,13 @@ import (
 	"github.com/epi-lang/epi/symbolic"
 )
 
+// Total is a conserved sum, which takes the place of one compartment's equation.
+type Total struct {
+	Weights    []float64
+	Value      float64
+	Eliminated int
+}
+
 // Totals lists the conserved totals. For a model too large for algebra, they are the sums over
 // groups joined by flows whose rates cancel at a seeded state and seeded parameters.
 func Totals(m *dsl.Model, derived *symbolic.System) []symbolic.Conservation {

@@ -1,7 +1,8 @@
-package ode
+package sparse
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -23,8 +24,11 @@ type krylov struct {
 }
 
 func newKrylov(tolerance []float64) *krylov {
-	n := len(tolerance)
-	return &krylov{tolerance: tolerance, directions: vectors(maxIterations, n), images: vectors(maxIterations, n), residual: make([]float64, n)}
+	k := &krylov{tolerance: tolerance, residual: make([]float64, len(tolerance))}
+	for range maxIterations {
+		k.directions, k.images = append(k.directions, slices.Clone(k.residual)), append(k.images, slices.Clone(k.residual))
+	}
+	return k
 }
 
 // solve replaces b by the solution, and reports whether the iteration converged.
@@ -34,8 +38,8 @@ func (k *krylov) solve(b []float64, multiply func(product, x []float64), precond
 	clear(b)
 	for i := range maxIterations {
 		size := floats.Norm(k.residual, math.Inf(1))
-		if size <= negligible || !finite(size) {
-			return finite(size)
+		if !(size > negligible) || math.IsInf(size, 0) {
+			return size <= negligible
 		}
 		direction, image := k.directions[i], k.images[i]
 		floats.MulTo(direction, k.residual, k.tolerance)

@@ -1,4 +1,4 @@
-package ode
+package sparse
 
 import (
 	"math"
@@ -13,10 +13,11 @@ const (
 	freeWork     = 1 << 20
 )
 
-// pattern is where the factors of shift*I - J are not zero. There is no
+// Pattern is where the factors of shift*I - J are not zero. There is no
 // pivoting: it would mix compartments whose sizes differ by hundreds of orders
-// of magnitude, and a short enough step always makes the diagonal dominant.
-type pattern struct {
+// of magnitude, and is not needed where the diagonal dominates, as it does for
+// flows between compartments and for a short enough implicit step.
+type Pattern struct {
 	original   [][]int32 // the columns of J, by row
 	order      []int32   // of elimination
 	lower      [][]int32 // by row: the columns eliminated before it, in order
@@ -26,9 +27,10 @@ type pattern struct {
 	incomplete bool
 }
 
-func newPattern(columns [][]int32) *pattern {
+// NewPattern prepares for many matrices whose rows have entries in these columns.
+func NewPattern(columns [][]int32) *Pattern {
 	n := len(columns)
-	p := &pattern{original: columns, order: make([]int32, n)}
+	p := &Pattern{original: columns, order: make([]int32, n)}
 	// Markowitz's count, taken once: what few depend on, or depends on few, goes first.
 	readers, entries := make([]int, n), 0
 	for i, row := range columns {
@@ -48,7 +50,7 @@ func newPattern(columns [][]int32) *pattern {
 }
 
 // eliminate finds the factors' entries, and gives up past a budget of work.
-func (p *pattern) eliminate(budget int) bool {
+func (p *Pattern) eliminate(budget int) bool {
 	n := len(p.order)
 	p.lower, p.upper, p.start, p.work = make([][]int32, n), make([][]int32, n), make([]int, n+1), 0
 	rank, seen := make([]int32, n), make([]int32, n)
@@ -84,9 +86,9 @@ func (p *pattern) eliminate(budget int) bool {
 	return true
 }
 
-// linearSolver solves (shift*I - J) x = b.
-type linearSolver struct {
-	*pattern
+// LU solves (shift*I - J) x = b.
+type LU struct {
+	*Pattern
 	shift    float64
 	jacobian []float64
 	offset   []int // of each row of the Jacobian
@@ -95,10 +97,10 @@ type linearSolver struct {
 	krylov   *krylov
 }
 
-// newLinearSolver keeps tolerance, and reads it at each solution.
-func newLinearSolver(p *pattern, tolerance []float64) *linearSolver {
+// NewLU keeps the tolerance of each unknown, which an incomplete factorization reads at each solution.
+func NewLU(p *Pattern, tolerance []float64) *LU {
 	n := len(p.order)
-	l := &linearSolver{pattern: p, offset: make([]int, n+1), factors: make([]float64, p.start[n]), row: make([]float64, n)}
+	l := &LU{Pattern: p, offset: make([]int, n+1), factors: make([]float64, p.start[n]), row: make([]float64, n)}
 	for i, columns := range p.original {
 		l.offset[i+1] = l.offset[i] + len(columns)
 	}
@@ -108,17 +110,17 @@ func newLinearSolver(p *pattern, tolerance []float64) *linearSolver {
 	return l
 }
 
-// cost is the work of one factorization and some solutions.
-func (l *linearSolver) cost(solutions int) int {
+// Cost is the work of one factorization and some solutions.
+func (l *LU) Cost(solutions int) int {
 	if l.incomplete {
 		solutions *= 2 * usualIterations
 	}
 	return l.work + (solutions+1)*len(l.factors)
 }
 
-// factor is Gaussian elimination by rows. The incomplete form updates the
-// diagonal and the entries of J alone.
-func (l *linearSolver) factor(shift float64, jacobian []float64) {
+// Factor is Gaussian elimination by rows, given the entries of J in the order of its pattern.
+// The incomplete form updates the diagonal and the entries of J alone.
+func (l *LU) Factor(shift float64, jacobian []float64) {
 	l.shift, l.jacobian = shift, jacobian
 	row := l.row
 	for _, i := range l.order {
@@ -148,8 +150,8 @@ func (l *linearSolver) factor(shift float64, jacobian []float64) {
 	}
 }
 
-// solve replaces b by x, and reports whether it could.
-func (l *linearSolver) solve(b []float64) bool {
+// Solve replaces b by x, and reports whether it could.
+func (l *LU) Solve(b []float64) bool {
 	if l.incomplete {
 		return l.krylov.solve(b, l.multiply, l.substitute)
 	}
@@ -157,7 +159,7 @@ func (l *linearSolver) solve(b []float64) bool {
 	return true
 }
 
-func (l *linearSolver) substitute(b []float64) {
+func (l *LU) substitute(b []float64) {
 	for _, i := range l.order {
 		b[i] -= sparseDot(l.factors[l.start[i]:], l.lower[i], b)
 	}
@@ -167,7 +169,7 @@ func (l *linearSolver) substitute(b []float64) {
 	}
 }
 
-func (l *linearSolver) multiply(product, x []float64) {
+func (l *LU) multiply(product, x []float64) {
 	for i, columns := range l.original {
 		product[i] = float64(l.shift*x[i]) - sparseDot(l.jacobian[l.offset[i]:], columns, x)
 	}

@@ -1,7 +1,10 @@
-package steady
+// Package dense is the linear algebra of small models.
+package dense
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,8 +19,11 @@ type Solver struct {
 	rows, columns []float64
 }
 
-// NewSolver factors a square matrix, which it overwrites. It returns nil if the matrix is singular or not finite.
+// NewSolver factors a square matrix, which it overwrites. It returns nil if the matrix is nil, singular or not finite.
 func NewSolver(a *mat.Dense) *Solver {
+	if a == nil {
+		return nil
+	}
 	n, _ := a.Dims()
 	s := &Solver{rows: make([]float64, n), columns: make([]float64, n)}
 	for i := range n {
@@ -55,25 +61,40 @@ func (s *Solver) solve(b []float64, transposed bool, before, after []float64) []
 	return x.RawVector().Data
 }
 
-// Root finds where f changes sign between a and b, at which it is fa and fb, by
-// the Illinois rule with bisection as a safeguard. It gives up, with false, where f is NaN.
-func Root(f func(float64) float64, a, b, fa, fb, tolerance float64) (float64, bool) {
-	const maxSteps = 200
-	for step := 1; step <= maxSteps && fb != 0 && math.Abs(b-a) > tolerance; step++ {
-		x := b - fb*(b-a)/(fb-fa)
-		if step > 12 && step%2 == 0 || !(min(a, b) < x && x < max(a, b)) {
-			x = (a + b) / 2
-		}
-		fx := f(x)
-		switch {
-		case math.IsNaN(fx):
-			return b, false
-		case (fx > 0) == (fb > 0):
-			fa /= 2
-		default:
-			a, fa = b, fb
-		}
-		b, fb = x, fx
+// Spectrum lists eigenvalues, rightmost first. It is nil for a matrix that is nil or has none to give.
+func Spectrum(a *mat.Dense) []complex128 {
+	var eigen mat.Eigen
+	if a == nil || !Finite([]float64{mat.Sum(a)}) || !eigen.Factorize(a, mat.EigenNone) {
+		return nil
 	}
-	return b, true
+	values := eigen.Values(nil)
+	SortRightmost(values)
+	return values
 }
+
+// SortRightmost orders by falling real part, then by falling imaginary part.
+func SortRightmost(values []complex128) {
+	slices.SortStableFunc(values, func(a, b complex128) int {
+		return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a)))
+	})
+}
+
+// Finite reports whether every entry is a number.
+func Finite(v []float64) bool {
+	return !slices.ContainsFunc(v, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) })
+}
+
+// Unit is the i-th unit vector.
+func Unit(length, i int) []float64 {
+	e := make([]float64, length)
+	e[i] = 1
+	return e
+}
+
+// Along is z + distance*direction.
+func Along(z, direction []float64, distance float64) []float64 {
+	return floats.AddScaledTo(make([]float64, len(z)), z, distance, direction)
+}
+
+// Difference is a - b.
+func Difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
