@@ -13,7 +13,7 @@ import (
 	"github.com/epi-lang/epi/parser"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/errors.md from the index of codes")
+var update = flag.Bool("update", false, "rewrite docs/errors.md and the editors' lists of words")
 
 type mistake struct{ name, source, codes, mended string }
 
@@ -157,28 +157,18 @@ func TestEveryCodeIsExplained(t *testing.T) {
 }
 
 func TestPageOfErrorsIsCurrent(t *testing.T) {
-	const path, marker = "../docs/errors.md", "<!-- From parser/codes.txt, by: go test ./parser -update -->\n"
-	page, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	held := strings.ReplaceAll(string(page), "\r\n", "\n")
-	want, _, _ := strings.Cut(held, marker)
-	want += marker
-	for _, e := range parser.Explanations() {
-		want += fmt.Sprintf("\n## %s: %s\n\n%s", e.Code, e.Title, e.Text)
-		if e.Wrong != "" {
-			want += "\n```diff\n" + prefixed("- ", e.Wrong) + prefixed("+ ", e.Right) + "```\n"
+	const marker = "<!-- From parser/codes.txt, by: go test ./parser -update -->\n"
+	keepCurrent(t, "../docs/errors.md", func(held string) string {
+		want, _, _ := strings.Cut(held, marker)
+		want += marker
+		for _, e := range parser.Explanations() {
+			want += fmt.Sprintf("\n## %s: %s\n\n%s", e.Code, e.Title, e.Text)
+			if e.Wrong != "" {
+				want += "\n```diff\n" + prefixed("- ", e.Wrong) + prefixed("+ ", e.Right) + "```\n"
+			}
 		}
-	}
-	if *update {
-		err = os.WriteFile(path, []byte(want), 0o644)
-	} else if held != want {
-		t.Error("docs/errors.md is out of date; run: go test ./parser -update")
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+		return want
+	})
 }
 
 func prefixed(prefix, text string) (out string) {

@@ -95,7 +95,7 @@ func Expression(m *dsl.Model, text string) (*dsl.Expr, error) {
 	log := &diag.Log{}
 	var e *dsl.Expr
 	if s := syntax.ParseBare(log, syntax.BareFormula, text); s != nil {
-		e = check.Formula(log, m, s.Formulas[0])
+		e = check.Formula(log, m, s.Nodes[0])
 	}
 	if err := log.Diagnostics().Err(); err != nil {
 		return nil, err

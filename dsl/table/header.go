@@ -15,7 +15,7 @@ func findHeader(rows []Row, known func(string) bool) (at, names int) {
 	for i, row := range rows[:min(len(rows), maxTitleRows)] {
 		cells := headings(row).Cells
 		found := count(cells, func(cell string) bool { return known != nil && cell != "" && !IsNumber(cell) && known(cell) })
-		fits := i+1 < len(rows) && len(cells) >= len(rows[i+1].Cells) && slices.ContainsFunc(rows[i+1].Cells, IsNumber)
+		fits := i+1 < len(rows) && len(cells) >= len(rows[i+1].Cells) && rows[i+1].hasNumber()
 		score := []int{found, rank(!slices.ContainsFunc(cells, IsNumber)), rank(fits)}
 		if slices.Compare(score, best) > 0 {
 			at, best = i, score
@@ -51,7 +51,7 @@ func isComment(row Row) bool {
 	first := row.Cells[0]
 	spreadsheetError := first == "#N/A" || first == "#NAME?" || strings.HasSuffix(first, "!") && first == strings.ToUpper(first)
 	marked := strings.HasPrefix(first, "#") && !spreadsheetError || strings.HasPrefix(first, "```")
-	return marked && !slices.ContainsFunc(row.Cells, IsNumber)
+	return marked && !row.hasNumber()
 }
 
 func isSummary(row Row) bool {

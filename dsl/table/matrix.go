@@ -89,7 +89,7 @@ func (r *Reader) all() ([]Row, error) {
 
 // trimMatrix drops titles and footnotes, and returns the row of words just above the numbers, if it fits them.
 func trimMatrix(rows []Row) (header []string, body []Row, width int) {
-	wordy := func(row Row) bool { return !slices.ContainsFunc(row.Cells, IsNumber) }
+	wordy := func(row Row) bool { return !row.hasNumber() }
 	width, _ = usualWidth(slices.DeleteFunc(slices.Clone(rows), wordy))
 	for len(rows) > 0 && wordy(rows[0]) {
 		header, rows = rows[0].Cells, rows[1:]

@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 )
 
 const maxNumberLength = 100
@@ -122,21 +121,13 @@ func IsNumber(cell string) bool {
 	return ok
 }
 
-type numberPatterns struct {
-	typed           *strings.Replacer
-	shape, fraction *regexp.Regexp
-	grouped         *regexp.Regexp
-}
-
-var patterns = sync.OnceValue(func() numberPatterns {
-	return numberPatterns{
-		typed: strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "×", "x", "·", "x",
-			"⁻", "-", "¹⁰", "10", "10⁻", "10^-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9"),
-		shape:    regexp.MustCompile(`^([-+]?)([\d.,' ]*\d[.,]?)(?:(?:[eEdD]| ?[x*] ?10\^)([-+]?\d{1,9}))?( ?%)?$`),
-		fraction: regexp.MustCompile(`^(-?[1-9]\d*) ?/ ?([1-9]\d*)$`),
-		grouped:  regexp.MustCompile(`^[1-9]\d{0,2}(?:(?:,\d{3})+|(?:\.\d{3})+|(?: \d{3})+|(?:'\d{3})+)$|^[1-9]\d?(?:,\d\d)+,\d{3}$`),
-	}
-})
+var (
+	typed = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "×", "x", "·", "x",
+		"⁻", "-", "¹⁰", "10", "10⁻", "10^-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+	shape    = regexp.MustCompile(`^([-+]?)([\d.,' ]*\d[.,]?)(?:(?:[eEdD]| ?[x*] ?10\^)([-+]?\d{1,9}))?( ?%)?$`)
+	fraction = regexp.MustCompile(`^(-?[1-9]\d*) ?/ ?([1-9]\d*)$`)
+	grouped  = regexp.MustCompile(`^[1-9]\d{0,2}(?:(?:,\d{3})+|(?:\.\d{3})+|(?: \d{3})+|(?:'\d{3})+)$|^[1-9]\d?(?:,\d\d)+,\d{3}$`)
+)
 
 func spell(cell string) (spelling, bool) {
 	if cell == "" || len(cell) > maxNumberLength {
@@ -145,15 +136,14 @@ func spell(cell string) (spelling, bool) {
 	if n, ok := spellPlain(cell); ok {
 		return n, true
 	}
-	p := patterns()
 	if strings.ContainsAny(cell, "⁰¹²³⁴⁵⁶⁷⁸⁹") && !strings.Contains(cell, "10⁻") {
 		return spelling{}, false // a footnote mark, or a power that would be read as more digits
 	}
-	cell = p.typed.Replace(strings.TrimPrefix(cell, "'"))
-	if parts := p.fraction.FindStringSubmatch(cell); parts != nil {
+	cell = typed.Replace(strings.TrimPrefix(cell, "'"))
+	if parts := fraction.FindStringSubmatch(cell); parts != nil {
 		return spelling{plain: parts[1] + "/" + parts[2]}, true
 	}
-	parts := p.shape.FindStringSubmatch(cell)
+	parts := shape.FindStringSubmatch(cell)
 	if parts == nil {
 		return spelling{}, false
 	}
@@ -183,7 +173,6 @@ func spellPlain(cell string) (spelling, bool) {
 
 // spellDigits reads digits with a decimal mark and separators of thousands.
 func spellDigits(text string) (spelling, bool) {
-	grouped := patterns().grouped
 	bare := func(s string) string {
 		return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r < '0' }), "")
 	}

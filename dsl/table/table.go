@@ -26,6 +26,8 @@ type Row struct {
 	Cells []string
 }
 
+func (row Row) hasNumber() bool { return slices.ContainsFunc(row.Cells, IsNumber) }
+
 // source yields a file's rows, without their trailing empty cells.
 type source interface {
 	next() (Row, error)
@@ -116,10 +118,10 @@ func readAhead(s source) ([]Row, error) {
 
 // dropUnits leaves out a row of words between the header and the numbers.
 func (r *Reader) dropUnits() {
-	if len(r.pending) < 2 || isComment(r.pending[0]) || !hasNumbers(r.pending[1:2]) {
+	if len(r.pending) < 2 || isComment(r.pending[0]) || !r.pending[1].hasNumber() {
 		return
 	}
-	if first := r.pending[0]; !hasNumbers(r.pending[:1]) && first.Line == r.Header.Line+1 {
+	if first := r.pending[0]; !first.hasNumber() && first.Line == r.Header.Line+1 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s:%d: this row has no number, and is left out as a row of units", r.name, first.Line))
 		r.pending = r.pending[1:]
 	}

@@ -66,7 +66,7 @@ func guessDelimiter(sample []byte, known func(string) bool) byte {
 		if names > 0 {
 			rows = rows[at:]
 		}
-		rows = slices.DeleteFunc(rows, func(row Row) bool { return names == 0 && !slices.ContainsFunc(row.Cells, IsNumber) })
+		rows = slices.DeleteFunc(rows, func(row Row) bool { return names == 0 && !row.hasNumber() })
 		width, alike := usualWidth(rows)
 		split := width > 1 && (names == 0 || len(rows[0].Cells) > 1)
 		if delimiter == ' ' && (best[1] == 1 || !split) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/epi-lang/epi/dsl/table/internal/xlsx"
 )
@@ -38,9 +39,9 @@ func chooseSheet(book *xlsx.Book, known func(string) bool) (chosen xlsx.Sheet, e
 			return chosen, err
 		}
 		at, found := findHeader(rows, known)
-		if found > 0 && count(rows[at].Cells, IsNumber) == 0 && hasNumbers(rows) {
+		if found > 0 && count(rows[at].Cells, IsNumber) == 0 && slices.ContainsFunc(rows, Row.hasNumber) {
 			named = append(named, candidate)
-		} else if hasNumbers(rows) {
+		} else if slices.ContainsFunc(rows, Row.hasNumber) {
 			others = append(others, candidate)
 		}
 	}
@@ -55,15 +56,6 @@ func chooseSheet(book *xlsx.Book, known func(string) bool) (chosen xlsx.Sheet, e
 		return others[0], nil
 	}
 	return chosen, errors.New("no sheet of the workbook holds numbers")
-}
-
-func hasNumbers(rows []Row) bool {
-	for _, row := range rows {
-		if count(row.Cells, IsNumber) > 0 {
-			return true
-		}
-	}
-	return false
 }
 
 func openSheet(book *xlsx.Book, which xlsx.Sheet) (sheet, error) {

@@ -1,7 +1,6 @@
 package lsp
 
 import (
-	"slices"
 	"strings"
 	"unicode"
 
@@ -20,12 +19,12 @@ func (c *completions) words(kind protocol.CompletionItemKind, words ...string) {
 	}
 }
 
-func (c *completions) names(d *document, kinds ...syntax.Kind) {
+func (c *completions) names(d *document, kinds ...*syntax.Kind) {
 	for _, n := range d.names {
-		if slices.Contains(kinds, n.statement.Kind) {
-			item := protocol.CompletionItem{Label: n.text, Kind: new(protocol.CompletionItemKindVariable), Detail: new(n.noun())}
+		if n.statement.Kind.Is(kinds...) {
+			item := protocol.CompletionItem{Label: n.text, Kind: new(protocol.CompletionItemKindVariable), Detail: new(n.statement.Kind.Noun)}
 			if n.description != "" {
-				item.Detail = new(n.noun() + ": " + n.description)
+				item.Detail = new(n.statement.Kind.Noun + ": " + n.description)
 			}
 			if n.typed != "" && n.typed != n.text { // typing "be" offers β to an author who writes it so
 				item.Label, item.FilterText = n.typed, new(n.text)
@@ -37,8 +36,8 @@ func (c *completions) names(d *document, kinds ...syntax.Kind) {
 
 func (c *completions) labels(d *document) {
 	for _, n := range d.names {
-		for _, label := range n.statement.Formulas {
-			if n.statement.Kind == syntax.Index && label.IsWord() {
+		for i, label := range n.statement.Nodes {
+			if n.statement.Kind == syntax.Index && i > 0 && label.IsWord() {
 				c.words(protocol.CompletionItemKindEnumMember, label.Text)
 			}
 		}
@@ -56,7 +55,7 @@ func (s *server) completion(_ *glsp.Context, params *protocol.CompletionParams) 
 	switch {
 	case strings.Contains(typed, "#"), strings.Count(typed, `"`)%2 == 1:
 	case before == "":
-		list.words(protocol.CompletionItemKindKeyword, syntax.Keywords...)
+		list.words(protocol.CompletionItemKindKeyword, syntax.Keywords()...)
 		list.names(d, syntax.Compartments, syntax.Param, syntax.Let)
 	case claim && strings.HasSuffix(before, " with"):
 		list.names(d, syntax.Scenario)

@@ -55,21 +55,22 @@ func (f *finder) declare() {
 			f.names = append(f.names, scope[text])
 		}
 	}
-	switch s := f.statement; {
-	case s.Broken:
-	case s.Kind == syntax.Scenario:
+	switch s := f.statement.Body.(type) {
+	case *syntax.ScenarioStatement:
 		add(f.scenarios, s.Name.Text, s.Name.Span, "")
-	case s.Kind == syntax.Index:
-		add(f.indices, s.Name.Text, s.Name.Span, s.Items[0].Description.Text)
-		for _, label := range s.Formulas {
+	case *syntax.IndexStatement:
+		add(f.indices, s.Items[0].Target.Text, s.Items[0].Target.At, s.Items[0].Description.Text)
+		for _, label := range s.Labels {
 			label.Walk(func(n *syntax.Node) bool {
 				f.sizes[n.Text] = f.sizes[n.Text] || label.Form == syntax.Interval
 				return true
 			})
 		}
-	case s.Kind == syntax.Compartments, s.Kind == syntax.Param, s.Kind == syntax.Let:
+	case *syntax.Statement:
 		for _, item := range s.Items {
-			add(f.values, item.Target.Text, item.Target.At, item.Description.Text)
+			if s.Kind.Noun != "" {
+				add(f.values, item.Target.Text, item.Target.At, item.Description.Text)
+			}
 		}
 	}
 }
@@ -81,24 +82,17 @@ func (n *name) standsAt(span dsl.Span) {
 }
 
 func (f *finder) findUses() {
-	switch s := f.statement; {
-	case s.Broken:
-		for _, t := range s.Tokens {
-			if t.Kind == syntax.Word {
-				f.values[t.Text].standsAt(t.Span)
-			}
+	s := f.statement
+	for _, t := range s.Tokens {
+		if s.Broken && t.Kind == syntax.Word {
+			f.values[t.Text].standsAt(t.Span)
 		}
-	case s.Kind == syntax.Index:
-		for _, label := range s.Formulas {
-			if label.Form == syntax.Interval {
-				f.walk(label, false)
-			}
-		}
-	default:
-		if s.Kind == syntax.Claim {
-			f.scenarios[s.Name.Text].standsAt(s.Name.Span)
-		}
-		for _, root := range s.Nodes() {
+	}
+	if claim, ok := s.Body.(*syntax.ClaimStatement); ok {
+		f.scenarios[claim.Scenario.Text].standsAt(claim.Scenario.Span)
+	}
+	for _, root := range s.Nodes {
+		if s.Kind != syntax.Index || root.Form == syntax.Interval {
 			f.walk(root, false)
 		}
 	}

@@ -1,6 +1,7 @@
 package lsp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,18 +23,12 @@ func (s *server) at(params protocol.TextDocumentPositionParams) (*document, *nam
 	return d, n, span
 }
 
-func (n *name) noun() string {
-	return map[syntax.Kind]string{
-		syntax.Compartments: "compartment", syntax.Param: "parameter", syntax.Let: "let", syntax.Index: "index", syntax.Scenario: "scenario",
-	}[n.statement.Kind]
-}
-
 func (s *server) hover(_ *glsp.Context, params *protocol.HoverParams) (*protocol.Hover, error) {
 	d, n, span := s.at(params.TextDocumentPositionParams)
 	if n == nil {
 		return nil, nil
 	}
-	heading := n.text + ": " + n.noun()
+	heading := n.text + ": " + n.statement.Kind.Noun
 	if n.description != "" {
 		heading += ", " + n.description
 	}
@@ -102,13 +97,13 @@ func (s *server) references(_ *glsp.Context, params *protocol.ReferenceParams) (
 
 func (s *server) symbols(_ *glsp.Context, params *protocol.DocumentSymbolParams) (any, error) {
 	d, symbols := s.document(params.TextDocument), []protocol.DocumentSymbol{}
-	kinds := map[syntax.Kind]protocol.SymbolKind{
-		syntax.Compartments: protocol.SymbolKindVariable, syntax.Param: protocol.SymbolKindConstant, syntax.Let: protocol.SymbolKindFunction,
+	kinds := map[*syntax.Kind]protocol.SymbolKind{
+		syntax.Param: protocol.SymbolKindConstant, syntax.Let: protocol.SymbolKindFunction,
 		syntax.Index: protocol.SymbolKindEnum, syntax.Scenario: protocol.SymbolKindNamespace,
 	}
 	for _, n := range d.names {
 		at := d.rangeOf(n.places[0])
-		symbols = append(symbols, protocol.DocumentSymbol{Name: n.text, Detail: &n.description, Kind: kinds[n.statement.Kind], Range: at, SelectionRange: at})
+		symbols = append(symbols, protocol.DocumentSymbol{Name: n.text, Detail: &n.description, Kind: cmp.Or(kinds[n.statement.Kind], protocol.SymbolKindVariable), Range: at, SelectionRange: at})
 	}
 	return symbols, nil
 }
@@ -149,7 +144,7 @@ func (d *document) checkNewName(old *name, typed string) error {
 	text := parsed.Tokens[0].Text
 	taken := text == "t" || slices.ContainsFunc(d.names, func(n *name) bool { return n.text == text })
 	for _, s := range d.tree.Statements {
-		for _, root := range s.Nodes() {
+		for _, root := range s.Nodes {
 			root.Walk(func(n *syntax.Node) bool {
 				taken = taken || n.Form == syntax.Name && n.Text == text
 				return !taken

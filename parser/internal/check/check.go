@@ -4,6 +4,7 @@ package check
 
 import (
 	"io"
+	"slices"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/internal/diag"
@@ -69,9 +70,13 @@ func Model(log *diag.Log, file *syntax.File, options Options) *dsl.Model {
 			c.statements = append(c.statements, s)
 		}
 	}
+	// A kind of statement has a pass, after those that define what it refers to.
 	for _, pass := range []func(){
-		c.title, c.declare, c.defineIndices, c.listCompartments, c.defineNames, c.dynamics, c.infected,
-		c.assumptions, c.initialValues, c.diseaseFree, c.scenarios, c.events, c.claims,
+		c.title, c.declare,
+		c.defineIndices, c.listCompartments, c.defineNames,
+		c.dynamics, c.infected, c.assumptions,
+		c.initialValues, c.diseaseFree,
+		c.scenarios, c.events, c.claims,
 	} {
 		if pass(); c.halted() {
 			return c.model
@@ -98,29 +103,31 @@ func (c *checker) refuse(span dsl.Span, format string, args ...any) *diag.Entry 
 // doubt keeps one mistake from being reported again at each use of the names
 // that its statement was to declare.
 func (c *checker) doubt(s *syntax.Statement) {
-	switch s.Kind {
-	case syntax.Unknown, syntax.Index, syntax.Compartments, syntax.Param, syntax.Let, syntax.Scenario:
-		for _, t := range s.Tokens {
-			if t.Kind == syntax.Word {
-				c.doubtful[t.Text] = true
-			}
+	for _, t := range s.Tokens {
+		if t.Kind == syntax.Word && (s.Kind == syntax.Unknown || s.Kind.Noun != "") {
+			c.doubtful[t.Text] = true
 		}
 	}
 }
 
-func (c *checker) all(kinds ...syntax.Kind) []*syntax.Statement {
-	var found []*syntax.Statement
-	for _, s := range c.statements {
-		for _, kind := range kinds {
-			if s.Kind == kind {
-				found = append(found, s)
-			}
-		}
-	}
-	return found
+// all lists the statements of some kinds, in the file's order.
+func (c *checker) all(kinds ...*syntax.Kind) []*syntax.Statement {
+	return slices.DeleteFunc(slices.Clone(c.statements), func(s *syntax.Statement) bool { return !s.Kind.Is(kinds...) })
 }
 
-func (c *checker) items(kind syntax.Kind) []syntax.Item {
+// bodies is like all, for kinds whose shape has the body B.
+func bodies[B syntax.Body](c *checker, kinds ...*syntax.Kind) (list []B) {
+	for _, s := range c.all(kinds...) {
+		list = append(list, s.Body.(B))
+	}
+	return list
+}
+
+func (c *checker) flows() []*syntax.FlowStatement {
+	return bodies[*syntax.FlowStatement](c, syntax.Flow)
+}
+
+func (c *checker) items(kind *syntax.Kind) []syntax.Item {
 	var items []syntax.Item
 	for _, s := range c.all(kind) {
 		items = append(items, s.Items...)
@@ -129,13 +136,13 @@ func (c *checker) items(kind syntax.Kind) []syntax.Item {
 }
 
 func (c *checker) title() {
-	titles := c.all(syntax.Model)
+	titles := bodies[*syntax.TextStatement](c, syntax.Model)
 	for i, s := range titles {
 		if i > 0 {
 			c.log.Add(diag.Duplicate, s.Span, "the model already has a title, on line %d", titles[0].Span.Line).
 				Note("a file holds one model")
 			continue
 		}
-		c.model.Title = s.Name.Text
+		c.model.Title = s.Quoted.Text
 	}
 }

@@ -10,18 +10,17 @@ import (
 )
 
 func (c *checker) claims() {
-	for _, s := range c.all(syntax.Claim) {
-		claim := dsl.Claim{Scenario: s.Name.Text, At: s.Place.Text, Text: s.Text(), Span: s.Span}
+	for _, s := range bodies[*syntax.ClaimStatement](c, syntax.Claim) {
+		claim := dsl.Claim{Scenario: s.Scenario.Text, At: s.Place.Text, Text: s.Text(), Span: s.Span}
 		c.checkSubject(s)
-		statement := s.Formulas[0]
-		if kind, ok := stability(statement); ok {
+		if kind, ok := stability(s.Claimed); ok {
 			claim.Kind = kind
-			c.needPlace(s, statement.Span, "stability")
+			c.needPlace(s, s.Claimed.Span, "stability")
 		} else {
-			claim.Comparison = c.claimed(statement)
+			claim.Comparison = c.claimed(s.Claimed)
 		}
-		if len(s.Formulas) > 1 {
-			if v := c.formula(s.Formulas[1]); c.isCondition(s.Formulas[1], v) && !c.forbid(s.Formulas[1], v, usesTime|usesMark, "a claim") {
+		if s.When != nil {
+			if v := c.formula(s.When); c.isCondition(s.When, v) && !c.forbid(s.When, v, usesTime|usesMark, "a claim") {
 				claim.When = v.expr
 			}
 		}
@@ -34,15 +33,15 @@ func (c *checker) claims() {
 	}
 }
 
-func (c *checker) checkSubject(s *syntax.Statement) {
+func (c *checker) checkSubject(s *syntax.ClaimStatement) {
 	var names []string
 	for _, scenario := range c.model.Scenarios {
 		names = append(names, scenario.Name)
 	}
-	if name := s.Name.Text; name != "" && !slices.Contains(names, name) && !c.doubtful[name] {
-		entry := c.log.Add(diag.UnknownName, s.Name.Span, "there is no scenario %s", name)
+	if name := s.Scenario.Text; name != "" && !slices.Contains(names, name) && !c.doubtful[name] {
+		entry := c.log.Add(diag.UnknownName, s.Scenario.Span, "there is no scenario %s", name)
 		if near := diag.Nearest(name, names); near != "" {
-			entry.Replace(s.Name.Span, near)
+			entry.Replace(s.Scenario.Span, near)
 		} else if names != nil {
 			entry.Note("the scenarios are %s", strings.Join(names, ", "))
 		}
@@ -55,7 +54,7 @@ func (c *checker) checkSubject(s *syntax.Statement) {
 	}
 }
 
-func (c *checker) needPlace(s *syntax.Statement, span dsl.Span, what string) {
+func (c *checker) needPlace(s *syntax.ClaimStatement, span dsl.Span, what string) {
 	if s.Place.Text == "" {
 		c.log.Add(diag.BadClaim, span, "%s belongs to an equilibrium, and this claim names none", what).
 			Note(`start with "claim at dfe:" or "claim at endemic:"`)
@@ -64,7 +63,7 @@ func (c *checker) needPlace(s *syntax.Statement, span dsl.Span, what string) {
 
 // words is the text of a formula that is nothing but words side by side.
 func words(n *syntax.Node) string {
-	if n.Form == syntax.Binary && n.Text == "" && len(n.Args) == 2 && n.Args[1].IsWord() {
+	if n.IsBinary("") && len(n.Args) == 2 && n.Args[1].IsWord() {
 		if before := words(n.Args[0]); before != "" && len(before) < 100 {
 			return before + " " + n.Args[1].Text
 		}

@@ -65,7 +65,7 @@ func (c *checker) kept(s *symbol) map[int]bool {
 	reference := regexp.MustCompile(`[\pL\pN_]+(\s*\[[^\]]*\])?`)
 	for _, text := range reference.FindAllString(strings.Join(c.Keep, ","), -1) {
 		if parsed := syntax.ParseBare(c.log, syntax.BareFormula, text); parsed != nil {
-			targets = append(targets, parsed.Formulas[0])
+			targets = append(targets, parsed.Nodes[0])
 		}
 	}
 	kept, stopped := map[int]bool{}, c.stopped

@@ -11,7 +11,7 @@ import (
 const aCompartment = "a compartment"
 
 func (c *checker) dynamics() {
-	for _, s := range c.all(syntax.Flow) {
+	for _, s := range c.flows() {
 		c.flow(s)
 	}
 	m := c.model
@@ -31,8 +31,8 @@ func (c *checker) dynamics() {
 	c.equations(flowLine)
 }
 
-func (c *checker) flow(s *syntax.Statement) {
-	written, ends, rate := [2]*syntax.Node{s.From, s.To}, [2]*symbol{}, s.Formulas[0]
+func (c *checker) flow(s *syntax.FlowStatement) {
+	written, ends, rate := [2]*syntax.Node{s.From, s.To}, [2]*symbol{}, s.Rate
 	var variables []binding
 	ok := true
 	for i, end := range written {
@@ -86,7 +86,7 @@ func (c *checker) checkAlone(n *syntax.Node, targets ...*syntax.Node) {
 	}
 }
 
-func (c *checker) hasEnds(s *syntax.Statement) bool {
+func (c *checker) hasEnds(s *syntax.FlowStatement) bool {
 	switch {
 	case s.From == nil && s.To == nil:
 		c.log.Add(diag.BadFlow, s.Arrow.Span, "a flow needs a compartment at one end at least")
@@ -112,17 +112,17 @@ func (c *checker) rate(n *syntax.Node, v value, banned usage, where string) valu
 func (c *checker) equations(flowLine []int) {
 	m := c.model
 	sources := make([]source, len(m.Compartments))
-	for _, s := range c.all(syntax.Equation) {
-		target := c.target(s.To, aCompartment, syntax.Compartments)
-		if target == nil || !c.fits(target, s.To) {
-			c.checkAlone(s.Formulas[0], s.To)
+	for _, s := range bodies[*syntax.EquationStatement](c, syntax.Equation) {
+		target := c.target(s.Target, aCompartment, syntax.Compartments)
+		if target == nil || !c.fits(target, s.Target) {
+			c.checkAlone(s.Rate, s.Target)
 			continue
 		}
-		c.checkMarks(s.Formulas[0], true)
-		c.spread(target, &syntax.Item{Target: s.To, Value: s.Formulas[0]}, nil, func(flat int, from source) bool {
+		c.checkMarks(s.Rate, true)
+		c.spread(target, &syntax.Item{Target: s.Target, Value: s.Rate}, nil, func(flat int, from source) bool {
 			node := target.elements[flat].value.expr
 			if line := flowLine[node.Index]; line > 0 {
-				c.log.Add(diag.FlowAndRate, s.To.Span, "%s has an equation, and also a flow on line %d", node.Name, line).
+				c.log.Add(diag.FlowAndRate, s.Target.Span, "%s has an equation, and also a flow on line %d", node.Name, line).
 					Note("a compartment has flows or one equation, never both")
 				return false
 			}
@@ -145,13 +145,12 @@ func (c *checker) equations(flowLine []int) {
 
 // checkMarks allows new(...) only on what is added to the compartment.
 func (c *checker) checkMarks(n *syntax.Node, added bool) {
-	if n.Form == syntax.Call && n.Text == "new" && c.symbols["new"] == nil && !added {
+	if n.IsCall("new") && c.symbols["new"] == nil && !added {
 		c.log.Add(diag.BadMark, n.Span, "new(...) marks a whole term that is added to an infected compartment").
 			Note("leave the mark off where the term is subtracted").Replace(n.Args[0].Span, "")
 	}
 	for i, arg := range n.Args {
-		keeps := n.Form == syntax.Binary && (n.Text == "+" || n.Text == "*" || i == 0 && (n.Text == "-" || n.Text == "/")) ||
-			n.Form == syntax.Call && n.Text == "sum" || n.Form == syntax.Call && n.Text == "if" && i > 1
+		keeps := n.IsBinary("+", "*") || i == 0 && n.IsBinary("-", "/") || n.IsCall("sum") || n.IsCall("if") && i > 1
 		c.checkMarks(arg, added && keeps)
 	}
 }
@@ -190,7 +189,7 @@ func (c *checker) checkMarkedAreInfected() {
 	}
 	for i, from := range c.equationOf {
 		if from.item != nil {
-			if mark := c.culprit(from.formula, usesMark); mark.Form == syntax.Call && mark.Text == "new" {
+			if mark := c.culprit(from.formula, usesMark); mark.IsCall("new") {
 				check(i, mark.Span)
 			}
 		}

@@ -63,14 +63,12 @@ func (c *checker) newProber() *prober {
 
 // typical is a value inside a range, for a parameter that has none.
 func typical(r dsl.Range, share float64) float64 {
-	low, high := 0.0, 1.0
-	if r.High != nil {
-		high, _ = r.High.Float64()
-		low = high - 1
+	low, high := r.Bounds()
+	if r.Low == nil {
+		low = pick(r.High == nil, 0, high-1)
 	}
-	if r.Low != nil {
-		low, _ = r.Low.Float64()
-		high = pick(r.High == nil, low+1, high)
+	if r.High == nil {
+		high = low + 1
 	}
 	return low + share*(high-low)
 }
@@ -125,9 +123,9 @@ func (c *checker) warnEmptySources() {
 }
 
 func (c *checker) warnOutflow(flow dsl.Flow) {
-	flows := c.all(syntax.Flow)
-	s := flows[slices.IndexFunc(flows, func(s *syntax.Statement) bool { return s.Span == flow.Span })]
-	rate, source := s.Formulas[0], c.log.Text(s.From.Span)
+	flows := c.flows()
+	s := flows[slices.IndexFunc(flows, func(s *syntax.FlowStatement) bool { return s.Span == flow.Span })]
+	rate, source := s.Rate, c.log.Text(s.From.Span)
 	entry := c.log.Add(diag.EmptySource, rate.Span, "this flow goes on when %s is empty, so %s can turn negative", source, source).
 		Note("a flow's rate is the whole flux, not the rate per head")
 	if flow.Rate.Op == dsl.OpNumber && flow.Rate.Eval(dsl.Point{}) >= 1 {

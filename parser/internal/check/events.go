@@ -8,7 +8,7 @@ import (
 
 func (c *checker) events() {
 	values := c.model.Values()
-	for _, s := range c.all(syntax.At, syntax.Every, syntax.When) {
+	for _, s := range bodies[*syntax.FormulaStatement](c, syntax.At, syntax.Every, syntax.When) {
 		var assignments, constants []dsl.Assignment
 		for _, setting := range c.settings(s.Items, aSettable, syntax.Param, syntax.Compartments) {
 			if v := c.amount(setting.source, "an event"); !v.failed() {
@@ -38,7 +38,7 @@ func (c *checker) events() {
 }
 
 func withoutTime(n *syntax.Node) *syntax.Node {
-	if n.Form == syntax.Binary && n.Text == "=" && n.Args[0].IsWord() && n.Args[0].Text == "t" {
+	if n.IsBinary("=") && n.Args[0].IsWord() && n.Args[0].Text == "t" {
 		return n.Args[1]
 	}
 	return n

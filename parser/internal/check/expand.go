@@ -71,7 +71,7 @@ func (c *checker) isUnambiguous(n *syntax.Node, over *index) bool {
 	if s == nil || !over.Numbered || len(s.items) == 0 || s.items[0].Value == nil || !over.has(s.items[0].Value.Text) {
 		return true
 	}
-	c.log.Add(diag.BadSubscript, n.Span, "%s could be a variable over %s, or the %s on line %d", n.Text, over.Name, s.noun(), s.Span.Line).
+	c.log.Add(diag.BadSubscript, n.Span, "%s could be a variable over %s, or the %s on line %d", n.Text, over.Name, s.kind.Noun, s.Span.Line).
 		Note("use another letter for a variable; the end of the index is [last]")
 	return false
 }
@@ -131,16 +131,16 @@ func (c *checker) support(n *syntax.Node, variable binding) (positions []int, sp
 	case n == nil:
 	case n.Form == syntax.Name:
 		return c.nonZeros(n, variable)
-	case n.Form == syntax.Unary && n.Text == "-", n.Form == syntax.Binary && n.Text == "/":
+	case n.Form == syntax.Unary && n.Text == "-", n.IsBinary("/"):
 		return c.support(n.Args[0], variable)
-	case n.Form == syntax.Call && (n.Text == "sum" || n.Text == "new"):
+	case n.IsCall("sum", "new"):
 		return c.support(n.Args[len(n.Args)-1], variable)
-	case n.Form == syntax.Binary && n.Text == "*":
+	case n.IsBinary("*"):
 		if positions, sparse = c.support(n.Args[0], variable); sparse {
 			return positions, true
 		}
 		return c.support(n.Args[1], variable)
-	case n.Form == syntax.Binary && (n.Text == "+" || n.Text == "-"):
+	case n.IsBinary("+", "-"):
 		if right, sparse := c.support(n.Args[1], variable); sparse {
 			left, sparse := c.support(n.Args[0], variable)
 			return slices.Compact(slices.Sorted(slices.Values(slices.Concat(left, right)))), sparse

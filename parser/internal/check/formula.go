@@ -189,12 +189,6 @@ func (c *checker) unary(n *syntax.Node) value {
 	return c.build(n, dsl.OpNeg, "", arg)
 }
 
-var operators = map[string]dsl.Op{
-	"+": dsl.OpAdd, "-": dsl.OpSub, "*": dsl.OpMul, "/": dsl.OpDiv, "^": dsl.OpPow,
-	"<": dsl.OpLess, "<=": dsl.OpLessEqual, ">": dsl.OpGreater, ">=": dsl.OpGreaterEqual,
-	"=": dsl.OpEqual, "!=": dsl.OpNotEqual, "~": dsl.OpAbout, "and": dsl.OpAnd, "or": dsl.OpOr,
-}
-
 func (c *checker) binary(n *syntax.Node) value {
 	if n.Text == "" {
 		return c.sideBySide(n)
@@ -202,7 +196,7 @@ func (c *checker) binary(n *syntax.Node) value {
 	if n.IsComparison() {
 		return c.comparison(n)
 	}
-	op := operators[n.Text]
+	op := n.Op()
 	if op == dsl.OpPow && c.missExp(n) {
 		return value{}
 	}
@@ -264,10 +258,10 @@ func (c *checker) compare(n *syntax.Node) value {
 			}
 			positions := [2]value{}
 			positions[side], positions[1-side] = staticNumber(b.position), staticNumber(other)
-			return c.build(n, operators[n.Text], "", positions[0], positions[1])
+			return c.build(n, n.Op(), "", positions[0], positions[1])
 		}
 	}
-	return c.build(n, operators[n.Text], "", c.formula(n.Args[0]), c.formula(n.Args[1]))
+	return c.build(n, n.Op(), "", c.formula(n.Args[0]), c.formula(n.Args[1]))
 }
 
 func staticNumber(k int) value {

@@ -33,7 +33,7 @@ func over(log *diag.Log, m *dsl.Model) *checker {
 		c.addIndex(x)
 	}
 	declare := func(d dsl.Declaration, op dsl.Op) *symbol {
-		kind := map[dsl.Op]syntax.Kind{dsl.OpCompartment: syntax.Compartments, dsl.OpParameter: syntax.Param, dsl.OpNamed: syntax.Param}[op]
+		kind := map[dsl.Op]*syntax.Kind{dsl.OpCompartment: syntax.Compartments, dsl.OpParameter: syntax.Param, dsl.OpNamed: syntax.Param}[op]
 		s := &symbol{Declaration: d, kind: kind, shaped: finished, filled: finished, elements: map[int]*element{}}
 		c.symbols[d.Name], c.declared = s, append(c.declared, s)
 		return s

@@ -40,13 +40,13 @@ func (x *index) isPartOf(whole *index) bool {
 }
 
 func (c *checker) defineIndices() {
-	for _, s := range c.all(syntax.Index) {
-		name := s.Name.Text
+	for _, s := range bodies[*syntax.IndexStatement](c, syntax.Index) {
+		name := s.Items[0].Target.Text
 		if earlier := c.indices[name]; earlier != nil {
-			c.log.Add(diag.Duplicate, s.Name.Span, "the index %s is already declared, on line %d", name, earlier.Span.Line)
+			c.log.Add(diag.Duplicate, s.Items[0].Target.Span, "the index %s is already declared, on line %d", name, earlier.Span.Line)
 			continue
 		}
-		labels, ok := c.labels(s.Formulas)
+		labels, ok := c.labels(s.Labels)
 		if !ok {
 			c.doubtful[name] = true
 			continue
@@ -231,7 +231,7 @@ func (c *checker) dimension(s *symbol, d int) *index {
 // indexFromUses is the index of a variable that some statement puts in a symbol's subscript.
 func (c *checker) indexFromUses(s *symbol, d int) (found *index) {
 	for _, statement := range c.statements {
-		whole := &syntax.Node{Form: syntax.List, Args: statement.Nodes()}
+		whole := &syntax.Node{Form: syntax.List, Args: statement.Nodes}
 		whole.Walk(func(n *syntax.Node) bool {
 			if found == nil && n.Form == syntax.Name && n.Text == s.Name && d < len(n.Args) && n.Args[d].IsWord() {
 				found = c.indexOfVariable(n.Args[d].Text, whole)

@@ -47,7 +47,7 @@ func (c *checker) name(n *syntax.Node) value {
 func (c *checker) variable(n *syntax.Node, b *binding, hidden *symbol) value {
 	switch {
 	case hidden != nil:
-		c.log.Add(diag.BadSubscript, n.Span, "%s could be the variable over %s, or the %s on line %d", b.name, b.index.Name, hidden.noun(), hidden.Span.Line).
+		c.log.Add(diag.BadSubscript, n.Span, "%s could be the variable over %s, or the %s on line %d", b.name, b.index.Name, hidden.kind.Noun, hidden.Span.Line).
 			Note("use another letter for the variable")
 	case !b.index.Numbered:
 		c.log.Add(diag.BadSubscript, n.Span, "%s stands for a label of %s, which is no number", b.name, b.index.Name)

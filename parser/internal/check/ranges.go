@@ -120,7 +120,7 @@ func (c *checker) checkValue(name string, x float64, r dsl.Range, span dsl.Span)
 func short(x float64) string { return strconv.FormatFloat(x, 'g', 8, 64) }
 
 func (c *checker) assumptions() {
-	for _, s := range c.all(syntax.Assume) {
+	for _, s := range bodies[*syntax.FormulaStatement](c, syntax.Assume) {
 		for _, n := range s.Formulas {
 			for _, v := range c.instances(n) {
 				if c.isCondition(n, v) && !c.forbid(n, v, ^usesParameter, "an assumption") {
@@ -139,7 +139,7 @@ func (c *checker) instances(n *syntax.Node) (values []value) {
 		if s := c.symbols[part.Text]; ok && s != nil && part.Form == syntax.Name && len(part.Args) > 0 && c.fill(s) {
 			variables, ok = c.freeVariables(variables, s, part)
 		}
-		return part.Form != syntax.Name && (part.Form != syntax.Call || part.Text != "sum")
+		return part.Form != syntax.Name && !part.IsCall("sum")
 	})
 	if ok {
 		c.each(variables, nil, func() bool {

@@ -76,13 +76,13 @@ func (c *checker) prefer(held *source, offered source, name, what string) bool {
 }
 
 // target finds what a statement assigns to or lists.
-func (c *checker) target(n *syntax.Node, wanted string, kinds ...syntax.Kind) *symbol {
+func (c *checker) target(n *syntax.Node, wanted string, kinds ...*syntax.Kind) *symbol {
 	s := c.symbols[n.Text]
 	switch {
 	case s == nil:
 		c.unknownTarget(n, wanted, kinds)
 	case !slices.Contains(kinds, s.kind):
-		entry := c.log.Add(diag.WrongKind, n.At, "%s is a %s, not %s", s.Name, s.noun(), wanted)
+		entry := c.log.Add(diag.WrongKind, n.At, "%s is a %s, not %s", s.Name, s.kind.Noun, wanted)
 		if s.kind == syntax.Let {
 			entry.Note("a let follows from its formula; change what the formula uses")
 		}
@@ -100,7 +100,7 @@ type setting struct {
 
 // settings expands a list of assignments, in which an item for some elements
 // overrides one for more.
-func (c *checker) settings(items []syntax.Item, wanted string, kinds ...syntax.Kind) []setting {
+func (c *checker) settings(items []syntax.Item, wanted string, kinds ...*syntax.Kind) []setting {
 	var list []setting
 	places := map[*dsl.Expr]int{}
 	for i := range items {

@@ -133,7 +133,7 @@ func (c *checker) position(s *symbol, n *syntax.Node, dim *index) int {
 
 // step reads k + 1 or k - 1, which moves along the labels in their order.
 func (c *checker) step(n *syntax.Node) (b *binding, step int, ok bool) {
-	if n.Form != syntax.Binary || n.Text != "+" && n.Text != "-" || n.Args[1].Form != syntax.Literal {
+	if !n.IsBinary("+", "-") || n.Args[1].Form != syntax.Literal {
 		return nil, 0, false
 	}
 	step, err := strconv.Atoi(n.Text + n.Args[1].Text)

@@ -9,7 +9,7 @@ import (
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
-func (c *checker) names(kinds ...syntax.Kind) []string {
+func (c *checker) names(kinds ...*syntax.Kind) []string {
 	var names []string
 	for _, s := range c.declared {
 		if len(kinds) == 0 || slices.Contains(kinds, s.kind) {
@@ -85,7 +85,7 @@ func (c *checker) factors(word string) []string {
 	return cuts[len(word)]
 }
 
-func (c *checker) unknownTarget(n *syntax.Node, wanted string, kinds []syntax.Kind) {
+func (c *checker) unknownTarget(n *syntax.Node, wanted string, kinds []*syntax.Kind) {
 	if c.doubtful[n.Text] || c.log.Full() {
 		return
 	}
@@ -147,7 +147,7 @@ func (c *checker) sideBySide(n *syntax.Node) value {
 		return value{}
 	}
 	entry := c.log.Add(diag.MissingTimes, pick(n.At.Line == n.At.EndLine, n.At, right.Span), "an operator is missing here; a product is written with *")
-	if before := n.Args[0]; before.Form == syntax.Binary && before.Text == "/" && !before.Bracketed {
+	if before := n.Args[0]; before.IsBinary("/") && !before.Bracketed {
 		entry.Note("write a/b*c to multiply by c, and a/(b*c) to divide by it")
 	} else if n.At.Line == n.At.EndLine {
 		entry.Replace(n.At, "*")
@@ -188,7 +188,7 @@ func (c *checker) missOperator(n *syntax.Node) {
 		entry := c.log.Add(diag.MissingTimes, n.At, "%s is no function; a product is written with *", c.log.Text(callee.Span)).
 			Replace(diag.Between(callee.Span, n.At), "*")
 		if isFunction(n.Text) && s != nil {
-			entry.Note("the %s on line %d hides the function %s", s.noun(), s.Span.Line, s.Name)
+			entry.Note("the %s on line %d hides the function %s", s.kind.Noun, s.Span.Line, s.Name)
 		}
 		c.formula(args[0])
 	default:

@@ -21,7 +21,7 @@ const (
 // symbol is a declared name: one compartment, parameter or let, or a family.
 type symbol struct {
 	dsl.Declaration
-	kind  syntax.Kind   // Compartments, Param or Let
+	kind  *syntax.Kind  // Compartments, Param or Let
 	items []syntax.Item // a family may be defined piece by piece
 
 	shaped, filled progress
@@ -43,16 +43,6 @@ type element struct {
 	state  progress
 	value  value     // what a use of the name stands for
 	number *dsl.Expr // a parameter's value
-}
-
-func (s *symbol) noun() string {
-	switch s.kind {
-	case syntax.Compartments:
-		return "compartment"
-	case syntax.Param:
-		return "parameter"
-	}
-	return "let"
 }
 
 func (s *symbol) size() int { return product(s.dims) }
@@ -98,7 +88,7 @@ func (c *checker) declare() {
 	}
 }
 
-func (c *checker) declareItem(kind syntax.Kind, item syntax.Item) {
+func (c *checker) declareItem(kind *syntax.Kind, item syntax.Item) {
 	name, at := item.Target.Text, item.Target.At
 	switch earlier := c.symbols[name]; {
 	case name == "t":
@@ -112,7 +102,7 @@ func (c *checker) declareItem(kind syntax.Kind, item syntax.Item) {
 	case earlier.kind == kind && kind != syntax.Compartments && !item.Target.IsWord() && !earlier.items[0].Target.IsWord():
 		earlier.items = append(earlier.items, item)
 	default:
-		entry := c.log.Add(diag.Duplicate, at, "%s is already declared, as a %s on line %d", name, earlier.noun(), earlier.Span.Line)
+		entry := c.log.Add(diag.Duplicate, at, "%s is already declared, as a %s on line %d", name, earlier.kind.Noun, earlier.Span.Line)
 		if first, second := c.log.Text(earlier.Span), c.log.Text(at); first != second {
 			entry.Note("%s and %s are the same name", first, second)
 		} else if kind == syntax.Param && earlier.kind == kind {
@@ -126,7 +116,7 @@ func declaration(item syntax.Item) dsl.Declaration {
 	return dsl.Declaration{Name: item.Target.Text, Description: item.Description.Text, Symbol: item.Symbol.Text, Span: item.Target.At}
 }
 
-func (c *checker) checkAttributes(kind syntax.Kind, item syntax.Item) {
+func (c *checker) checkAttributes(kind *syntax.Kind, item syntax.Item) {
 	name := item.Target.Text
 	switch {
 	case kind != syntax.Param && item.Range != nil:
@@ -142,17 +132,13 @@ func (c *checker) checkAttributes(kind syntax.Kind, item syntax.Item) {
 // missCompartments offers the line that the flows and equations imply.
 func (c *checker) missCompartments() {
 	var names []string
-	seen := map[string]bool{}
 	dynamics := c.all(syntax.Flow, syntax.Equation)
 	for _, s := range dynamics {
-		for _, end := range []*syntax.Node{s.From, s.To} {
-			if end != nil && !seen[end.Text] && !c.doubtful[end.Text] {
-				seen[end.Text], names = true, append(names, end.Text)
+		for _, end := range s.Nodes[:len(s.Nodes)-1] { // all but the rate
+			if !c.doubtful[end.Text] {
+				c.doubtful[end.Text], names = true, append(names, end.Text)
 			}
 		}
-	}
-	for _, name := range names {
-		c.doubtful[name] = true
 	}
 	switch {
 	case len(names) > 0:

@@ -224,7 +224,7 @@ func (c *checker) hasValues(e *dsl.Expr, span dsl.Span) bool {
 
 func (c *checker) scenarios() {
 	lines := map[string]int{}
-	for _, s := range c.all(syntax.Scenario) {
+	for _, s := range bodies[*syntax.ScenarioStatement](c, syntax.Scenario) {
 		name := s.Name.Text
 		if line, taken := lines[name]; taken {
 			c.log.Add(diag.Duplicate, s.Name.Span, "there is already a scenario %s, on line %d", name, line)

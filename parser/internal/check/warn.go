@@ -97,15 +97,15 @@ func (c *checker) warnNumbers() {
 					Note("write %s, or %s000", whole, whole)
 			}
 		}
-		for _, root := range s.Nodes() {
+		for _, root := range s.Nodes {
 			root.Walk(func(n *syntax.Node) bool {
-				if n.Form == syntax.Binary && n.Text == "^" && n.Args[0].Form == syntax.Literal && !n.Args[0].Bracketed {
+				if n.IsBinary("^") && n.Args[0].Form == syntax.Literal && !n.Args[0].Bracketed {
 					if factor, found := strings.CutSuffix(n.Args[0].Text, ".10"); found {
 						c.log.Add(diag.Misleading, n.Args[0].Span, "this is a power of the decimal %s, not %s times a power of ten", n.Args[0].Text, factor).
 							Replace(n.Args[0].Span, factor+"*10")
 					}
 				}
-				if n.Form == syntax.Call && (n.Text == "min" || n.Text == "max") && len(n.Args) > 3 {
+				if n.IsCall("min", "max") && len(n.Args) > 3 {
 					if commas := decimalCommas(n.Args[1:]); len(commas) > 0 && len(commas) < len(n.Args)-2 {
 						c.log.Add(diag.Misleading, commas[0], "this comma separates two arguments of %s", n.Text).Note("a decimal is written with a point")
 					}

@@ -67,10 +67,10 @@ func (r renaming) formula(n *syntax.Node) *dsl.Expr {
 	case n.Form == syntax.Unary:
 		return dsl.Node(pick(n.Text == "not", dsl.OpNot, dsl.OpNeg), args(n.Args)...)
 	case n.IsComparison() && n.Args[0].IsComparison() && !n.Args[0].Bracketed:
-		return dsl.Node(dsl.OpAnd, r.formula(n.Args[0]), dsl.Node(operators[n.Text], r.formula(n.Args[0].Args[1]), r.formula(n.Args[1])))
+		return dsl.Node(dsl.OpAnd, r.formula(n.Args[0]), dsl.Node(n.Op(), r.formula(n.Args[0].Args[1]), r.formula(n.Args[1])))
 	case n.Form == syntax.Binary:
-		return dsl.Node(pick(n.Text == "", dsl.OpMul, operators[n.Text]), args(n.Args)...)
-	case n.Form == syntax.Call && n.Text == "sum":
+		return dsl.Node(n.Op(), args(n.Args)...)
+	case n.IsCall("sum"):
 		return r.sum(n.Args[1:len(n.Args)-1], n.Args[len(n.Args)-1])
 	case n.Form == syntax.Call && (n.Text == "if" && len(n.Args) == 4 || n.Text == "new"):
 		return dsl.Node(pick(n.Text == "if", dsl.OpIf, dsl.OpNew), args(n.Args[1:])...)
@@ -127,8 +127,8 @@ func (c *checker) writeIndexForm() {
 			}
 		}
 	}
-	for _, s := range c.all(syntax.Flow) {
-		form.Flows = append(form.Flows, dsl.WrittenFlow{From: end(s.From), To: end(s.To), Rate: plain.formula(s.Formulas[0]), New: s.Arrow.Is("=>"), Span: s.Span})
+	for _, s := range c.flows() {
+		form.Flows = append(form.Flows, dsl.WrittenFlow{From: end(s.From), To: end(s.To), Rate: plain.formula(s.Rate), New: s.Arrow.Is("=>"), Span: s.Span})
 	}
 	for _, s := range c.declared {
 		if s.kind == syntax.Compartments {
@@ -149,30 +149,23 @@ func (s *symbol) definesLet(item syntax.Item) bool {
 
 // writtenEquations are a family's own equations, and one that gathers its flows.
 func (c *checker) writtenEquations(s *symbol) (list []dsl.WrittenEquation) {
-	var variables []string
+	for _, equation := range bodies[*syntax.EquationStatement](c, syntax.Equation) {
+		if equation.Target.Text == s.Name {
+			list = append(list, dsl.WrittenEquation{Target: dsl.Symbol(writtenName(equation.Target)), Rate: renaming(nil).formula(equation.Rate)})
+		}
+	}
+	variables := c.usualVariables(s)
 	var gains, losses []*dsl.Expr
-	for _, statement := range c.all(syntax.Flow, syntax.Equation) {
-		if statement.Kind == syntax.Equation {
-			if statement.To.Text == s.Name {
-				list = append(list, dsl.WrittenEquation{Target: dsl.Symbol(writtenName(statement.To)), Rate: renaming(nil).formula(statement.Formulas[0])})
-			}
-			continue
+	for _, flow := range c.flows() {
+		if flow.To != nil && flow.To.Text == s.Name {
+			gain := c.writtenTerm(flow, flow.To, flow.From, variables)
+			gains = append(gains, pick(flow.Arrow.Is("=>"), dsl.Node(dsl.OpNew, gain), gain))
 		}
-		if variables == nil {
-			variables = c.usualVariables(s)
-		}
-		if statement.To != nil && statement.To.Text == s.Name {
-			gain := c.writtenTerm(statement, statement.To, statement.From, variables)
-			gains = append(gains, pick(statement.Arrow.Is("=>"), dsl.Node(dsl.OpNew, gain), gain))
-		}
-		if statement.From != nil && statement.From.Text == s.Name {
-			losses = append(losses, dsl.Neg(c.writtenTerm(statement, statement.From, statement.To, variables)))
+		if flow.From != nil && flow.From.Text == s.Name {
+			losses = append(losses, dsl.Neg(c.writtenTerm(flow, flow.From, flow.To, variables)))
 		}
 	}
 	if list == nil || gains != nil || losses != nil {
-		if variables == nil {
-			variables = c.usualVariables(s)
-		}
 		gathered := dsl.WrittenEquation{Target: dsl.Symbol(dsl.ElementName(s.Name, variables...)), Rate: dsl.Add(append(gains, losses...)...)}
 		list = slices.Insert(list, 0, gathered)
 	}
@@ -182,7 +175,7 @@ func (c *checker) writtenEquations(s *symbol) (list []dsl.WrittenEquation) {
 // usualVariables are the letters that the author first uses for a family's indices.
 func (c *checker) usualVariables(s *symbol) []string {
 	variables := make([]string, len(s.dims))
-	for _, flow := range c.all(syntax.Flow) {
+	for _, flow := range c.flows() {
 		for _, b := range c.flowVariables(flow) {
 			if d := slices.Index(s.dims, b.index); d >= 0 && variables[d] == "" && !slices.Contains(variables, b.name) {
 				variables[d] = b.name
@@ -199,7 +192,7 @@ func (c *checker) usualVariables(s *symbol) []string {
 	return variables
 }
 
-func (c *checker) flowVariables(flow *syntax.Statement) (variables []binding) {
+func (c *checker) flowVariables(flow *syntax.FlowStatement) (variables []binding) {
 	for _, end := range []*syntax.Node{flow.From, flow.To} {
 		if end != nil {
 			variables, _ = c.freeVariables(variables, c.symbols[end.Text], end)

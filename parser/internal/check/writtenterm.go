@@ -17,7 +17,7 @@ type termWriter struct {
 	guards    []*dsl.Expr
 }
 
-func (c *checker) writtenTerm(flow *syntax.Statement, own, other *syntax.Node, general []string) *dsl.Expr {
+func (c *checker) writtenTerm(flow *syntax.FlowStatement, own, other *syntax.Node, general []string) *dsl.Expr {
 	w := termWriter{checker: c, variables: c.flowVariables(flow), names: renaming{}}
 	dims := c.symbols[own.Text].dims
 	var pinned []int
@@ -44,7 +44,7 @@ func (c *checker) writtenTerm(flow *syntax.Statement, own, other *syntax.Node, g
 	if other != nil {
 		w.guardOtherEnd(other)
 	}
-	term := w.names.formula(flow.Formulas[0])
+	term := w.names.formula(flow.Rate)
 	if len(w.guards) > 0 {
 		condition := w.guards[0]
 		for _, guard := range w.guards[1:] {

@@ -10,7 +10,7 @@ import (
 type bracket struct {
 	at       int
 	commas   bool // commas separate things in it: arguments, subscripts, entries or bounds
-	interval bool // it may close with either shape
+	interval bool // it may close with either pair
 }
 
 func (m *mender) commaSeparates() bool {
@@ -42,7 +42,7 @@ func (m *mender) partner() int {
 // oddBracket finds square or curly brackets that group, and curly ones that list.
 func (m *mender) oddBracket() (change, bool) {
 	t, before := m.token(0), m.token(-1)
-	if !t.Is("[", "{") || t.Is("[") && (before.Kind == Word && (m.at > 1 || m.Kind > Claim) || before.Kind == Keyword) {
+	if !t.Is("[", "{") || t.Is("[") && (before.Kind == Word && m.at > m.Kind.head() || before.Kind == Keyword) {
 		return change{}, false
 	}
 	end := m.partner()
@@ -51,22 +51,22 @@ func (m *mender) oddBracket() (change, bool) {
 	}
 	after := tokenAt(m.Tokens, end+1)
 	entries := slices.ContainsFunc(m.Tokens[m.at:end], func(t Token) bool { return t.Is(",") })
-	isValue := m.Kind != Equation && m.Kind != Flow && m.Kind != Claim && m.Kind != BareFormula && (entries || m.Kind != Let) &&
+	isValue := !m.Kind.Is(Equation, Flow, Claim, BareFormula) && (entries || m.Kind != Let) &&
 		(before.Is("=") || before.Is("[", ",") && m.inList()) && after.Kind != Operator
-	shape, message := "()", "only round brackets group a formula"
+	pair, message := "()", "only round brackets group a formula"
 	switch {
-	case m.Kind == Index || m.at == 1 && m.Kind < Flow && m.Kind != Assume && m.Kind != When:
-		shape, message = "", "this list stands without brackets"
+	case m.Kind == Index || m.at == 1 && m.Kind.Word != "" && !m.Kind.has(formulas) && m.Kind != When:
+		pair, message = "", "this list stands without brackets"
 	case t.Is("[") && (isValue || entries):
 		return change{}, false
 	case isValue && entries:
-		shape, message = "[]", "a list stands in square brackets"
+		pair, message = "[]", "a list stands in square brackets"
 	}
 	m.Tokens = slices.Clone(m.Tokens)
-	half := len(shape) / 2
-	m.log.Add(diag.Bracket, t.Span, "%s", message).Replace(t.Span, shape[:half]).Replace(m.Tokens[end].Span, shape[half:])
-	m.Tokens = change{from: end, to: end + 1, text: shape[half:]}.silently(m.Tokens)
-	return m.replace(1, shape[:half], diag.Bracket, message)
+	half := len(pair) / 2
+	m.log.Add(diag.Bracket, t.Span, "%s", message).Replace(t.Span, pair[:half]).Replace(m.Tokens[end].Span, pair[half:])
+	m.Tokens = change{from: end, to: end + 1, text: pair[half:]}.silently(m.Tokens)
+	return m.replace(1, pair[:half], diag.Bracket, message)
 }
 
 var closers = map[string]string{"(": ")", "[": "]", "{": "}"}
@@ -78,7 +78,7 @@ func (m *mender) pass() bool {
 		m.colon = true
 	case opens(t):
 		interval := before.Kind == Keyword && before.Is("in") || m.Kind == Param && len(m.open) == 0 && before.Kind == Number
-		called := before.Kind == Word && (m.at > 1 || m.Kind > Claim)
+		called := before.Kind == Word && m.at > m.Kind.head()
 		m.open = append(m.open, bracket{at: m.at, interval: interval, commas: interval || called || t.Is("[")})
 	case closes(t) && len(m.open) == 0:
 		entry := m.log.Add(diag.Bracket, t.Span, "this bracket closes nothing")

@@ -13,7 +13,7 @@ const widestCell = 40
 
 // row is one line of output. The rows of a block have their cells aligned.
 type row struct {
-	kind    Kind // of the statement that starts here
+	kind    *Kind // of the statement that starts here
 	cells   []string
 	comment string
 	first   *row // for a continued line, the statement's first
@@ -29,7 +29,7 @@ func (r *row) isBlank() bool { return len(r.cells) == 0 && r.comment == "" }
 func Format(file *File) string {
 	rows := make([]*row, len(file.Lines))
 	for i, line := range file.Lines {
-		rows[i] = &row{comment: line.Comment}
+		rows[i] = &row{kind: Unknown, comment: line.Comment}
 	}
 	for _, s := range file.Statements {
 		layOut(s, rows)
@@ -89,13 +89,13 @@ func layOut(s *Statement, rows []*row) {
 }
 
 // spacing says whether a space comes before each token, and how many brackets are open there.
-func spacing(kind Kind, tokens []Token) (gaps []bool, depths []int) {
+func spacing(kind *Kind, tokens []Token) (gaps []bool, depths []int) {
 	gaps, depths = make([]bool, len(tokens)), make([]int, len(tokens))
 	var calls []bool // of each open bracket, whether it holds a function's arguments
 	sign := false    // the token before is a leading + or -
 	for i, t := range tokens {
 		before := tokenAt(tokens, i-1)
-		keyword := i == 1 && kind < Flow
+		keyword := i == 1 && kind.Word != ""
 		if closes(t) && len(calls) > 0 {
 			calls = calls[:len(calls)-1]
 		}
@@ -126,6 +126,10 @@ func safeSpacing(line []Token, gaps []bool) []bool {
 	if slices.EqualFunc(again[0].Tokens, line, func(a, b Token) bool { return a.Text == b.Text && a.Raw == b.Raw }) {
 		return gaps
 	}
+	return typedGaps(line)
+}
+
+func typedGaps(line []Token) []bool {
 	typed := make([]bool, len(line))
 	for i, t := range line {
 		typed[i] = t.Spaced
@@ -161,7 +165,7 @@ func cut(s *Statement, line []Token, gaps []bool) (cells []string, hang int) {
 		hang = 2
 	case s.Kind == Equation:
 		cuts, hang = []int{find(0, equals)}, 1
-	case (s.Kind == Param || s.Kind == Let) && len(s.Items) == 1:
+	case s.declares() && len(s.Items) == 1:
 		item := s.Items[0]
 		text := find(0, func(t Token) bool { return t.Span == item.Description.Span })
 		cuts, hang = []int{min(text, find(0, func(t Token) bool { return diag.Compare(t.Span, diag.After(item.Target.Span)) >= 0 })), text}, 1

@@ -9,7 +9,7 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 )
 
-// The grammar of a statement, after its opening word. A formula is a flat run
+// The parts that statements are made of. A formula is a flat run
 // of operands, which tree.go arranges by precedence: that needs one token of
 // lookahead, and recursion only at brackets.
 
@@ -84,111 +84,28 @@ type itemList struct {
 	Items []*item `parser:"@@ (',' @@)*"`
 }
 
-type formulaList struct {
-	Formulas []*formula `parser:"@@ (',' @@)*"`
+// shape parses what follows a statement's opening word. If that fails, it gives
+// the position of the first token that does not fit.
+type shape struct {
+	parse func(*builder) (stop int, ok bool)
 }
 
-type modelStatement struct {
-	Title lexer.Token `parser:"@String"`
-}
-
-type labelRange struct {
-	From *formula `parser:"@@"`
-	To   *formula `parser:"('..' @@)?"`
-}
-
-type indexStatement struct {
-	Name        lexer.Token   `parser:"@Word '='"`
-	Labels      []*labelRange `parser:"@@ (',' @@)*"`
-	Description *lexer.Token  `parser:"@String?"`
-}
-
-type scenarioStatement struct {
-	Name    lexer.Token `parser:"@Word ':'"`
-	Changes *itemList   `parser:"@@?"`
-}
-
-type eventStatement struct {
-	Triggers *formulaList `parser:"@@ ':'"`
-	Changes  *itemList    `parser:"@@"`
-}
-
-type claimOption struct {
-	Scenario *lexer.Token `parser:"  'with' @(Word | Keyword | Operator)"`
-	At       *lexer.Token `parser:"| 'at' @Word"`
-}
-
-type claimStatement struct {
-	Options   []*claimOption `parser:"@@* ':'"`
-	Statement *formula       `parser:"@@"`
-	When      *formula       `parser:"('when' @@)?"`
-}
-
-type flowStatement struct {
-	From  *reference  `parser:"@@?"`
-	Arrow lexer.Token `parser:"@('->' | '=>')"`
-	To    *reference  `parser:"@@? ':'"`
-	Rate  *formula    `parser:"@@"`
-}
-
-type equationStatement struct {
-	Target *reference   `parser:"@@"`
-	Prime  *lexer.Token `parser:"( @\"'\" | '/' 'dt' ) '='"`
-	Rate   *formula     `parser:"@@"`
-}
-
-// productions brings the grammars together, so that what they share is built once.
-type productions struct {
-	Model    *modelStatement    `parser:"  @@"`
-	Index    *indexStatement    `parser:"| @@"`
-	Scenario *scenarioStatement `parser:"| @@"`
-	Event    *eventStatement    `parser:"| @@"`
-	Claim    *claimStatement    `parser:"| @@"`
-	Flow     *flowStatement     `parser:"| @@"`
-	Equation *equationStatement `parser:"| @@"`
-}
-
-var wholeGrammar = sync.OnceValue(func() *participle.Parser[productions] {
-	return participle.MustBuild[productions](participle.Lexer(tokenClasses{}), participle.UseLookahead(0))
-})
-
-var (
-	formulaGrammar     = grammar[formula]()
-	itemsGrammar       = grammar[itemList]()
-	formulaListGrammar = grammar[formulaList]()
-	modelGrammar       = grammar[modelStatement]()
-	indexGrammar       = grammar[indexStatement]()
-	scenarioGrammar    = grammar[scenarioStatement]()
-	eventGrammar       = grammar[eventStatement]()
-	claimGrammar       = grammar[claimStatement]()
-	flowGrammar        = grammar[flowStatement]()
-	equationGrammar    = grammar[equationStatement]()
-)
-
-// grammar returns a parser that gives either the tree, or nil and the position
-// of the token at which it stopped.
-func grammar[G any]() func([]Token) (*G, int) {
-	build := sync.OnceValue(func() *participle.Parser[G] {
-		parser, err := participle.ParserForProduction[G](wholeGrammar())
-		if err != nil {
-			panic(err) // G is missing from productions
-		}
-		return parser
+func newShape[G any](body func(*builder, *G) Body) *shape {
+	parser := sync.OnceValue(func() *participle.Parser[G] {
+		return participle.MustBuild[G](participle.Lexer(tokenClasses{}), participle.UseLookahead(0))
 	})
-	return func(tokens []Token) (*G, int) {
-		stream, err := lexer.Upgrade(&tokenStream{tokens: tokens})
-		if err != nil {
-			return nil, 0
-		}
-		tree, err := build().ParseFromLexer(stream)
-		if err == nil {
-			return tree, 0
-		}
+	return &shape{func(b *builder) (int, bool) {
+		stream, _ := lexer.Upgrade(&tokenStream{tokens: b.tokens}) // a tokenStream cannot fail
+		tree, err := parser().ParseFromLexer(stream)
 		if failure, ok := errors.AsType[participle.Error](err); ok {
-			return nil, failure.Position().Offset
+			return failure.Position().Offset, false
 		}
-		return nil, 0
-	}
+		if err != nil || len(b.tokens) == 0 {
+			return 0, false
+		}
+		b.Body = body(b, tree)
+		return 0, true
+	}}
 }
 
 // tokenClasses names the classes of token for participle. The scanning is done
@@ -198,7 +115,7 @@ type tokenClasses struct{}
 func (tokenClasses) Symbols() map[string]lexer.TokenType {
 	symbols := map[string]lexer.TokenType{"EOF": lexer.EOF}
 	for name, kind := range map[string]TokenKind{
-		"Word": Word, "Number": Number, "String": String, "Operator": Operator, "Sign": Sign, "Keyword": Keyword, "Not": Not,
+		"Word": Word, "Number": Number, "String": String, "Operator": Operator, "Sign": Sign, "Keyword": Keyword, "Not": Not, "Qualifier": Qualifier,
 	} {
 		symbols[name] = lexer.TokenType(kind)
 	}

@@ -96,8 +96,8 @@ func isASCII(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
-// plainRune is the ASCII character that a typographic one looks like.
-func plainRune(r rune) rune {
+// PlainRune is the ASCII character that a typographic one looks like.
+func PlainRune(r rune) rune {
 	if r < utf8.RuneSelf {
 		return r
 	}

@@ -71,7 +71,7 @@ func (s *Statement) mend(log *diag.Log) bool {
 }
 
 func (m *mender) slip() (c change, found bool) {
-	if m.at == 0 && m.Kind < Flow {
+	if m.at < m.Kind.head() {
 		return m.oddName()
 	}
 	switch m.token(0).Kind {
@@ -82,7 +82,7 @@ func (m *mender) slip() (c change, found bool) {
 	case Word:
 		c, found = m.oddWord()
 	case String:
-		if m.at == len(m.Tokens)-1 && (m.Kind == Flow || m.Kind == Equation) && m.token(-1).EndsOperand() {
+		if m.at == len(m.Tokens)-1 && m.Kind.Is(Flow, Equation) && m.token(-1).EndsOperand() {
 			m.log.Add(diag.Syntax, m.token(0).Span, "only a declaration has a description; use a comment").Replace(m.token(0).Span, "# "+m.token(0).Text)
 			m.Tokens = m.Tokens[:m.at]
 		}
@@ -128,7 +128,7 @@ func (m *mender) oddEnd() (change, bool) {
 
 func (m *mender) oddWord() (change, bool) {
 	t, before := m.token(0), m.token(-1)
-	starts := before.EndsOperand() && (m.at > 1 || m.Kind > Claim) || before.Kind == String
+	starts := before.EndsOperand() && m.at > m.Kind.head() || before.Kind == String
 	end := skipSubscripts(m.Tokens, m.at+1)
 	assigns := tokenAt(m.Tokens, end).Is("=")
 	switch {
@@ -140,15 +140,13 @@ func (m *mender) oddWord() (change, bool) {
 		return m.replace(4, t.Raw+m.token(2).Raw, diag.ForeignNotation, "a subscript is written without braces")
 	case m.Kind == Init && isAtZero(m.Tokens, m.at+1):
 		return m.replace(4, t.Raw, diag.ForeignNotation, "an initial value is written without (0)")
-	case len(m.open) == 0 && m.token(1).Is("(") && m.token(2).Is("t") && m.token(3).Is(")") && (m.Kind == Compartments || m.Kind == Infected ||
-		(m.Kind == Let || m.Kind == Param) && m.token(4).Is("=")):
+	case len(m.open) == 0 && m.token(1).Is("(") && m.token(2).Is("t") && m.token(3).Is(")") && (m.Kind.has(names) || m.declares() && m.token(4).Is("=")):
 		return m.replace(4, t.Raw, diag.ForeignNotation, "a name is declared without (t)")
 	case !starts || len(m.open) > 0:
-	case !m.colon && assigns && (m.Kind == At || m.Kind == Every || m.Kind == When) && m.noColon:
+	case !m.colon && assigns && m.Kind.has(event) && m.noColon:
 		return m.replace(0, ": ", diag.Syntax, "a colon comes before what the event changes")
-	case m.Kind == Compartments, m.Kind == Infected, m.Kind == Index && before.Kind == Word && m.at > 3,
-		assigns && (m.colon && m.Kind != Claim && m.Kind != Flow || slices.Contains([]Kind{Param, Let, Init, DFE, BareAssignments}, m.Kind)):
-		if before.Kind != Word || m.Kind != Param && m.Kind != Let || m.at > 2 {
+	case m.Kind.has(names), m.Kind == Index && before.Kind == Word && m.at > 3, assigns && (m.colon && !m.Kind.Is(Claim, Flow) || m.Kind.has(assignments)):
+		if before.Kind != Word || !m.declares() || m.at > 2 {
 			return m.replace(0, ", ", diag.Syntax, "a comma is missing")
 		}
 	}
@@ -174,9 +172,8 @@ func (m *mender) oddSign() (change, bool) {
 			return m.replace(len(sign.theirs), sign.ours, diag.ForeignNotation, fmt.Sprintf("%q is written %q", strings.Join(sign.theirs, ""), strings.TrimSpace(sign.ours)))
 		}
 	}
-	declares := m.at == 2 && (m.Kind == Param || m.Kind == Let || m.Kind == Init)
 	switch {
-	case declares && m.tight("<", "-"):
+	case m.at == 2 && (m.declares() || m.Kind == Init) && m.tight("<", "-"):
 		return m.replace(2, "=", diag.ForeignNotation, `"<-" is written "="`)
 	case t.Is("!") && !m.token(-1).EndsOperand():
 		return m.replace(1, "not ", diag.ForeignNotation, `"!" is written "not"`)
@@ -194,9 +191,9 @@ func (m *mender) oddSign() (change, bool) {
 		return m.replace(2, "= "+m.token(-1).Raw+" "+t.Text, diag.ForeignNotation, "a change is written out in full")
 	case t.Is("(") && t.Spaced && m.Kind == Param && len(m.open) == 0 && m.token(-1).Kind == Number && m.token(2).Is(",", ";") && m.token(4).Is(")", "]"):
 		return m.replace(0, " in ", diag.Syntax, `a range follows the word "in"`)
-	case t.Is(":") && m.at == 1 && m.Kind < Scenario && m.token(1).Kind != 0:
+	case t.Is(":") && m.at == 1 && m.Kind.Word != "" && !m.Kind.has(scenario, event, claim) && m.token(1).Kind != 0:
 		return m.replace(1, " ", diag.Syntax, "no sign follows the word "+m.Tokens[0].Text)
-	case t.Is(";") && m.Kind != Flow && m.Kind != Equation, t.Kind == Operator && t.Is("and") && m.joinsItems():
+	case t.Is(";") && !m.Kind.Is(Flow, Equation), t.Kind == Operator && t.Is("and") && m.joinsItems():
 		return m.replace(1, ", ", diag.Syntax, "a comma separates these")
 	}
 	return m.oddBracket()
@@ -204,8 +201,8 @@ func (m *mender) oddSign() (change, bool) {
 
 // joinsItems holds for an "and" that stands where a list has its commas.
 func (m *mender) joinsItems() bool {
-	assigns := m.Kind == Param || m.Kind == Init || m.Kind == DFE || m.colon && m.Kind >= Scenario && m.Kind <= When
-	return m.Kind == Compartments || m.Kind == Infected || assigns && len(m.open) == 0 && m.token(1).Kind == Word && m.token(2).Is("=")
+	assigns := m.Kind.Is(Param, Init, DFE) || m.colon && m.Kind.has(scenario, event)
+	return m.Kind.has(names) || assigns && len(m.open) == 0 && m.token(1).Kind == Word && m.token(2).Is("=")
 }
 
 // isKnown reports a character that the language has no use for.

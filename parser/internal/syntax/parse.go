@@ -33,7 +33,7 @@ func Parse(log *diag.Log, source []byte) *File {
 
 // ParseBare reads a text that is all one formula or one list of assignments.
 // It returns nil if the text does not parse.
-func ParseBare(log *diag.Log, kind Kind, text string) *Statement {
+func ParseBare(log *diag.Log, kind *Kind, text string) *Statement {
 	lines, _, ok := read(log, []byte(text))
 	if !ok {
 		return nil
@@ -46,7 +46,7 @@ func ParseBare(log *diag.Log, kind Kind, text string) *Statement {
 		return nil
 	}
 	if len(s.Tokens) == 0 {
-		log.Add(diag.Syntax, dsl.Span{}, "the text is empty").Note("%s", usage(kind))
+		log.Add(diag.Syntax, dsl.Span{}, "the text is empty").Note("%s", kind.usage)
 		return nil
 	}
 	if s.parse(log); s.Broken {
@@ -72,14 +72,9 @@ func read(log *diag.Log, source []byte) (lines []Line, statements [][]Token, ok 
 
 func (s *Statement) parse(log *diag.Log) {
 	s.Span = diag.Join(s.Tokens[0].Span, s.Tokens[len(s.Tokens)-1].Span)
-	if s.Kind == Unknown {
-		s.Broken = true
-		return
-	}
 	s.movePrime()
 	s.tagWords()
-	if !s.mend(log) {
-		s.Broken = true
+	if s.Broken = s.Kind == Unknown || !s.mend(log); s.Broken {
 		return
 	}
 	if stop, ok := s.build(log); !ok {

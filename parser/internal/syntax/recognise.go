@@ -4,7 +4,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -20,7 +19,7 @@ type recogniser struct {
 func newRecogniser(log *diag.Log, statements [][]Token) *recogniser {
 	r := &recogniser{log: log, compartments: map[string]bool{}}
 	for _, tokens := range statements {
-		if tokens[0].Is("compartments") || meantKeyword(tokens[0].Text) == "compartments" {
+		if meantKind(tokens[0].Text) == Compartments {
 			for _, t := range tokens[1:] {
 				r.compartments[t.Text] = t.Kind == Word
 			}
@@ -73,11 +72,11 @@ func (r *recogniser) reportUnknown(tokens []Token) {
 	span := diag.Join(tokens[0].Span, tokens[len(tokens)-1].Span)
 	for i, t := range tokens {
 		if t.Is("↔", "⇄", "⇌", "⇔", "←", "⟵") || t.Is("<") && tokenAt(tokens, i+1).Is("-") && !tokens[i+1].Spaced {
-			r.log.Add(diag.ForeignNotation, t.Span, "a flow goes from left to right").Note("%s", usage(Flow))
+			r.log.Add(diag.ForeignNotation, t.Span, "a flow goes from left to right").Note("%s", Flow.usage)
 			return
 		}
 	}
-	entry := r.log.Add(diag.UnknownStatement, span, "this line is not a statement").Note("%s", usage(Unknown))
+	entry := r.log.Add(diag.UnknownStatement, span, "this line is not a statement").Note("%s", Unknown.usage)
 	if !slices.ContainsFunc(tokens, func(t Token) bool { return t.Is("=", "*", "+") }) {
 		entry.Note("a comment starts with #")
 	}
@@ -105,7 +104,7 @@ func oddArrow(tokens []Token) (change, bool) {
 }
 
 // derivativeForms are the ways that papers and programs write dS/dt, with spaces left out.
-var derivativeForms = sync.OnceValue(func() *regexp.Regexp {
+var derivativeForms = func() *regexp.Regexp {
 	const name = `([\pL\pN_]+?)`
 	return regexp.MustCompile(`^[$\\]*(?:` + strings.Join([]string{
 		`\(?(?:[dD]elta|[d∂D])\(?` + name + `(?:\(t\))?\)?\)?/\(?(?:[dD]elta|[d∂D])\(?[tT]\)*`,
@@ -117,7 +116,7 @@ var derivativeForms = sync.OnceValue(func() *regexp.Regexp {
 		`d` + name + `(?:_?dt)?`,
 		name + `(?:_?dot|\x{307})`,
 	}, "|") + `)&?$`)
-})
+}()
 
 // assignmentSign finds the first "=", ":=" or "<-" near the start of a line.
 func assignmentSign(tokens []Token) (from, to int) {
@@ -142,7 +141,7 @@ func (r *recogniser) oddDerivative(tokens []Token) (change, bool) {
 	for _, t := range tokens[:from] {
 		left.WriteString(t.Text)
 	}
-	groups := derivativeForms().FindStringSubmatch(dotted(left.String()))
+	groups := derivativeForms.FindStringSubmatch(dotted(left.String()))
 	if groups == nil {
 		return change{}, false
 	}
@@ -161,27 +160,6 @@ func dotted(name string) string {
 	return name
 }
 
-var synonyms = map[string]string{
-	"title": "model", "name": "model",
-	"state": "compartments", "states": "compartments", "variables": "compartments", "var": "compartments", "vars": "compartments",
-	"species": "compartments", "comp": "compartments", "kompartemen": "compartments",
-	"parameter": "param", "parameters": "param", "par": "param", "const": "param", "constant": "param",
-	"initial": "init", "initials": "init", "start": "init", "infectious": "infected",
-	"define": "let", "def": "let", "where": "let", "assumption": "assume", "if": "when",
-}
-
-// meantKeyword is the keyword that a word is a slip or another name for, or "".
-func meantKeyword(word string) string {
-	word = strings.ToLower(word)
-	if keyword := synonyms[word]; keyword != "" {
-		return keyword
-	}
-	if len(word) < 3 && word != "at" {
-		return ""
-	}
-	return diag.Nearest(word, Keywords)
-}
-
 func oddKeyword(tokens []Token) (change, bool) {
 	first, next := tokens[0], tokenAt(tokens, 1)
 	kind := classify(tokens)
@@ -191,10 +169,10 @@ func oddKeyword(tokens []Token) (change, bool) {
 	if kind != Unknown || first.Kind != Word {
 		return change{}, false
 	}
-	keyword := meantKeyword(first.Text)
-	switch {
-	case keyword == "":
-	case next.Is("=") && slices.Contains([]string{"model", "compartments", "infected"}, keyword) && tokenAt(tokens, 2).Kind != Number:
+	meant := meantKind(first.Text)
+	switch keyword := meant.Word; {
+	case meant == Unknown:
+	case next.Is("=") && meant.has(quoted, names) && tokenAt(tokens, 2).Kind != Number:
 		return change{0, 2, keyword + " ", diag.UnknownStatement, "no sign follows the word " + keyword}, true
 	case next.Kind == Word || next.Kind == String || next.Kind == Number || next.Is(":") && !tokenAt(tokens, 2).Is("="):
 		return change{0, 1, keyword, diag.UnknownStatement, "this statement starts with the word " + keyword}, true

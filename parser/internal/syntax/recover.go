@@ -2,35 +2,9 @@ package syntax
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/epi-lang/epi/parser/internal/diag"
 )
-
-// usage shows how a kind of statement is written.
-func usage(kind Kind) string {
-	return [...]string{
-		Unknown:         "a statement is a flow, an equation, or starts with a word such as compartments, param, let or init",
-		Model:           `a title is written: model "SIR with births"`,
-		Index:           "an index is written: index age = child, adult, elder (or 1..16)",
-		Compartments:    "compartments are written: compartments S, I, R",
-		Infected:        "the infected compartments are written: infected E, I",
-		Param:           `a parameter is written: param p = 0.6 in (0, 1) "description"`,
-		Let:             "a formula is named so: let N = S + I + R",
-		Assume:          "an assumption is written: assume beta > gamma",
-		Init:            "initial values are written: init S = 990, I = 10",
-		DFE:             "the disease-free state is written: dfe S = 400, R = 600",
-		Scenario:        "a scenario is written: scenario lockdown: beta = 0.2, I = 50",
-		At:              "an event is written: at t = 20: beta = 0.08",
-		Every:           "a repeated event is written: every 15: S = 0.8*S, R = R + 0.2*S",
-		When:            "an event is written: when I > 100: beta = 0.08",
-		Claim:           "a claim is written: claim at endemic: stable when R0 > 1",
-		Flow:            "a flow is written: S -> I : beta*S*I/N, with one compartment or none at each end",
-		Equation:        "an equation is written: dS/dt = -beta*S*I",
-		BareFormula:     "a formula is written like beta*S*I/N",
-		BareAssignments: "values are written like beta=0.3,S=10",
-	}[kind]
-}
 
 // recover reports a statement that stops parsing at a token. If one small
 // change makes it parse, that is offered, and the statement is used so changed.
@@ -38,7 +12,7 @@ func (s *Statement) recover(log *diag.Log, stop int) bool {
 	found, before := tokenAt(s.Tokens, stop), tokenAt(s.Tokens, stop-1)
 	for _, c := range s.candidates(stop) {
 		trial := *s
-		trial.Tokens = slices.Concat(s.Tokens[:c.from], c.tokens(s.Tokens), s.Tokens[c.to:])
+		trial.Tokens = c.silently(s.Tokens)
 		if _, ok := trial.build(&diag.Log{}); ok {
 			c.report(log, s.Tokens)
 			s.Tokens = trial.Tokens
@@ -50,13 +24,13 @@ func (s *Statement) recover(log *diag.Log, stop int) bool {
 	case stop >= len(s.Tokens) && before.Kind == Operator:
 		log.Add(diag.Syntax, before.Span, "nothing follows %s", describe(before))
 	case stop >= len(s.Tokens) && s.Kind == Flow:
-		log.Add(diag.Syntax, diag.After(before.Span), "this flow has no rate").Note("%s", usage(s.Kind))
+		log.Add(diag.Syntax, diag.After(before.Span), "this flow has no rate").Note("%s", s.Kind.usage)
 	case stop >= len(s.Tokens):
-		log.Add(diag.Syntax, diag.After(before.Span), "the statement is not complete").Note("%s", usage(s.Kind))
+		log.Add(diag.Syntax, diag.After(before.Span), "the statement is not complete").Note("%s", s.Kind.usage)
 	case before.Kind == Operator && !before.Is("="):
 		log.Add(diag.Syntax, found.Span, "expected a number or a name after %s, but found %s", describe(before), describe(found))
 	default:
-		log.Add(diag.Syntax, found.Span, "did not expect %s here", describe(found)).Note("%s", usage(s.Kind))
+		log.Add(diag.Syntax, found.Span, "did not expect %s here", describe(found)).Note("%s", s.Kind.usage)
 	}
 	return false
 }

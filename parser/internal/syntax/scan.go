@@ -21,6 +21,7 @@ const (
 	Sign     // any other character or pair, known or not
 	Keyword  // in, when and as
 	Not
+	Qualifier // the word that a kind of statement allows before its formula
 )
 
 // Token is a word, number, string or sign.
@@ -96,7 +97,7 @@ func (s *scanner) peek(ahead int) rune {
 	if s.at+ahead >= len(s.typed) {
 		return 0
 	}
-	return plainRune(s.typed[s.at+ahead])
+	return PlainRune(s.typed[s.at+ahead])
 }
 
 func (s *scanner) last() Token { return tokenAt(s.out.Tokens, len(s.out.Tokens)-1) }
@@ -189,7 +190,7 @@ func (s *scanner) number() {
 			s.digits()
 		}
 	}
-	s.emit(Number, start, strings.Map(plainRune, string(s.typed[start:s.at])))
+	s.emit(Number, start, strings.Map(PlainRune, string(s.typed[start:s.at])))
 }
 
 // word reads a name, with the dots of one such as endemic.I.
@@ -198,7 +199,7 @@ func (s *scanner) word() {
 	for continuesName(s.peek(0)) || (s.peek(0) == '.' || isInvisible(s.peek(0))) && startsName(s.peek(1)) {
 		s.at++
 	}
-	name := NormalName(strings.Map(plainRune, string(s.typed[start:s.at])))
+	name := NormalName(strings.Map(PlainRune, string(s.typed[start:s.at])))
 	if len(name) > diag.MaxNameLength {
 		s.log.Add(diag.Limit, s.span(start), "this name is longer than the limit of %d characters", diag.MaxNameLength)
 		name = strings.ToValidUTF8(name[:diag.MaxNameLength], "")
@@ -222,7 +223,7 @@ func (s *scanner) closingQuote(quote rune) int {
 		switch r := s.typed[i]; {
 		case r == '\\' && i+1 < len(s.typed) && (s.typed[i+1] == '"' || s.typed[i+1] == '\\'):
 			i++
-		case plainRune(r) != quote:
+		case PlainRune(r) != quote:
 		case (r == quote) == straight:
 			return i
 		case other < 0:

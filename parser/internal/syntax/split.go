@@ -6,50 +6,13 @@ import (
 	"github.com/epi-lang/epi/parser/internal/diag"
 )
 
-// Kind is the kind of a statement.
-type Kind uint8
-
-// The kinds. The last two are no statements of a file, but the texts of flags.
-const (
-	Unknown Kind = iota
-	Model
-	Index
-	Compartments
-	Infected
-	Param
-	Let
-	Assume
-	Init
-	DFE
-	Scenario
-	At
-	Every
-	When
-	Claim
-	Flow
-	Equation
-	BareFormula
-	BareAssignments
-)
-
-// Keywords are the words that open statements, in the order of their kinds.
-var Keywords = []string{"model", "index", "compartments", "infected", "param", "let", "assume", "init", "dfe",
-	"scenario", "at", "every", "when", "claim"}
-
 func isArrow(t Token) bool { return t.Is("->", "=>") }
 func opens(t Token) bool   { return t.Is("(", "[", "{") }
 func closes(t Token) bool  { return t.Is(")", "]", "}") }
 
-func keywordKind(t Token) Kind {
-	if t.Kind != Word {
-		return Unknown
-	}
-	return Kind(slices.Index(Keywords, t.Text) + 1)
-}
-
 // classify goes by shape before it goes by the first word, so that a
 // compartment may be called model or at.
-func classify(tokens []Token) Kind {
+func classify(tokens []Token) *Kind {
 	kind := keywordKind(tokens[0])
 	next := tokenAt(tokens, skipSubscripts(tokens, 1))
 	switch {
@@ -83,16 +46,9 @@ func isEquation(tokens []Token) bool {
 
 // startsStatement reports whether a line cannot be the rest of the one before.
 func startsStatement(tokens []Token) bool {
-	switch kind, next := classify(tokens), tokenAt(tokens, 1); kind {
-	case Unknown:
-		return false
-	case Flow, Equation:
-		return true
-	default:
-		return next.Kind == Word && !next.Is("and", "or", "in", "as", "when") || next.Kind == Number ||
-			kind == Model && next.Kind == String || kind == Claim && next.Is(":") ||
-			(kind == When || kind == Assume || kind == Every) && next.Is("(")
-	}
+	kind, next := classify(tokens), tokenAt(tokens, 1)
+	return kind.Is(Flow, Equation) || kind.interrupts && (next.Kind == Word && !next.Is("and", "or", "in", "as", "when") || next.Kind == Number ||
+		kind == Model && next.Kind == String || kind == Claim && next.Is(":") || kind.Is(When, Assume, Every) && next.Is("("))
 }
 
 func asksForMore(tokens []Token) bool {

@@ -48,35 +48,42 @@ func (n *Node) Walk(visit func(*Node) bool) {
 // IsWord reports whether n is a name without subscripts.
 func (n *Node) IsWord() bool { return n.Form == Name && len(n.Args) == 0 }
 
-// IsComparison reports whether n compares two values.
-func (n *Node) IsComparison() bool {
-	return n.Form == Binary && precedence(n.Text) == dsl.BindsComparison
+var operators = map[string]dsl.Op{
+	"+": dsl.OpAdd, "-": dsl.OpSub, "*": dsl.OpMul, "": dsl.OpMul, "/": dsl.OpDiv, "^": dsl.OpPow,
+	"<": dsl.OpLess, "<=": dsl.OpLessEqual, ">": dsl.OpGreater, ">=": dsl.OpGreaterEqual,
+	"=": dsl.OpEqual, "!=": dsl.OpNotEqual, "~": dsl.OpAbout, "and": dsl.OpAnd, "or": dsl.OpOr,
 }
 
-func precedence(operator string) dsl.Precedence {
-	switch operator {
-	case "or":
-		return dsl.BindsOr
-	case "and":
-		return dsl.BindsAnd
-	case "+", "-":
-		return dsl.BindsSum
-	case "*", "/", "":
-		return dsl.BindsProduct
-	case "^":
-		return dsl.BindsPower
-	}
-	return dsl.BindsComparison
+// Op is the operator of a Binary node.
+func (n *Node) Op() dsl.Op { return operators[n.Text] }
+
+// IsBinary reports whether n has one of the operators.
+func (n *Node) IsBinary(operators ...string) bool {
+	return n.Form == Binary && slices.Contains(operators, n.Text)
 }
+
+// IsCall reports whether n applies one of the names.
+func (n *Node) IsCall(names ...string) bool { return n.Form == Call && slices.Contains(names, n.Text) }
+
+// IsComparison reports whether n compares two values.
+func (n *Node) IsComparison() bool { return n.Form == Binary && n.Op().IsComparison() }
 
 // builder turns what participle captured into nodes.
 type builder struct {
+	*Statement
 	log    *diag.Log
 	tokens []Token
 	depth  int
 }
 
 func (b *builder) token(t lexer.Token) Token { return b.tokens[t.Pos.Offset] }
+
+func (b *builder) optional(t *lexer.Token) Token {
+	if t == nil {
+		return Token{}
+	}
+	return b.token(*t)
+}
 
 func (b *builder) leaf(form Form, captured lexer.Token) *Node {
 	t := b.token(captured)
@@ -115,7 +122,7 @@ func (r *run) climb(least dsl.Precedence, prefixes int) *Node {
 		if operator := r.rest[0].Operator; operator != nil {
 			node = r.leaf(Binary, *operator)
 		}
-		level := precedence(node.Text)
+		level := (&dsl.Expr{Op: node.Op()}).Precedence()
 		if level < least {
 			break
 		}

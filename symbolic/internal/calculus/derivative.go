@@ -126,7 +126,7 @@ func (d differentiator) choice(condition, then, otherwise *dsl.Expr) []Partial {
 func (d differentiator) call(e *dsl.Expr) []Partial {
 	a := e.Args[0]
 	if e.Name != "min" && e.Name != "max" {
-		return scaled(d.gradient(a), slope(e), false)
+		return scaled(d.gradient(a), dsl.Slope(e), false)
 	}
 	if len(e.Args) == 1 {
 		return d.gradient(a)
@@ -139,45 +139,6 @@ func (d differentiator) call(e *dsl.Expr) []Partial {
 		beats = dsl.OpGreaterEqual
 	}
 	return d.choice(dsl.Node(beats, a, rest), a, rest)
-}
-
-// slope is the derivative of a function of one argument by that argument.
-func slope(call *dsl.Expr) *dsl.Expr {
-	x, one, two := call.Args[0], dsl.Int(1), dsl.Int(2)
-	switch call.Name {
-	case "exp":
-		return call
-	case "log":
-		return dsl.Div(one, x)
-	case "sqrt":
-		return dsl.Div(one, dsl.Mul(two, call))
-	case "abs":
-		return dsl.Node(dsl.OpIf, dsl.Node(dsl.OpLess, x, dsl.Int(0)), dsl.Neg(one), one)
-	case "sin":
-		return dsl.Call("cos", x)
-	case "cos":
-		return dsl.Neg(dsl.Call("sin", x))
-	case "tan":
-		return dsl.Add(one, dsl.Pow(call, two))
-	case "sinh":
-		return dsl.Call("cosh", x)
-	case "cosh":
-		return dsl.Call("sinh", x)
-	case "tanh":
-		return dsl.Sub(one, dsl.Pow(call, two))
-	case "asin":
-		return dsl.Div(one, dsl.Call("sqrt", dsl.Sub(one, dsl.Pow(x, two))))
-	case "acos":
-		return dsl.Neg(dsl.Div(one, dsl.Call("sqrt", dsl.Sub(one, dsl.Pow(x, two)))))
-	case "atan":
-		return dsl.Div(one, dsl.Add(one, dsl.Pow(x, two)))
-	case "factorial":
-		// The language has no digamma function, so this one is a central difference.
-		step := dsl.Div(one, dsl.Int(1<<17))
-		rise := dsl.Sub(dsl.Call("factorial", dsl.Add(x, step)), dsl.Call("factorial", dsl.Sub(x, step)))
-		return dsl.Div(rise, dsl.Mul(two, step))
-	}
-	return dsl.Int(0)
 }
 
 func scaled(row []Partial, factor *dsl.Expr, negated bool) []Partial {

@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 )
 
 type cell struct {
@@ -63,14 +62,14 @@ func (b *Book) readStrings(part string) error {
 	return err
 }
 
-var escape = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`_x[[:xdigit:]]{4}_`) })
+var escape = regexp.MustCompile(`_x[[:xdigit:]]{4}_`)
 
 // unescape restores what XML cannot hold, such as _x000D_ for a carriage return.
 func unescape(text string) string {
 	if !strings.Contains(text, "_x") {
 		return text
 	}
-	return escape().ReplaceAllStringFunc(text, func(code string) string {
+	return escape.ReplaceAllStringFunc(text, func(code string) string {
 		letter, _ := strconv.ParseUint(code[2:6], 16, 16) // the pattern has checked it
 		return string(rune(letter))
 	})

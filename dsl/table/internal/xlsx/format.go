@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 )
 
@@ -44,15 +43,13 @@ func isBuiltInDate(id int) bool {
 }
 
 // ornament matches the literal text, padding, colours and currencies of a format; but not [h], the hours elapsed.
-var ornament = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`"[^"]*"|[\\_*].|\[[hms]*[^\]hms][^\]]*\]|standard`)
-})
+var ornament = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[hms]*[^\]hms][^\]]*\]|standard`)
 
 func formatOf(code string) format {
 	if strings.Trim(code, "0") == "" {
 		return format{digits: len(code)}
 	}
-	return format{date: strings.ContainsAny(ornament().ReplaceAllString(strings.ToLower(code), ""), "ymdhs")}
+	return format{date: strings.ContainsAny(ornament.ReplaceAllString(strings.ToLower(code), ""), "ymdhs")}
 }
 
 func (b *Book) number(stored string, style int) string {
