@@ -121,15 +121,9 @@ func TestDocsLinkToFilesThatExist(t *testing.T) {
 	}
 }
 
-func TestTheArchitecturePageListsEveryPackage(t *testing.T) {
-	page := pages(t)["../../docs/architecture.md"]
-	listed, err := exec.CommandContext(t.Context(), "go", "list", "github.com/epi-lang/epi/...").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, path := range strings.Fields(string(listed)) {
-		if name := strings.TrimPrefix(path, "github.com/epi-lang/epi/"); !strings.Contains(page, "`"+name+"`") {
-			t.Errorf("%s is not listed", name)
-		}
+func TestEveryPackageSaysWhatItIsFor(t *testing.T) {
+	silent, err := exec.CommandContext(t.Context(), "go", "list", "-f", "{{if not .Doc}}{{.ImportPath}}{{end}}", module+"/...").Output()
+	if err != nil || len(silent) > 0 {
+		t.Errorf("no package comment in %s (%v)", silent, err)
 	}
 }

@@ -7,10 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
-	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/numeric/branch"
 )
 
 func init() { register(bifurcateCommand) }
@@ -26,53 +25,33 @@ transcritical, fold and Hopf points, and follow the cycles born at the Hopf poin
   epi bifurcate sveit --vary beta=0.001:0.1 --against R0 --plot branches.pdf
   epi bifurcate seiv-logistic --scenario table2 --vary beta2=1e-9:2e-6:log --show E --plot hopf.svg`,
 	}
-	model, out, plot := a.modelFlags(cmd), a.documentFlags(cmd), a.plotFlag(cmd, "the diagram")
+	t := a.topicCommand(cmd).drawing("the diagram")
 	vary := cmd.Flags().StringArray("vary", nil, "the parameter and its range, `NAME=LOW:HIGH`; add :log to draw it on a log scale")
 	show := cmd.Flags().String("show", "", "draw this `COMPARTMENT` (default an infected one)")
 	against := cmd.Flags().String("against", "", "draw against `R0` and not the parameter")
 	completeVary(cmd)
 	completeFlag(cmd, "against", "R0")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(*vary) != 1 {
+	t.prepare = func() error {
+		if t.model.varied = *vary; len(*vary) != 1 {
 			return usageError(cmd, errors.New("vary one parameter, as in --vary beta=0.01:0.5"))
 		}
-		if (*show != "" || *against != "") && !plot.wanted() {
+		if (*show != "" || *against != "") && !t.plot.wanted() {
 			return usageError(cmd, errors.New("--show and --against are about the figure, so they need --plot FILE"))
 		}
-		model.varied = *vary
-		m, err := model.load(args[0])
-		if err != nil {
-			return err
-		}
-		axis, err := design.ParseRange(m, (*vary)[0])
-		if err != nil {
-			return err
-		}
-		model.warnOverridden(axis.Targets)
-		axes, err := branchAxes(m, axis, *show, *against)
-		if err != nil {
-			return err
-		}
-		axes.Language = a.language
-		diagram, err := branch.Follow(cmd.Context(), m, axis.Targets[0], axis.Low, axis.High)
-		if err != nil {
-			return err
-		}
-		if a.warnOf(diagram.Warnings...); plot.wanted() {
-			drawn, err := view.BranchesFigure(cmd.Context(), diagram, axes)
-			if err == nil {
-				err = plot.save(drawn, m.Title)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		if out.format == "json" {
-			return out.json(view.BranchesJSON(diagram))
-		}
-		return out.document(doc.Document{Model: m, Blocks: view.Branches(diagram)})
+		return nil
 	}
-	return cmd
+	return t.answers(func(s *topic.Study) (topic.Answer, error) {
+		axis, err := design.ParseRange(s.Model, (*vary)[0])
+		if err != nil {
+			return topic.Answer{}, err
+		}
+		t.model.warnOverridden(axis.Targets)
+		axes, err := branchAxes(s.Model, axis, *show, *against)
+		if err != nil {
+			return topic.Answer{}, err
+		}
+		return topic.Branches(s, axis.Targets[0], axis.Low, axis.High, axes)
+	})
 }
 
 func branchAxes(m *dsl.Model, axis *design.Axis, show, against string) (axes view.BranchAxes, err error) {

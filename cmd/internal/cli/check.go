@@ -1,13 +1,9 @@
 package cli
 
 import (
-	"slices"
-
 	"github.com/spf13/cobra"
 
-	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/doc/view"
-	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 )
 
 func init() { register(checkCommand) }
@@ -26,24 +22,8 @@ The exit status is 1 if a claim fails, and 2 if the file has a mistake.`,
   epi check thesis.epi --strict --effort 10
   epi check thesis.epi -o claims.md`,
 	}
-	model, out, effort := a.modelFlags(cmd), a.documentFlags(cmd), effortFlag(cmd, "a claim is left undecided")
+	t := a.topicCommand(cmd)
+	effortFlag(cmd, &t.options.Effort, "a claim is left undecided")
 	strict := cmd.Flags().Bool("strict", false, "exit with status 1 for an undecided claim too")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		m, err := model.load(args[0])
-		if err != nil {
-			return err
-		}
-		judgements, err := numeric.Check(cmd.Context(), m, numeric.CheckOptions{Effort: *effort, Progress: a.showStage})
-		if a.showStage(""); err != nil {
-			return err
-		}
-		err = out.result(m, func() any { return view.ClaimsData(m, judgements) }, func() []doc.Block { return view.Claims(m, judgements) })
-		if err == nil && slices.ContainsFunc(judgements, func(j numeric.Judgement) bool {
-			return j.Ruling == numeric.Fails || *strict && j.Ruling == numeric.Undecided
-		}) {
-			return exitStatus(statusNoAnswer)
-		}
-		return err
-	}
-	return cmd
+	return t.answers(func(s *topic.Study) (topic.Answer, error) { return topic.Claims(s, *strict) })
 }

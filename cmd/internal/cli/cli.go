@@ -23,6 +23,7 @@ type app struct {
 	warnings       []string
 	language       prose.Language // of documents and figures
 	destinations   []destination
+	bar            *progressBar // nil until there is progress to show
 	// checkpoints is set by a command that saves its work when interrupted, and
 	// so is waited for.
 	checkpoints atomic.Bool
@@ -121,6 +122,7 @@ built-in model.`,
 // warn says something on standard error now, and in the JSON later.
 func (a *app) warn(text string) {
 	if !slices.Contains(a.warnings, text) {
+		a.clearProgress()
 		a.warnings = append(a.warnings, text)
 		fmt.Fprintln(a.stderr, "warning:", text)
 	}

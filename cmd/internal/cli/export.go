@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -10,11 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epi-lang/epi/cmd/internal/doc/script"
-	"github.com/epi-lang/epi/cmd/internal/figure/portray"
-	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/sbml"
-	"github.com/epi-lang/epi/numeric"
-	"github.com/epi-lang/epi/symbolic"
 )
 
 func init() { register(exportCommand) }
@@ -54,7 +49,7 @@ the model as SBML Level 3. Names that the target reserves are changed.`,
 		if out.format == "sbml" {
 			return out.bytes(sbml.Export(m))
 		}
-		text, err := a.script(cmd.Context(), m, out.format, until)
+		text, err := script.Export(cmd.Context(), m, out.format, until, a.warn)
 		if err != nil {
 			return err
 		}
@@ -79,31 +74,4 @@ func (o *output) settleTarget(targets []string) error {
 		return fmt.Errorf("--to must be %s, not %q", oneOf(targets), o.format)
 	}
 	return nil
-}
-
-func (a *app) script(ctx context.Context, m *dsl.Model, target string, until float64) ([]byte, error) {
-	analysis, err := numeric.AnalyzeR0(ctx, m)
-	if err != nil {
-		return nil, err
-	}
-	analysis.Jacobian = symbolic.Derive(ctx, m).Jacobian()
-	if analysis.NoR0 != nil && analysis.NextGeneration == nil {
-		a.warn("the script has no R0: " + analysis.NoR0.Error())
-	}
-	options := script.Options{Until: until}
-	if until == 0 {
-		options.Until = 100 // for a model that has no numbers yet
-		if horizon, err := portray.Horizon(ctx, m); err == nil {
-			options.Until = horizon
-		}
-	}
-	// Explicit methods crawl on a model for which most of our own steps are stiff ones.
-	trial, err := numeric.Simulate(ctx, m, numeric.SimulationOptions{Until: options.Until}, func(float64, []float64) error { return nil })
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	} else if err != nil {
-		a.warn("the script's simulation will not run to its end: " + err.Error())
-	}
-	options.Stiff = 2*trial.StiffSteps > trial.Steps
-	return script.Write(target, analysis, options)
 }

@@ -116,10 +116,9 @@ func languageFlag(cmd *cobra.Command, language *prose.Language) {
 }
 
 // effortFlag multiplies the budgets of proofs and of searches for counterexamples.
-func effortFlag(cmd *cobra.Command, until string) *int {
-	effort := new(1)
+func effortFlag(cmd *cobra.Command, effort *int, until string) {
+	*effort = 1
 	wholeFlag(cmd, effort, "effort", 1, 1000, "work up to `N` times as long before "+until)
-	return effort
 }
 
 // untilFlag gives a command --until. The note says what happens without it.

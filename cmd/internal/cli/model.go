@@ -88,6 +88,20 @@ func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 	return m, nil
 }
 
+// others are the named scenarios, but for the chosen one, each with --set.
+func (o *modelOptions) others(written *dsl.Model, names []string) (others []*dsl.Model, err error) {
+	for _, name := range names {
+		other := *o
+		other.scenario = name
+		if scenario, err := other.apply(written); err != nil {
+			return nil, err
+		} else if name != o.scenario {
+			others = append(others, scenario)
+		}
+	}
+	return others, nil
+}
+
 // warnOverridden names a value of --set that one of the varied targets makes idle.
 func (o *modelOptions) warnOverridden(varied []*dsl.Expr) {
 	for _, set := range o.assigned {

@@ -106,14 +106,8 @@ func (r *plotRequest) figure(ctx context.Context, written *dsl.Model) (figure.Fi
 			r.compare = scenarioNames(m)
 		}
 	}
-	for _, name := range r.compare {
-		other := *r.model
-		other.scenario = name
-		if scenario, err := other.apply(written); err != nil {
-			return nil, errors.New(strings.Replace(err.Error(), "--scenario", "--compare", 1))
-		} else if name != m.Scenario {
-			r.content.Others = append(r.content.Others, scenario)
-		}
+	if r.content.Others, err = r.model.others(written, r.compare); err != nil {
+		return nil, errors.New(strings.Replace(err.Error(), "--scenario", "--compare", 1))
 	}
 	if r.panels {
 		r.content.Layout = figure.Panels

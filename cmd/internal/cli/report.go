@@ -14,6 +14,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/report"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
@@ -33,11 +34,11 @@ says only what was established. Its sections are:
   epi report mine.epi --sections r0 --fragment -o r0.tex`,
 	}
 	model, out, flags := a.modelFlags(cmd), a.outputFlags(cmd, "latex", "html", "markdown"), cmd.Flags()
-	options := report.Options{Warn: func(note prose.Note) { a.warnOf(note) }}
+	options := topic.Options{Warn: func(note prose.Note) { a.warnOf(note) }}
 	flags.StringSliceVar(&options.Sections, "sections", nil, "write only these `SECTIONS`, separated by commas")
 	flags.BoolVar(&options.Fragment, "fragment", false, `leave out the preamble and title, to \input in your own paper`)
 	untilFlag(cmd, &options.Until, untilSettled)
-	effort := effortFlag(cmd, "a theorem is left open")
+	effortFlag(cmd, &options.Effort, "a theorem is left open")
 	completeFlag(cmd, "sections", report.Sections()...)
 	languageFlag(cmd, &options.Language)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -49,7 +50,6 @@ says only what was established. Its sections are:
 		if flags.Changed("sections") && len(options.Sections) == 0 {
 			return errors.New("--sections names no section")
 		}
-		options.Effort = *effort
 		written, err := a.readModel(args[0], model.sets...)
 		if err != nil {
 			return err
@@ -58,14 +58,8 @@ says only what was established. Its sections are:
 		if err != nil {
 			return err
 		}
-		for _, name := range scenarioNames(written) {
-			other := *model
-			other.scenario = name
-			if scenario, err := other.apply(written); err != nil {
-				return err
-			} else if name != m.Scenario {
-				options.Scenarios = append(options.Scenarios, scenario)
-			}
+		if options.Scenarios, err = model.others(written, scenarioNames(written)); err != nil {
+			return err
 		}
 		if options.Format = doc.Format(out.format); out.path != "" && !atomicfile.IsStream(out.path) {
 			options.SaveFigure = out.saveBeside

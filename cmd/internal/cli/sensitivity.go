@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,9 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
-	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/doc/view"
-	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )
@@ -22,8 +19,6 @@ func init() { register(sensitivityCommand) }
 type sensitivityRun struct {
 	*app
 	rows             *rowOptions
-	out              *output
-	plot             *plotFile
 	critical, levels []string
 	method           string
 	spread           float64
@@ -45,8 +40,7 @@ PRCC and Sobol indices of any column of a sweep (see "epi sweep --help"). Withou
   epi sensitivity sveit --method prcc
   epi sensitivity sveit --vary beta=0.03:0.1 --vary 'xi=normal(0.9,0.1)' --until 50 --columns R0,final.I`,
 	}
-	model := a.modelFlags(cmd)
-	s := &sensitivityRun{app: a, rows: rowFlags(cmd), out: a.documentFlags(cmd), plot: a.plotFlag(cmd, "a tornado chart")}
+	t, s := a.topicCommand(cmd).drawing("a tornado chart"), &sensitivityRun{app: a, rows: rowFlags(cmd)}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&s.critical, "critical", nil, "find where R0 = 1 for these `PARAMETERS` (default all)")
 	flags.StringArrayVar(&s.levels, "levels", nil, "give the endemic elasticities of these `COMPARTMENTS` (default all)")
@@ -54,56 +48,31 @@ PRCC and Sobol indices of any column of a sweep (see "epi sweep --help"). Withou
 	choiceFlag(cmd, &s.method, "method", "the `INDICES` to compute from samples: prcc, sobol or both", "prcc", "sobol", "both")
 	positiveFlag(cmd, &s.spread, "spread", "without --vary, sample each parameter within this `SHARE` of its value")
 	flags.Lookup("samples").Usage += fmt.Sprintf(" (default %d)", defaultSamples)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		sampled := slices.ContainsFunc([]string{"vary", "method", "samples", "columns", "spread", "until", "seed", "rtol", "atol"}, flags.Changed)
-		if sampled && (s.critical != nil || s.levels != nil) {
+	var sampled bool
+	t.prepare = func() error {
+		sampled = slices.ContainsFunc([]string{"vary", "method", "samples", "columns", "spread", "until", "seed", "rtol", "atol"}, flags.Changed)
+		if t.model.varied = slices.Concat(s.rows.Vary, s.critical); sampled && (s.critical != nil || s.levels != nil) {
 			return errors.New("--critical and --levels are about the model's own numbers, so they cannot go with sampling")
 		}
-		model.varied = slices.Concat(s.rows.Vary, s.critical)
-		m, err := model.load(args[0])
-		if err != nil {
-			return err
-		}
-		if sampled {
-			return s.global(cmd.Context(), m)
-		}
-		return s.local(cmd.Context(), m)
-	}
-	return cmd
-}
-
-func (s *sensitivityRun) local(ctx context.Context, m *dsl.Model) (err error) {
-	var options sensitivity.Options
-	if options.Critical, err = namedPlaces(m, s.critical, dsl.OpParameter); err != nil {
-		return fmt.Errorf("--critical takes parameters: %w", err)
-	}
-	if options.Levels, err = namedPlaces(m, s.levels, dsl.OpCompartment); err != nil {
-		return fmt.Errorf("--levels takes compartments: %w", err)
-	}
-	result, err := sensitivity.Analyze(ctx, m, options)
-	if err != nil {
-		return err
-	}
-	s.warnOf(result.Warnings...)
-	if s.out.format == "json" {
-		err = s.out.json(view.SensitivityJSON(result))
-	} else {
-		err = s.out.document(doc.Document{Model: m, Blocks: view.Sensitivity(result)})
-	}
-	if err != nil {
-		return err
-	}
-	return s.draw(m, view.SensitivityFigure(result, s.language))
-}
-
-func (s *sensitivityRun) draw(m *dsl.Model, chart figure.Tornado) error {
-	switch {
-	case !s.plot.wanted():
 		return nil
-	case len(chart.Names) == 0 || len(chart.Measures) == 0:
-		return noAnswer(errors.New("there are no elasticities of R0 to draw"))
 	}
-	return s.plot.save(chart, m.Title)
+	return t.answers(func(study *topic.Study) (topic.Answer, error) {
+		if sampled {
+			return s.global(cmd.Context(), study)
+		}
+		return s.local(study)
+	})
+}
+
+func (s *sensitivityRun) local(study *topic.Study) (answer topic.Answer, err error) {
+	var options sensitivity.Options
+	if options.Critical, err = namedPlaces(study.Model, s.critical, dsl.OpParameter); err != nil {
+		return answer, fmt.Errorf("--critical takes parameters: %w", err)
+	}
+	if options.Levels, err = namedPlaces(study.Model, s.levels, dsl.OpCompartment); err != nil {
+		return answer, fmt.Errorf("--levels takes compartments: %w", err)
+	}
+	return topic.Sensitivity(study, options)
 }
 
 // namedPlaces gives the indices of the parameters or compartments in some lists.

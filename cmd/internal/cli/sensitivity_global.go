@@ -10,11 +10,8 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
-	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/numeric/sensitivity"
 )
 
 const (
@@ -23,53 +20,13 @@ const (
 	maxHeld        = 50_000_000 // numbers, as all samples are in memory
 )
 
-// study is a global sensitivity analysis being computed.
-type study struct {
-	*app
-	job         *batch.Job
-	axes        []*design.Axis
-	result      view.Indices
-	bar         *progressBar
-	done, total int64
-}
-
-func (s *sensitivityRun) global(ctx context.Context, m *dsl.Model) error {
-	job, err := s.compileStudy(ctx, m)
+func (s *sensitivityRun) global(ctx context.Context, study *topic.Study) (topic.Answer, error) {
+	job, err := s.compileStudy(ctx, study.Model)
 	if err != nil {
-		return err
+		return topic.Answer{}, err
 	}
-	s.warnOf(job.Warnings()...)
-	t := &study{app: s.app, job: job, axes: job.Design.Axes, bar: newProgressBar(s.stderr, true)}
-	t.result = view.Indices{Samples: int(s.rows.Samples), Seed: s.rows.Seed}
-	for _, axis := range t.axes {
-		t.result.Inputs, t.result.Distributions = append(t.result.Inputs, axis.Name), append(t.result.Distributions, axis.Text)
-	}
-	for _, result := range job.Results {
-		t.result.Columns = append(t.result.Columns, view.ColumnIndices{Name: result.Name})
-	}
-	t.total = s.rows.Samples * int64(map[string]int{"prcc": 1, "sobol": len(t.axes) + 2, "both": len(t.axes) + 3}[s.method])
-	if s.method != "sobol" {
-		err = t.prcc(ctx)
-	}
-	if err == nil && s.method != "prcc" {
-		err = t.sobol(ctx)
-	}
-	if t.bar.clear(); err != nil {
-		return err
-	}
-	chart := view.GlobalSensitivityFigure(m, t.result, s.language)
-	switch {
-	case len(chart.Measures) == 0:
-		return noAnswer(errors.New("no index could be computed"))
-	case s.out.format == "json":
-		err = s.out.json(view.GlobalSensitivityJSON(t.result))
-	default:
-		err = s.out.document(doc.Document{Model: m, Blocks: view.GlobalSensitivity(t.result)})
-	}
-	if err != nil {
-		return err
-	}
-	return s.draw(m, chart)
+	how := topic.Sampling{Samples: int(s.rows.Samples), Seed: s.rows.Seed, PRCC: s.method != "sobol", Sobol: s.method != "prcc"}
+	return topic.Indices(study, job, how, s.progress(true).update)
 }
 
 func (s *sensitivityRun) compileStudy(ctx context.Context, m *dsl.Model) (*batch.Job, error) {
@@ -115,93 +72,4 @@ func spreadAround(m *dsl.Model, spread float64) (vary []string) {
 		}
 	}
 	return vary
-}
-
-// draw returns that many independent sets of samples, each by input.
-func (t *study) draw(kind string, sets int) ([][][]float64, error) {
-	sampler, err := design.NewSampler(kind, int64(t.result.Samples), sets*len(t.axes), t.result.Seed)
-	if err != nil {
-		return nil, err
-	}
-	all := make([][][]float64, sets)
-	for set := range all {
-		for j, axis := range t.axes {
-			values := make([]float64, t.result.Samples)
-			for i := range values {
-				values[i] = axis.Quantile(sampler(int64(i), j*sets+set))
-			}
-			all[set] = append(all[set], values)
-		}
-	}
-	return all, nil
-}
-
-func (t *study) evaluate(ctx context.Context, inputs [][]float64) ([][]float64, error) {
-	outputs, failure, err := t.job.Evaluate(ctx, inputs, func(rows int) {
-		t.done += int64(rows)
-		t.bar.update(t.done, t.total)
-	})
-	if t.bar.clear(); failure != nil && t.done <= int64(t.result.Samples) {
-		t.warn("a sample failed: " + failure.Error())
-	}
-	return outputs, err
-}
-
-func isEmpty(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
-
-func (t *study) prcc(ctx context.Context) error {
-	sets, err := t.draw("lhs", 1)
-	if err != nil {
-		return err
-	}
-	outputs, err := t.evaluate(ctx, sets[0])
-	if err != nil {
-		return err
-	}
-	for c, output := range outputs {
-		column, inputs := &t.result.Columns[c], make([][]float64, len(t.axes))
-		for i, y := range output {
-			for j := 0; j < len(inputs) && !isEmpty(y); j++ {
-				inputs[j] = append(inputs[j], sets[0][j][i])
-			}
-		}
-		if column.Used = len(inputs[0]); column.Used < len(output) {
-			t.warnOf(prose.New("sensitivity.dropped", prose.Text(column.Name), prose.Count(len(output)-column.Used), prose.Count(len(output))))
-		}
-		if column.PRCC, err = sensitivity.PRCC(inputs, slices.DeleteFunc(output, isEmpty)); err != nil {
-			t.warn(column.Name + ": " + err.Error())
-		}
-	}
-	return nil
-}
-
-func (t *study) sobol(ctx context.Context) error {
-	sets, err := t.draw("sobol", 2)
-	if err != nil {
-		return err
-	}
-	for j := range t.axes {
-		mixed := slices.Clone(sets[0])
-		mixed[j] = sets[1][j]
-		sets = append(sets, mixed)
-	}
-	byColumn := make([][][]float64, len(t.result.Columns))
-	for _, inputs := range sets {
-		outputs, err := t.evaluate(ctx, inputs)
-		if err != nil {
-			return err
-		}
-		for c, output := range outputs {
-			byColumn[c] = append(byColumn[c], output)
-		}
-	}
-	for c, runs := range byColumn {
-		column, all := &t.result.Columns[c], slices.Concat(runs...)
-		if gaps := len(all) - len(slices.DeleteFunc(all, isEmpty)); gaps > 0 {
-			t.warnOf(prose.New("sensitivity.gaps", prose.Text(column.Name), prose.Count(gaps), prose.Count(len(all))))
-		} else if column.First, column.Total, err = sensitivity.Sobol(ctx, runs[0], runs[1], runs[2:]); err != nil && ctx.Err() == nil {
-			t.warn(column.Name + ": " + err.Error())
-		}
-	}
-	return ctx.Err()
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
@@ -30,16 +31,12 @@ type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
-type unanswered struct{ error }
-
-func (u unanswered) Unwrap() error { return u.error }
-
 // noAnswer marks an error as the reason that a fair question has no answer.
 func noAnswer(err error) error {
 	if err == nil {
 		return nil
 	}
-	return unanswered{err}
+	return topic.NoAnswer(err.Error())
 }
 
 func usageError(cmd *cobra.Command, err error) error {
@@ -54,6 +51,8 @@ func (a *app) report(err error) int {
 	switch {
 	case err == nil, errors.Is(err, syscall.EPIPE):
 		return statusDone
+	case errors.Is(err, topic.NoAnswer("")):
+		return statusNoAnswer
 	case errors.Is(err, numeric.ErrDisagreement):
 		return a.internalError(err)
 	case errors.Is(err, context.Canceled):
@@ -67,7 +66,7 @@ func (a *app) report(err error) int {
 		return statusBadInput
 	}
 	fmt.Fprintln(a.stderr, "epi:", err)
-	_, marked := errors.AsType[unanswered](err)
+	_, marked := errors.AsType[topic.NoAnswer](err)
 	if _, isNote := errors.AsType[prose.Note](err); marked || isNote {
 		return statusNoAnswer
 	}

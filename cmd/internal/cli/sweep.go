@@ -13,6 +13,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/parser"
 )
 
@@ -124,13 +125,13 @@ func (s *sweepRun) run(ctx context.Context, model string, sbatchOptions []string
 		return err
 	}
 	if s.plot.wanted() {
-		if err := checkSweepPlot(job); err != nil {
+		if err := portray.CheckSweep(job); err != nil {
 			return err
 		}
 	}
 	s.warnOf(job.Warnings()...)
 	output.Identity = s.identity(job)
-	bar := newProgressBar(s.stderr, s.toFile() || !isTerminal(s.stdout) || s.plot.wanted())
+	bar := s.progress(s.toFile() || !isTerminal(s.stdout) || s.plot.wanted())
 	output.Progress = bar.update
 	var tally batch.Tally
 	var streamed bytes.Buffer
@@ -149,6 +150,26 @@ func (s *sweepRun) run(ctx context.Context, model string, sbatchOptions []string
 		return err
 	}
 	return s.draw(ctx, job, streamed.Bytes())
+}
+
+func (s *sweepRun) draw(ctx context.Context, job *batch.Job, streamed []byte) error {
+	var rows io.ReaderAt = bytes.NewReader(streamed)
+	size := int64(len(streamed))
+	if s.toFile() {
+		file, length, err := batch.Open(s.out.path)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }()
+		rows, size = file, length
+	}
+	drawn, err := portray.Sweep(ctx, job, rows, size, s.rows.columns == nil, s.language)
+	if err != nil {
+		return err
+	} else if drawn == nil {
+		return noAnswer(errors.New("there are no values to draw"))
+	}
+	return s.plot.save(drawn, job.Model.Title)
 }
 
 func (s *sweepRun) request(ctx context.Context, model string) (request batch.Request, err error) {

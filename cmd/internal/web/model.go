@@ -10,6 +10,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/report"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -59,6 +60,7 @@ type modelAnswer struct {
 	panelsAnswer
 	Problems   []problem         `json:"problems"`
 	Parameters []slider          `json:"parameters"`
+	Offers     []offer           `json:"offers"`
 	Scenarios  []string          `json:"scenarios"`
 	Settings   map[string]string `json:"settings"` // what the chosen scenario sets
 }
@@ -99,7 +101,8 @@ func (s *server) model(_ context.Context, q question) (modelAnswer, error) {
 		}
 	}
 	m, err := q.applyTo(m)
-	answer.Parameters, answer.panelsAnswer = sliders(m), diagramPanel(m).html(m)
+	answer.Parameters, answer.panelsAnswer = sliders(m), html(m, diagramPanel(m))
+	answer.Offers = offers(m)
 	return answer, err
 }
 
@@ -140,7 +143,7 @@ func (s *server) report(ctx context.Context, q question) (download, error) {
 	if err != nil {
 		return download{}, err
 	}
-	options := report.Options{Format: q.Format, Language: q.Language, Until: q.Until}
+	options := topic.Options{Format: q.Format, Language: q.Language, Until: q.Until}
 	for _, scenario := range written.Scenarios {
 		if other, _ := written.InScenario(scenario.Name); scenario.Name != m.Scenario {
 			options.Scenarios = append(options.Scenarios, other)

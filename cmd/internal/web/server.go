@@ -1,6 +1,4 @@
 // Package web is the workbench: one page, and the requests that keep it up to date.
-//
-// Its routes serve that page alone, and are no public interface.
 package web
 
 import (
@@ -17,6 +15,7 @@ import (
 	"time"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 )
 
 //go:embed page
@@ -58,11 +57,13 @@ func Handler(model Model, port int) http.Handler {
 	})
 	mux.Handle("POST /api/save", post(s.subject.save))
 	mux.Handle("POST /api/model", post(bounded(s, timeToFollow, s.model)))
-	mux.Handle("POST /api/r0", post(bounded(s, timeToFollow, s.panels(reproductionPanels))))
-	mux.Handle("POST /api/formulas", post(bounded(s, timeToFollow, s.panels(formulaPanels))))
-	mux.Handle("POST /api/numbers", post(bounded(s, timeToFollow, s.panels(numberPanels))))
-	mux.Handle("POST /api/trajectory", post(bounded(s, timeToFollow, s.panels(trajectoryPanel))))
-	mux.Handle("POST /api/proofs", post(bounded(s, timeToProve, s.panels(proofPanel))))
+	for _, t := range topic.All {
+		if t.Button != "" {
+			mux.Handle("POST /api/"+t.Route, post(bounded(s, timeToProve, s.panels(t))))
+		} else if t.Route != "" {
+			mux.Handle("POST /api/"+t.Route, post(bounded(s, timeToFollow, s.panels(t))))
+		}
+	}
 	mux.Handle("POST /api/report", post(bounded(s, timeToProve, s.report)))
 	return s.guard(mux)
 }

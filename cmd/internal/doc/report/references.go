@@ -24,9 +24,9 @@ var sources = []source{
 }
 
 // references are the works that the sections so far have cited.
-func (w *writer) references() []doc.Block {
+func references(written []doc.Block) []doc.Block {
 	var said strings.Builder
-	for _, block := range w.written {
+	for _, block := range written {
 		if paragraph, ok := block.(doc.Paragraph); ok {
 			for _, note := range paragraph.Notes {
 				note.Args, note.Display = nil, nil // a user's words cite nothing

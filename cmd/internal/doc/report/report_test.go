@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/cmd/internal/tooltest"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -17,7 +18,7 @@ import (
 	"github.com/epi-lang/epi/parser"
 )
 
-func written(t *testing.T, m *dsl.Model, options Options) string {
+func written(t *testing.T, m *dsl.Model, options topic.Options) string {
 	t.Helper()
 	for _, scenario := range m.Scenarios {
 		other, _ := m.InScenario(scenario.Name)
@@ -56,7 +57,7 @@ func TestEveryBuiltInReportFitsThePage(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			compiles(t, written(t, m, Options{Format: doc.LaTeX}))
+			compiles(t, written(t, m, topic.Options{Format: doc.LaTeX}))
 		})
 	}
 }
@@ -76,15 +77,15 @@ func TestAwkwardModelsFitAsWholesAndAsFragments(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			m := testModel(t, name)
-			compiles(t, written(t, m, Options{Format: doc.LaTeX, Language: prose.Indonesian}))
+			compiles(t, written(t, m, topic.Options{Format: doc.LaTeX, Language: prose.Indonesian}))
 			compiles(t, `\documentclass{article}\usepackage{amsmath,graphicx,tikz}\begin{document}`+
-				written(t, m, Options{Format: doc.LaTeX, Fragment: true})+`\end{document}`)
+				written(t, m, topic.Options{Format: doc.LaTeX, Fragment: true})+`\end{document}`)
 		})
 	}
 }
 
 func TestHTMLStandsAloneAndKeepsTextAsText(t *testing.T) {
-	page := written(t, testModel(t, "awkward"), Options{Format: doc.HTML})
+	page := written(t, testModel(t, "awkward"), topic.Options{Format: doc.HTML})
 	if found := regexp.MustCompile(`</?script|<img|src=|href="[^#]|url\([^#]|@import`).FindString(page); found != "" {
 		t.Errorf("the page has %s", found)
 	}
@@ -117,7 +118,7 @@ func TestEveryCitationHasAReference(t *testing.T) {
 }
 
 func TestAStratifiedReportReadsAsAPaper(t *testing.T) {
-	text := written(t, testModel(t, "ages"), Options{Format: doc.Markdown, SaveFigure: func(name string, _ []byte) (string, error) { return name, nil }})
+	text := written(t, testModel(t, "ages"), topic.Options{Format: doc.Markdown, SaveFigure: func(name string, _ []byte) (string, error) { return name, nil }})
 	for _, want := range []string{
 		"| adult | $2$ | $6$ | $1$ |", "| $N$ | size of a group |", "take the given values, but with $\\beta = ",
 		"In this scenario a small outbreak dies out.", "\nFigure 2. ",
@@ -138,14 +139,14 @@ func TestTheSymbolOfAnElasticityIsExplained(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	text := written(t, m, Options{Format: doc.Markdown, Sections: []string{"sensitivity"}})
+	text := written(t, m, topic.Options{Format: doc.Markdown, Sections: []string{"sensitivity"}})
 	if want := `Write $\Upsilon(\beta)$ for the elasticity in $\beta$`; !strings.Contains(text, want) {
 		t.Errorf("the report lacks %q", want)
 	}
 }
 
 func TestTheModelStatesItsEvents(t *testing.T) {
-	text := written(t, testModel(t, "seasonal"), Options{Format: doc.Markdown, Sections: []string{"model"}})
+	text := written(t, testModel(t, "seasonal"), topic.Options{Format: doc.Markdown, Sections: []string{"model"}})
 	for _, want := range []string{`| $t = 20$ | $\beta$ | $0.25$ |`, "multiple of $50$ | $I$ | $I/2$ |\n|  | $S$ |", "whenever $I > 60$ turns true"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the report lacks %q", want)

@@ -2,6 +2,7 @@ import { ask, follower } from "./api.js";
 import { byId, download, say } from "./dom.js";
 import * as editor from "./editor.js";
 import * as files from "./files.js";
+import * as offers from "./offers.js";
 import { markStale, showMessage, showPanels } from "./results.js";
 import * as sliders from "./sliders.js";
 
@@ -21,6 +22,7 @@ const followText = follower("model", aboutText, (model, asked) => {
   if (model.panels) {
     scenarioSettings = model.settings;
     sliders.show(model);
+    offers.show(model.offers, aboutValues);
   }
 }, (error) => (failIn("diagram")(error), say(error.message, true)));
 
@@ -49,27 +51,6 @@ function followAll() {
   followFormulas();
 }
 
-let proving = null;
-
-function forgetProofs() {
-  proving?.abort();
-  showMessage("proofs", "Proofs can take some seconds, so they run when you ask.");
-}
-
-byId("prove").onclick = async () => {
-  if (proving) return forgetProofs();
-  const { signal } = (proving = new AbortController());
-  byId("prove").textContent = "Stop";
-  showMessage("proofs", "Proving…");
-  try {
-    showPanels((await ask("proofs", aboutText(), signal)).panels);
-  } catch (error) {
-    if (!signal.aborted) showMessage("proofs", error.message);
-  }
-  proving = null;
-  byId("prove").textContent = "Prove";
-};
-
 byId("report").onclick = async () => {
   if (byId("report").ariaBusy) return;
   byId("report").ariaBusy = "true";
@@ -86,8 +67,8 @@ byId("report").onclick = async () => {
 
 folded.forEach((id) => (byId(id).parentElement.ontoggle = followFormulas));
 byId("until").oninput = followTrajectory;
-editor.onEdit(() => (forgetProofs(), followAll()));
-sliders.start({ onMove: followValues, onScenario: followAll, inherited: () => scenarioSettings });
+editor.onEdit(() => (offers.forget(), followAll()));
+sliders.start({ onMove: () => (offers.forget(), followValues()), onScenario: followAll, inherited: () => scenarioSettings });
 files.start(() => {
   byId("scenario").value = "";
   sliders.reset();

@@ -1,7 +1,6 @@
-package cli
+package portray
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -37,7 +36,8 @@ func gridAxes(d *design.Design) []*design.Axis {
 	return axes
 }
 
-func checkSweepPlot(job *batch.Job) error {
+// CheckSweep says, before the work is done, why a sweep could not be drawn.
+func CheckSweep(job *batch.Job) error {
 	d := job.Design
 	switch grid := len(gridAxes(d)) > 0; {
 	case grid && d.Rows > maxPlotted || !grid && d.Rows > maxScattered:
@@ -57,41 +57,26 @@ type sweepChart struct {
 	shown    []int // the columns to draw
 }
 
-// draw reads the rows back, so that it serves a resumed or merged sweep too.
-func (s *sweepRun) draw(ctx context.Context, job *batch.Job, streamed []byte) error {
-	var content io.ReaderAt = bytes.NewReader(streamed)
-	size := int64(len(streamed))
-	if s.toFile() {
-		file, length, err := batch.Open(s.out.path)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
-		content, size = file, length
-	}
-	c := &sweepChart{Job: job, names: typeset.For(job.Model), language: s.language, values: make([][]float64, len(job.Columns))}
-	err := batch.ReadBack(content, size, job.Columns, func(row []batch.Cell) error {
+// Sweep draws the rows that a job wrote, so it serves a resumed or merged sweep too. If the
+// columns are the default ones it draws only some. It is nil if there are no values to draw.
+func Sweep(ctx context.Context, job *batch.Job, rows io.ReaderAt, size int64, defaults bool, language prose.Language) (figure.Figure, error) {
+	c := &sweepChart{Job: job, names: typeset.For(job.Model), language: language, values: make([][]float64, len(job.Columns))}
+	err := batch.ReadBack(rows, size, job.Columns, func(row []batch.Cell) error {
 		for i, cell := range row {
 			c.values[i] = append(c.values[i], cell.Number)
 		}
 		return ctx.Err()
 	})
-	if err != nil {
-		return err
+	if c.choose(defaults); err != nil || len(c.shown) == 0 {
+		return nil, err
 	}
-	if c.choose(s.rows.columns == nil); len(c.shown) == 0 {
-		return noAnswer(errors.New("there are no values to draw"))
-	}
-	var drawn figure.Figure
 	switch axes := gridAxes(job.Design); {
 	case len(axes) == 2 && axes[1].Count > maxCurves:
-		drawn = c.heatMap(ctx, axes[0], axes[1])
+		return c.heatMap(ctx, axes[0], axes[1]), nil
 	case len(axes) > 0:
-		drawn = c.curves(axes)
-	default:
-		drawn = c.scatter()
+		return c.curves(axes), nil
 	}
-	return s.plot.save(drawn, job.Model.Title)
+	return c.scatter(), nil
 }
 
 // choose draws the results that have values. Of the default columns, it leaves out counts and verdicts.
@@ -101,7 +86,7 @@ func (c *sweepChart) choose(defaults bool) {
 		if column.Kind == batch.Text || defaults && (column.Kind == batch.Boolean || column.Name == "endemic.count") {
 			continue
 		}
-		if slices.ContainsFunc(c.values[i], func(x float64) bool { return !isEmpty(x) }) {
+		if slices.ContainsFunc(c.values[i], func(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }) {
 			c.shown = append(c.shown, i)
 		}
 	}

@@ -1,4 +1,4 @@
-package report
+package view
 
 import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
@@ -6,8 +6,8 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
-// events is a table of what the simulations do beyond the equations.
-func events(m *dsl.Model) []doc.Block {
+// Events is a table of what the simulations do beyond the equations.
+func Events(m *dsl.Model) []doc.Block {
 	const mostRows = 60
 	if len(m.Events) == 0 {
 		return nil

@@ -1,4 +1,4 @@
-package report
+package topic
 
 import (
 	"math"
@@ -7,31 +7,40 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/branch"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 	"github.com/epi-lang/epi/symbolic"
 )
 
-func (w *writer) localSensitivity() (*sensitivity.Local, error) {
-	if w.local == nil && w.noLocal == nil {
-		w.local, w.noLocal = sensitivity.Analyze(w.ctx, w.model, sensitivity.Options{})
+var bifurcationTopic = Topic{Name: "bifurcation", Title: "report.bifurcation", Section: analysed(bifurcation), Route: "bifurcation", Button: "Follow"}
+
+// Branches follows the equilibria as a parameter goes from low to high.
+func Branches(s *Study, varied *dsl.Expr, low, high float64, axes view.BranchAxes) (Answer, error) {
+	diagram, err := branch.Follow(s.ctx, s.Model, varied, low, high)
+	if err != nil {
+		return Answer{}, err
 	}
-	return w.local, w.noLocal
+	s.warn(diagram.Warnings...)
+	axes.Language = s.Language
+	return Answer{
+		Untitled: true,
+		JSON:     func() any { return view.BranchesJSON(diagram) },
+		Blocks:   func() []doc.Block { return view.Branches(diagram) },
+		Figure:   func() (figure.Figure, error) { return view.BranchesFigure(s.ctx, diagram, axes) },
+	}, nil
 }
 
-func (w *writer) sensitivity() []doc.Block {
-	local, err := w.localSensitivity()
-	if err != nil {
-		return w.unanswered(err)
+func bifurcation(s *Study, a *numeric.Analysis) []doc.Block {
+	var blocks []doc.Block
+	if theorems, err := s.theorems(); err == nil {
+		blocks = theorems.Direction()
 	}
-	// One of its warnings is about a flag that only "epi sensitivity" has.
-	w.warn(slices.DeleteFunc(slices.Clone(local.Warnings), func(n prose.Note) bool { return n.Key == "sensitivity.no-critical" })...)
-	blocks := view.Sensitivity(local)
-	if chart := view.SensitivityFigure(local, w.Language); len(chart.Names) > 0 {
-		afterTable := 1 + slices.IndexFunc(blocks, func(b doc.Block) bool { _, ok := b.(doc.Table); return ok })
-		blocks = slices.Insert(blocks, afterTable, w.figure("sensitivity", prose.New("report.caption.sensitivity"), chart)...)
+	if branches := s.branches(a); branches != nil {
+		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(prose.New("report.branches"))}, branches)
 	}
 	return blocks
 }
@@ -39,7 +48,7 @@ func (w *writer) sensitivity() []doc.Block {
 // threshold picks the parameter to vary, and its value at R0 = 1. Of those that
 // raise R0 past 1, it prefers one that occurs in new infections alone, as a
 // transmission rate does, and then the one to which R0 is most sensitive.
-func (w *writer) threshold(local *sensitivity.Local) (parameter int, value float64, found bool) {
+func threshold(split *symbolic.Split, local *sensitivity.Local) (parameter int, value float64, found bool) {
 	inTransitions := map[int]bool{}
 	inInfections := map[int]bool{}
 	mark := func(set map[int]bool, roots []*dsl.Expr) {
@@ -49,7 +58,7 @@ func (w *writer) threshold(local *sensitivity.Local) (parameter int, value float
 			}
 		}, roots...)
 	}
-	if split := w.analysis.Split; split != nil {
+	if split != nil {
 		mark(inInfections, split.NewInfections)
 		mark(inTransitions, split.Transitions)
 	}
@@ -80,18 +89,18 @@ func roundUp(x float64) float64 {
 }
 
 // branches follows the equilibria across the threshold, and across the given value unless that is far off.
-func (w *writer) branches() []doc.Block {
-	local, err := w.localSensitivity()
+func (s *Study) branches(a *numeric.Analysis) []doc.Block {
+	local, err := s.local()
 	if err != nil {
 		return nil // the section on sensitivity says why
 	}
-	j, critical, found := w.threshold(local)
+	j, critical, found := threshold(a.Split, local)
 	if !found || critical <= 0 {
 		return nil
 	}
 	const farthest = 10 // times the critical value
-	low, high := 0.0, roundUp(min(max(2*critical, 1.2*w.model.Values()[j]), farthest*critical))
-	if bounds := w.model.Parameters[j].Range; bounds.Declared {
+	low, high := 0.0, roundUp(min(max(2*critical, 1.2*s.Model.Values()[j]), farthest*critical))
+	if bounds := s.Model.Parameters[j].Range; bounds.Declared {
 		if bounds.Low != nil {
 			low, _ = bounds.Low.Float64()
 		}
@@ -100,19 +109,19 @@ func (w *writer) branches() []doc.Block {
 			high = min(high, top)
 		}
 	}
-	varied := w.model.Parameter(j)
-	diagram, err := branch.Follow(w.ctx, w.model, varied, low, high)
+	varied := s.Model.Parameter(j)
+	diagram, err := branch.Follow(s.ctx, s.Model, varied, low, high)
 	if err != nil {
-		return w.unanswered(err)
+		return s.unanswered(err)
 	}
-	drawn, err := view.BranchesFigure(w.ctx, diagram, view.BranchAxes{Language: w.Language})
+	drawn, err := view.BranchesFigure(s.ctx, diagram, view.BranchAxes{Language: s.Language})
 	if err != nil {
-		return w.unanswered(err)
+		return s.unanswered(err)
 	}
-	w.warn(diagram.Warnings...)
+	s.warn(diagram.Warnings...)
 	blocks := append(view.Branches(diagram), doc.Say(diagram.Warnings...))
 	if !slices.ContainsFunc(diagram.Branches, func(b branch.Branch) bool { return b.Kind == symbolic.Endemic }) {
 		return blocks // the picture would be a line along the axis
 	}
-	return append(blocks, w.figure("bifurcation", prose.New("report.caption.bifurcation", prose.Math(varied)), drawn)...)
+	return append(blocks, s.figure("bifurcation", prose.New("report.caption.bifurcation", prose.Math(varied)), drawn)...)
 }

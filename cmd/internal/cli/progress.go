@@ -26,6 +26,28 @@ func newProgressBar(to io.Writer, alone bool) *progressBar {
 	return bar
 }
 
+// progress gives the bar that warnings and answers clear away.
+func (a *app) progress(alone bool) *progressBar {
+	a.bar = newProgressBar(a.stderr, alone)
+	return a.bar
+}
+
+// showStage keeps one line of progress on a terminal.
+func (a *app) showStage(stage string) {
+	if a.bar == nil {
+		a.progress(true)
+	}
+	if a.bar.width > 0 {
+		a.bar.draw(stage)
+	}
+}
+
+func (a *app) clearProgress() {
+	if a.bar != nil {
+		a.bar.clear()
+	}
+}
+
 func (b *progressBar) update(done, total int64) {
 	const cells = 24
 	pause := time.Minute
@@ -43,8 +65,11 @@ func (b *progressBar) update(done, total int64) {
 		fmt.Fprintln(b.to, line)
 		return
 	}
-	line = fmt.Sprintf("[%-*s] %s", cells, strings.Repeat("=", int(share*cells)), line)
-	line = line[:min(len(line), b.width-1)]
+	b.draw(fmt.Sprintf("[%-*s] %s", cells, strings.Repeat("=", int(share*cells)), line))
+}
+
+func (b *progressBar) draw(line string) {
+	line = fmt.Sprintf("%.*s", b.width-1, line)
 	b.drawn = max(b.drawn, len(line))
 	fmt.Fprintf(b.to, "\r%-*s", b.drawn, line)
 }

@@ -1,4 +1,4 @@
-package report
+package topic
 
 import (
 	"math"
@@ -7,26 +7,45 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
 
-func (w *writer) simulations() []doc.Block {
-	blocks := w.simulation("simulation", w.model)
-	for _, scenario := range w.Scenarios {
-		blocks = append(blocks, doc.Subsection(prose.New("report.scenario", prose.Text(scenario.Scenario))))
-		blocks = append(blocks, w.simulation("scenario-"+scenario.Scenario, scenario)...)
+var simulationTopic = Topic{Name: "simulation", Title: "report.simulation", Section: simulations, Route: "trajectory", Panels: trajectoryPanel}
+
+func (s *Study) trajectories(m *dsl.Model) (lines figure.Lines, remarks []prose.Note, err error) {
+	lines, err = portray.Trajectories(s.ctx, m, portray.Options{
+		Language: s.Language, Until: s.Until, Warn: func(note prose.Note) { remarks = append(remarks, note) },
+	})
+	return lines, remarks, err
+}
+
+func trajectoryPanel(s *Study) (Panels, error) {
+	lines, remarks, err := s.trajectories(s.Model)
+	if err != nil {
+		return nil, err
 	}
-	if len(w.Scenarios) > 0 {
+	svg, err := figure.Render(lines, figure.Options{Title: "The compartments through time", Width: s.Width})
+	return Panels{"trajectory": {doc.Figure{SVG: svg}, doc.Say(remarks...)}}, err
+}
+
+func simulations(s *Study) []doc.Block {
+	blocks := s.simulation("simulation", s.Model)
+	for _, scenario := range s.Scenarios {
+		blocks = append(blocks, doc.Subsection(prose.New("report.scenario", prose.Text(scenario.Scenario))))
+		blocks = append(blocks, s.simulation("scenario-"+scenario.Scenario, scenario)...)
+	}
+	if len(s.Scenarios) > 0 {
 		blocks = slices.Insert(blocks, 0, doc.Block(doc.Subsection(prose.New("view.section.numbers"))))
 	}
 	return blocks
 }
 
 // changes are the values in which a scenario differs from the report's own.
-func (w *writer) changes(scenario *dsl.Model) (changes []*dsl.Expr) {
+func (s *Study) changes(scenario *dsl.Model) (changes []*dsl.Expr) {
 	compare := func(before, after []float64, name func(int) *dsl.Expr) {
 		for i, value := range after {
 			if value != before[i] && !math.IsNaN(value) {
@@ -34,25 +53,25 @@ func (w *writer) changes(scenario *dsl.Model) (changes []*dsl.Expr) {
 			}
 		}
 	}
-	compare(w.model.Values(), scenario.Values(), scenario.Parameter)
-	compare(w.model.InitialState(), scenario.InitialState(), func(i int) *dsl.Expr {
+	compare(s.Model.Values(), scenario.Values(), scenario.Parameter)
+	compare(s.Model.InitialState(), scenario.InitialState(), func(i int) *dsl.Expr {
 		return dsl.Call(scenario.Compartments[i].Name, dsl.Int(0))
 	})
 	return changes
 }
 
 // simulation keeps a scenario's values and R0 in one paragraph, which a page break cannot part from its figure.
-func (w *writer) simulation(name string, m *dsl.Model) []doc.Block {
+func (s *Study) simulation(name string, m *dsl.Model) []doc.Block {
 	if slices.ContainsFunc(m.Values(), math.IsNaN) {
 		return []doc.Block{doc.Say(prose.New("report.unsimulated"))}
 	}
-	numbers, err := numeric.Solve(w.ctx, m)
+	numbers, err := numeric.Solve(s.ctx, m)
 	if err != nil {
-		return w.unanswered(err)
+		return s.unanswered(err)
 	}
 	solved := &numeric.Analysis{Model: m, Numbers: *numbers}
 	threshold, equilibria := view.ThresholdVerdict(solved), view.EquilibriumVerdicts(solved)
-	if m != w.model {
+	if m != s.Model {
 		sayOfScenario(threshold)
 		sayOfScenario(equilibria)
 	}
@@ -61,20 +80,17 @@ func (w *writer) simulation(name string, m *dsl.Model) []doc.Block {
 		opening, _ = threshold[0].(doc.Paragraph)
 	}
 	caption := prose.New("report.caption.simulation")
-	if changes := w.changes(m); m != w.model {
+	if changes := s.changes(m); m != s.Model {
 		if caption = prose.New("report.caption.scenario", prose.Text(m.Scenario)); changes != nil {
 			opening.Notes = slices.Insert(opening.Notes, 0, prose.New("report.changes", prose.Math(changes...)))
 		}
 	}
-	var remarks []prose.Note
-	lines, err := portray.Trajectories(w.ctx, m, portray.Options{
-		Language: w.Language, Until: w.Until, Warn: func(note prose.Note) { remarks = append(remarks, note) },
-	})
+	lines, remarks, err := s.trajectories(m)
 	if err != nil {
-		return append([]doc.Block{opening}, w.unanswered(err)...)
+		return append([]doc.Block{opening}, s.unanswered(err)...)
 	}
-	w.warn(remarks...)
-	return slices.Concat([]doc.Block{opening}, w.figure(name, caption, lines), []doc.Block{doc.Say(remarks...)}, equilibria)
+	s.warn(remarks...)
+	return slices.Concat([]doc.Block{opening}, s.figure(name, caption, lines), []doc.Block{doc.Say(remarks...)}, equilibria)
 }
 
 // sayOfScenario rewords a verdict's first sentence, since "the given values" are those of the parameter table.

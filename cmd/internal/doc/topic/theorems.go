@@ -1,0 +1,74 @@
+package topic
+
+import (
+	"slices"
+
+	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/symbolic/proof"
+)
+
+var (
+	positivityTopic = Topic{Name: "positivity", Title: "report.positivity", Section: positivity}
+	theoremsTopic   = Topic{Name: "theorems", Title: "report.theorems", Section: theorems, Route: "proofs", Button: "Prove", Panels: proofPanel}
+)
+
+func (s *Study) prove(ids []proof.ID) (*numeric.Proofs, error) {
+	return numeric.Prove(s.ctx, s.Model, numeric.ProveOptions{Effort: s.Effort, Theorems: ids, Progress: s.Progress})
+}
+
+func (s *Study) proveAll() (*view.Theorems, error) {
+	proofs, err := s.prove(nil)
+	if err != nil {
+		s.unanswered(err)
+		return nil, err
+	}
+	return view.NewTheorems(proofs, s.Language), nil
+}
+
+// Proofs answers those theorems, or all if there are none; if brief, without the arguments.
+func Proofs(s *Study, ids []proof.ID, brief bool) (Answer, error) {
+	proofs, err := s.prove(ids)
+	if err != nil {
+		return Answer{}, err
+	}
+	s.warn(proofs.Warnings...)
+	show := view.Proofs
+	if brief {
+		show = view.ProofSummary
+	}
+	return Answer{JSON: func() any { return view.ProofsData(proofs) }, Blocks: func() []doc.Block { return show(proofs) }}, nil
+}
+
+func positivity(s *Study) []doc.Block {
+	theorems, err := s.theorems()
+	if err != nil {
+		return nil // the section of theorems says why
+	}
+	return append([]doc.Block{theorems.Scope()}, theorems.State(proof.NonNegative, proof.Bounded)...)
+}
+
+func theorems(s *Study) []doc.Block {
+	theorems, err := s.theorems()
+	if err != nil {
+		return s.unanswered(err)
+	}
+	return slices.Concat(
+		[]doc.Block{theorems.Scope(), doc.Subsection(prose.New("report.local"))},
+		theorems.State(proof.DFELocal, proof.EndemicThreshold, proof.EndemicLocal),
+		[]doc.Block{doc.Subsection(prose.New("report.global"))},
+		theorems.State(proof.DFEGlobal, proof.EndemicGlobal, proof.Cooperative),
+	)
+}
+
+func proofPanel(s *Study) (Panels, error) {
+	theorems, err := s.theorems()
+	if err != nil {
+		return nil, err
+	}
+	return Panels{"proofs": slices.Concat(
+		[]doc.Block{theorems.Scope(), theorems.Verdicts()}, theorems.State(proof.IDs()...), theorems.Direction(),
+	)}, nil
+}
