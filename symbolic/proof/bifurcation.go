@@ -42,14 +42,14 @@ func (p *Prover) Bifurcation() (*Bifurcation, error) {
 	if t = p.variant(whole, condition{inequalities: assumed}).theory(false); t.err != nil {
 		return nil, t.err
 	}
-	found := t.search.Bifurcation(func(role search.Role, i int) int { return t.space.FreeVar(dsl.Symbol(fmt.Sprint("#", role, ",", i))) })
+	found := t.search.Bifurcation(func(role search.Role, i int) int { return t.Space.FreeVar(dsl.Symbol(fmt.Sprint("#", role, ",", i))) })
 	if found == nil {
 		return nil, prose.New("direction.none")
 	}
 	expanded, forward := t.search.Forward(found)
 	n := t.narrator()
 	write, critical := n.naming(found)
-	b := &Bifurcation{Parameter: t.space.Variables[found.Parameter].Expr.Index, Critical: critical, Assumed: assumed, A: write(found.A), B: write(found.B)}
+	b := &Bifurcation{Parameter: t.Space.Variables[found.Parameter].Expr.Index, Critical: critical, Assumed: assumed, A: write(found.A), B: write(found.B)}
 	for i := range found.Left {
 		b.Left, b.Right = append(b.Left, write(found.Left[i])), append(b.Right, write(found.Right[i]))
 	}
@@ -57,9 +57,8 @@ func (p *Prover) Bifurcation() (*Bifurcation, error) {
 	if expanded != nil {
 		n.shorten(b, expanded[0], expanded[1])
 	}
-	if b.Forward = forward && t.verify() && t.checker.Known.Forward; b.Forward {
-		_, log, _ := lemma[check.CentreManifold](n)
-		b.Argument, b.Backward = n.signs(log, check.Main), nil
+	if b.Forward = forward && t.verify() && t.checker.Known.Has(check.Forward); b.Forward {
+		b.Argument, b.Backward = n.signs(t.checker.Known.By(check.Forward).Obligations, check.Main), nil
 	}
 	return b, nil
 }
@@ -83,7 +82,7 @@ func (n *narrator) shorten(b *Bifurcation, a, slope poly.Frac) {
 
 // naming returns a writer that gives a bifurcation's symbols their names and meanings, and the critical value.
 func (n *narrator) naming(b *search.Bifurcation) (write func(poly.Frac) *dsl.Expr, critical *dsl.Expr) {
-	meanings, parameter := map[string]*dsl.Expr{}, n.space.Variables[b.Parameter].Expr
+	meanings, parameter := map[string]*dsl.Expr{}, n.Space.Variables[b.Parameter].Expr
 	write = func(f poly.Frac) *dsl.Expr {
 		return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 			if meaning := meanings[e.Name]; meaning != nil && (e.Op == dsl.OpSymbol || e.Op == dsl.OpParameter) {
@@ -97,20 +96,20 @@ func (n *narrator) naming(b *search.Bifurcation) (write func(poly.Frac) *dsl.Exp
 	}
 	for _, d := range b.Definitions {
 		if d.Role == search.Outflow {
-			meanings[n.space.Variables[d.Var].Expr.Name] = n.withTotals(n.arranged(d.Value))
+			meanings[n.Space.Variables[d.Var].Expr.Name] = n.withTotals(n.arranged(d.Value))
 		}
 	}
 	critical = dsl.Named(parameter.Name+"*", write(b.Critical))
 	meanings[parameter.Name] = critical
-	for i, level := range n.problem.DFE {
+	for i, level := range n.DFE {
 		if level.Has(b.Parameter) {
 			meanings[n.starred(i).Name] = write(level)
 		}
 	}
-	letters := map[search.Role]string{search.Right: n.freeName("w", `\mathbf{w}`), search.Left: n.freeName("v", `\mathbf{v}`)}
+	letters := map[search.Role]string{search.Right: n.FreeName("w", `\mathbf{w}`), search.Left: n.FreeName("v", `\mathbf{v}`)}
 	for _, d := range b.Definitions {
 		if letter, named := letters[d.Role]; named {
-			meanings[n.space.Variables[d.Var].Expr.Name] = dsl.Named(letter+"["+strconv.Itoa(d.Compartment+1)+"]", write(d.Value))
+			meanings[n.Space.Variables[d.Var].Expr.Name] = dsl.Named(letter+"["+strconv.Itoa(d.Compartment+1)+"]", write(d.Value))
 		}
 	}
 	return write, critical

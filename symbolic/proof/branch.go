@@ -29,7 +29,7 @@ func (p *Prover) newBranch(m *dsl.Model) *branch {
 
 // theory states the branch, with its conserved totals fixed or free.
 func (b *branch) theory(fixed bool) *theory {
-	if fixed = fixed && len(b.theory(false).symbols) > 0; b.theories[fixed] == nil {
+	if fixed = fixed && len(b.theory(false).Symbols) > 0; b.theories[fixed] == nil {
 		b.theories[fixed] = b.newTheory(b.model, b.system, fixed)
 	}
 	return b.theories[fixed]
@@ -38,9 +38,7 @@ func (b *branch) theory(fixed bool) *theory {
 // used is the work done on the branch so far.
 func (b *branch) used() (work int64) {
 	for _, t := range b.theories {
-		if t.space != nil {
-			work += t.space.Ring.Used()
-		}
+		work += t.Ring.Used()
 	}
 	for _, part := range append(slices.Clip(b.parts), b.inside) {
 		if part != nil {

@@ -38,11 +38,18 @@ func certified(t *testing.T, name string) *theory {
 	return p.root.theory(false)
 }
 
+func lemmasOf(t *theory) (lemmas []check.Lemma) {
+	for _, accepted := range t.search.Known.Lemmas {
+		lemmas = append(lemmas, accepted.Lemma)
+	}
+	return lemmas
+}
+
 // replay checks lemmas from nothing, and returns the checker if it accepts them all.
 func replay(problem *check.Problem, lemmas []check.Lemma) *check.Checker {
 	c := check.New(problem)
 	for _, lemma := range lemmas {
-		if _, err := c.Accept(lemma); err != nil {
+		if err := c.Accept(lemma); err != nil {
 			return nil
 		}
 	}
@@ -96,9 +103,9 @@ func corruptLyapunov(l check.Lyapunov) (all []check.Lyapunov) {
 // corruptions lists versions of an argument that are not valid, whatever proofs come with them.
 func corruptions(p *check.Problem, argument check.Argument) (all []check.Argument) {
 	switch a := argument.(type) {
-	case check.Attraction:
-		for _, l := range corruptLyapunov(a.Lyapunov) {
-			all = append(all, check.Attraction{Lyapunov: l, Healthy: a.Healthy})
+	case check.Lyapunov:
+		for _, l := range corruptLyapunov(a) {
+			all = append(all, l)
 		}
 	case check.Dominance:
 		for _, l := range corruptLyapunov(a.Lyapunov) {
@@ -161,16 +168,16 @@ func TestCorruptArgumentsAreRejected(t *testing.T) {
 	count := 0
 	for _, name := range []string{"svir-immigration", "host-vector", "sirs-deaths", "sir-saturated", "hiv-logistic", "sirs-nonmonotone", "siqs", "virus-ctl", "sir"} {
 		th := certified(t, name)
-		lemmas := slices.Clone(th.search.Certificate)
+		lemmas := lemmasOf(th)
 		for k, lemma := range lemmas {
-			c := replay(th.problem, lemmas[:k])
-			for j, argument := range corruptions(th.problem, lemma.Argument) {
+			c := replay(th.Problem, lemmas[:k])
+			for j, argument := range corruptions(th.Problem, lemma.Argument) {
 				count++
-				if _, err := c.Accept(check.Lemma{Argument: argument, Proofs: lemma.Proofs}); err == nil || th.search.Argue(argument) {
+				if err := c.Accept(check.Lemma{Argument: argument, Proofs: lemma.Proofs}); err == nil || th.search.Argue(argument) {
 					t.Errorf("%s: corruption %d of %T is accepted", name, j, argument)
 				}
 			}
-			if _, err := c.Accept(lemma); err != nil {
+			if err := c.Accept(lemma); err != nil {
 				t.Errorf("%s: %T is rejected: %v", name, lemma.Argument, err)
 			}
 		}
@@ -182,23 +189,23 @@ func TestCorruptArgumentsAreRejected(t *testing.T) {
 
 func TestProofsAndLemmasCannotBeLeftOut(t *testing.T) {
 	th := certified(t, "svir-immigration")
-	lemmas := th.search.Certificate
-	if c := replay(th.problem, lemmas); c == nil || !c.Known.EndemicGlobal() {
+	lemmas := lemmasOf(th)
+	if c := replay(th.Problem, lemmas); c == nil || c.Known.Grounds(c.Known.Needs(string(EndemicGlobal))...) == nil {
 		t.Fatal("the certificate is not accepted as it is")
 	}
 	for k, lemma := range lemmas {
-		c := replay(th.problem, lemmas[:k])
+		c := replay(th.Problem, lemmas[:k])
 		for j, proof := range lemma.Proofs {
 			bare := check.Lemma{Argument: lemma.Argument, Proofs: slices.Clone(lemma.Proofs)}
 			if bare.Proofs[j] = nil; proof != nil {
-				if _, err := c.Accept(bare); err == nil {
+				if err := c.Accept(bare); err == nil {
 					t.Errorf("%T is accepted without proof %d", lemma.Argument, j)
 				}
 			}
 		}
 		switch lemma.Argument.(type) {
 		case check.Inward, check.Bounds, check.Regularity, check.NextGeneration, check.Supports, check.LocalThreshold:
-			if replay(th.problem, slices.Delete(slices.Clone(lemmas), k, k+1)) != nil {
+			if replay(th.Problem, slices.Delete(slices.Clone(lemmas), k, k+1)) != nil {
 				t.Errorf("the certificate is accepted without %T", lemma.Argument)
 			}
 		}
@@ -207,18 +214,18 @@ func TestProofsAndLemmasCannotBeLeftOut(t *testing.T) {
 
 func TestACertificateFitsOnlyItsOwnModel(t *testing.T) {
 	th := certified(t, "svir-immigration")
-	for i, rate := range th.problem.Rates {
-		other := *th.problem
+	for i, rate := range th.Rates {
+		other := *th.Problem
 		other.Rates = slices.Clone(other.Rates)
 		other.Rates[i] = rate.Add(other.Var(other.Infected[0]).Pow(2))
-		if replay(&other, th.search.Certificate) != nil {
+		if replay(&other, lemmasOf(th)) != nil {
 			t.Errorf("it is accepted although rate %d has changed", i)
 		}
 	}
-	for i := range th.problem.Admissible {
-		other := *th.problem
+	for i := range th.Admissible {
+		other := *th.Problem
 		other.Admissible = slices.Delete(slices.Clone(other.Admissible), i, i+1)
-		if replay(&other, th.search.Certificate) != nil {
+		if replay(&other, lemmasOf(th)) != nil {
 			t.Errorf("it is accepted without bound %d on the parameters", i)
 		}
 	}

@@ -20,11 +20,11 @@ type Chart struct {
 func (p *Prover) Charts() (charts []Chart) {
 	const maxCharts = 8
 	t := p.root.interior().theory(true)
-	if t.err != nil || len(t.problem.Opaque) > 0 {
+	if t.err != nil || len(t.Opaque) > 0 {
 		return nil
 	}
-	t.space.Ring.Try(theoremWork*p.effort, func() {
-		if !t.search.Supports() {
+	t.Ring.Try(theoremWork*p.effort, func() {
+		if !t.search.Seek(check.Faces) {
 			return
 		}
 		for _, face := range t.search.Known.Live {
@@ -37,30 +37,30 @@ func (p *Prover) Charts() (charts []Chart) {
 }
 
 func (t *theory) chart(face check.Face) (Chart, bool) {
-	best := t.prover.Charts(t.search.Equilibria(face))[0]
+	best := t.Prover.Charts(t.search.Equilibria(face))[0]
 	if best.Region.Empty() || slices.ContainsFunc(best.Region.Facts(), func(f check.Fact) bool { return f.Is == check.Zero }) {
 		return Chart{}, false
 	}
-	n, first := len(t.model.Compartments), t.space.ParameterVar(0)
+	n, first := len(t.Model.Compartments), t.Space.ParameterVar(0)
 	var vars []int
-	for v := range t.space.Ring.Vars() {
-		isParameter := v >= first && v < first+len(t.model.Parameters)
+	for v := range t.Ring.Vars() {
+		isParameter := v >= first && v < first+len(t.Model.Parameters)
 		if best.Region.Of(v) != check.Any || isParameter && !removes(best, v) {
 			vars = append(vars, v)
 		}
 	}
 	point := func(u []float64) (parameters, state []float64, ok bool) {
-		x, state := make([]float64, t.space.Ring.Vars()), make([]float64, n)
+		x, state := make([]float64, t.Ring.Vars()), make([]float64, n)
 		for k, v := range vars {
 			if x[v] = math.Exp(u[k]); best.Region.Of(v) == check.Any {
 				x[v] = math.Sinh(u[k])
 			}
 		}
 		ok = best.Back(x)
-		for i, v := range t.problem.Starred {
+		for i, v := range t.Starred {
 			state[i] = x[v]
 		}
-		return x[first:][:len(t.model.Parameters)], state, ok
+		return x[first:][:len(t.Model.Parameters)], state, ok
 	}
 	return Chart{len(vars), point, t.search.Leads(face, best, vars)}, true
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
+	"github.com/epi-lang/epi/symbolic/proof/internal/problem"
 )
 
 // Claim tries to prove a claim for all admissible parameters that meet its condition; its scenario is ignored.
@@ -21,7 +22,7 @@ func (p *Prover) Claim(c dsl.Claim) Result {
 	if !result.Proved && c.Kind == dsl.ClaimGloballyStable && c.When != nil {
 		// The theorem may need the condition, as far as that is about parameters.
 		var assumed []*dsl.Expr
-		for _, part := range conjuncts(c.When) {
+		for _, part := range problem.Conjuncts(c.When) {
 			if !part.Contains(dsl.OpCompartment) && !part.Contains(dsl.OpResult) {
 				assumed = append(assumed, part)
 			}
@@ -45,8 +46,8 @@ func (t *theory) anchorage() (conditions []*dsl.Expr) {
 		return nil
 	}
 	if conditions = t.existence(DFELocal); conditions == nil {
-		t.space.Ring.Try(variantWork*t.search.Effort, func() {
-			if t.search.Generation() && !t.anchored() && !t.search.Argue(check.LocalThreshold{}) {
+		t.Ring.Try(variantWork*t.search.Effort, func() {
+			if t.search.Seek(check.Threshold) && !t.anchored() && !t.search.Argue(check.LocalThreshold{}) {
 				conditions = t.sufficient(t.search.Unmet)
 			}
 		})
@@ -59,7 +60,7 @@ func (p *Prover) claim(root *branch, c dsl.Claim) Result {
 		own := c
 		own.Comparison, own.When = b.rewrite(c.Comparison), b.rewrite(c.When)
 		t := b.theory(true)
-		a := attempt{theory: t, tried: []prose.Note{prose.New("tried.claim")}, verified: func() bool { return true }}
+		a := attempt{theory: t, tried: []prose.Note{prose.New("tried.claim")}}
 		if a.search = func() bool { return t.claim(own) }; c.At == "dfe" {
 			a.missing = t.noThreshold
 		}
@@ -73,7 +74,7 @@ func (p *Prover) claim(root *branch, c dsl.Claim) Result {
 func (t *theory) claim(c dsl.Claim) bool {
 	s, faces := t.search, []check.Face{0}
 	if c.At == "endemic" {
-		if !s.Supports() {
+		if !s.Seek(check.Faces) {
 			return false
 		}
 		faces = s.Known.Live
@@ -84,7 +85,7 @@ func (t *theory) claim(c dsl.Claim) bool {
 		at := place{t, face, c.At != ""}
 		cases := [][]check.Fact{nil}
 		if c.When != nil {
-			if read, ok := alternatives(c.When, true, at.read); ok { // else it is left out, which claims more
+			if read, ok := problem.Alternatives(c.When, true, at.read); ok { // else it is left out, which claims more
 				cases = read
 			}
 		}
@@ -109,29 +110,29 @@ func (at place) claim(c dsl.Claim, given []check.Fact) bool {
 	beyond := func(op dsl.Op) bool { return at.compare(dsl.Node(op, r0, dsl.Int(1)), given) }
 	switch endemic := at.face != 0; {
 	case c.Kind == dsl.ClaimComparison:
-		return !slices.ContainsFunc(conjuncts(c.Comparison), func(e *dsl.Expr) bool { return !at.compare(e, given) })
+		return !slices.ContainsFunc(problem.Conjuncts(c.Comparison), func(e *dsl.Expr) bool { return !at.compare(e, given) })
 	case !at.equilibrium:
 		return false
 	case c.Kind == dsl.ClaimStable && endemic:
-		return s.EndemicLocal() || len(given) > 0 && s.Hurwitz(at.face, given)
+		return s.Theorem(string(EndemicLocal)) || len(given) > 0 && s.Hurwitz(at.face, given)
 	case c.Kind == dsl.ClaimStable:
-		return s.DFELocal() && beyond(dsl.OpLess) || s.Hurwitz(0, given)
+		return s.Seek(check.DFEStable) && beyond(dsl.OpLess) || s.Hurwitz(0, given)
 	case c.Kind == dsl.ClaimUnstable:
 		return !endemic && beyond(dsl.OpGreater) || s.Unstable(at.face, given)
 	case endemic && len(s.Known.Live) > 1:
 		// Unless the condition picks out an equilibrium, the claim is false where R0 > 1 and there is none.
-		return s.Dominates(at.face, given) && (c.When.Contains(dsl.OpCompartment) || at.anchored() && s.Exists())
+		return s.Dominates(at.face, given) && (c.When.Contains(dsl.OpCompartment) || at.anchored() && s.Seek(check.Exists))
 	case endemic:
-		return at.anchored() && s.EndemicGlobal() && (s.EndemicThreshold() || beyond(dsl.OpGreater))
+		return at.anchored() && s.Theorem(string(EndemicGlobal)) && (s.Theorem(string(EndemicThreshold)) || beyond(dsl.OpGreater))
 	}
-	return s.DFELocal() && s.DFEGlobal() && (beyond(dsl.OpLess) || beyond(dsl.OpLessEqual) && s.DFECritical())
+	return s.Seek(check.DFEStable, check.DFEAttracts) && (beyond(dsl.OpLess) || beyond(dsl.OpLessEqual) && s.Seek(check.DFECritical))
 }
 
 func (at place) compare(e *dsl.Expr, given []check.Fact) bool {
 	if at.bySignsOfMinors(e, given) {
 		return true
 	}
-	is, ok := relations[e.Op]
+	is, ok := problem.Relations[e.Op]
 	if !ok {
 		return false
 	}
@@ -139,7 +140,7 @@ func (at place) compare(e *dsl.Expr, given []check.Fact) bool {
 	if !defined {
 		return false
 	}
-	given = slices.Concat(given, at.kernelsOf(at.search.Where(at.face, given), gap.Num(), gap.Den()))
+	given = slices.Concat(given, at.KernelsOf(at.search.Where(at.face, given), gap.Num(), gap.Den()))
 	return at.search.Holds(check.Holds{Face: at.face, Given: given, Goal: gap, Is: is})
 }
 
@@ -149,14 +150,14 @@ func (at place) explained(given []check.Fact) []check.Fact {
 	for _, f := range given {
 		ps = append(ps, f.P)
 	}
-	return slices.Concat(given, at.kernelsOf(at.search.Where(at.face, given), ps...))
+	return slices.Concat(given, at.KernelsOf(at.search.Where(at.face, given), ps...))
 }
 
 // read gives compartments their values at the equilibrium, and computed quantities their formulas.
 func (at place) read(e *dsl.Expr) (poly.Frac, bool) {
-	reader, known, values := at.space.NewReader(), true, map[int]poly.Frac{}
+	reader, known, values := at.Space.NewReader(), true, map[int]poly.Frac{}
 	if at.equilibrium {
-		reader.Bind = at.problem.At(at.face)
+		reader.Bind = at.At(at.face)
 	} else if e.Contains(dsl.OpCompartment) {
 		return poly.Frac{}, false
 	}
@@ -174,14 +175,14 @@ func (at place) read(e *dsl.Expr) (poly.Frac, bool) {
 	if !known || !defined {
 		return f, false
 	}
-	return at.space.Subs(f, values)
+	return at.Space.Subs(f, values)
 }
 
 // result is the formula of a computed quantity, or nil. A long one is a symbol, whose value it enters.
 func (at place) result(e *dsl.Expr, values map[int]poly.Frac) *dsl.Expr {
-	p := at.problem
+	p := at.Problem
 	group, name, _ := strings.Cut(e.Name, ".")
-	compartment := at.model.Lookup(name)
+	compartment := at.Model.Lookup(name)
 	isCompartment := compartment != nil && compartment.Op == dsl.OpCompartment
 	switch {
 	case e.Name == "hurwitz" && at.equilibrium:
@@ -190,7 +191,7 @@ func (at place) result(e *dsl.Expr, values map[int]poly.Frac) *dsl.Expr {
 			return nil
 		}
 		symbol := dsl.Symbol(e.String())
-		values[at.space.FreeVar(symbol)] = poly.FirstHurwitz(poly.CharPoly(jacobian), e.Index)[e.Index-1]
+		values[at.Space.FreeVar(symbol)] = poly.FirstHurwitz(poly.CharPoly(jacobian), e.Index)[e.Index-1]
 		return symbol
 	case group == "endemic" && isCompartment && at.face != 0:
 		return compartment
@@ -198,7 +199,7 @@ func (at place) result(e *dsl.Expr, values map[int]poly.Frac) *dsl.Expr {
 		return nil
 	case e.Name == "R0" && at.search.Known.Generation.Power == 1:
 		symbol := dsl.Symbol("#R0")
-		values[at.space.FreeVar(symbol)] = at.search.Known.Generation.T
+		values[at.Space.FreeVar(symbol)] = at.search.Known.Generation.T
 		return symbol
 	case e.Name == "R0":
 		return at.generation.R0

@@ -52,7 +52,7 @@ func (p *Prover) Conditionals(id ID) (found []Conditional) {
 		if v := b.theory(false); v.err == nil && v.isLike(t) {
 			if result := v.attempt(id).run(min(allowance, variantWork*p.effort)); result.Proved {
 				proved = append(proved, c)
-				found = append(found, Conditional{slices.Concat(c.formulas(t.model), withoutParameters(slices.Concat(needed, inside), c.zero)), rewritten(result.Argument, v.namesWithin(t))})
+				found = append(found, Conditional{slices.Concat(c.formulas(t.Model), withoutParameters(slices.Concat(needed, inside), c.zero)), rewritten(result.Argument, v.namesWithin(t))})
 			}
 		}
 		allowance, p.spare = allowance-(b.used()-before), p.spare-(b.used()-before)
@@ -71,7 +71,7 @@ func (t *theory) namesWithin(whole *theory) func(*dsl.Expr) *dsl.Expr {
 	own, theirs := abbreviations(t), abbreviations(whole)
 	return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		named := func(other *dsl.Expr) bool { return other.Name == e.Name }
-		if e.Op != dsl.OpNamed || !slices.ContainsFunc(own, named) || t.model.Lookup(e.Name) != nil {
+		if e.Op != dsl.OpNamed || !slices.ContainsFunc(own, named) || t.Model.Lookup(e.Name) != nil {
 			return e
 		}
 		if k := slices.IndexFunc(theirs, func(other *dsl.Expr) bool { return other.Args[0].String() == e.Args[0].String() }); k >= 0 {
@@ -157,26 +157,26 @@ func parametersOf(formulas ...*dsl.Expr) (list []int) {
 
 // burnsOut reports whether the model has no endemic equilibrium at all, as a closed SIR has none.
 func (t *theory) burnsOut() (none bool) {
-	t.space.Ring.Try(variantWork*t.search.Effort, func() { none = t.search.Supports() && len(t.search.Known.Live) == 0 })
+	t.Ring.Try(variantWork*t.search.Effort, func() { none = t.search.Seek(check.Faces) && len(t.search.Known.Live) == 0 })
 	return none
 }
 
 // isLike reports whether a variant is still an epidemic model of the same kind, so that a theorem about it says something.
 func (t *theory) isLike(whole *theory) (like bool) {
-	t.space.Ring.Try(variantWork*t.search.Effort, func() {
+	t.Ring.Try(variantWork*t.search.Effort, func() {
 		if whole.generation == nil {
-			like = len(t.problem.Infected) == 0 || t.generation == nil && t.search.Supports() && len(t.search.Known.Live) > 0
+			like = len(t.Infected) == 0 || t.generation == nil && t.search.Seek(check.Faces) && len(t.search.Known.Live) > 0
 			return
 		}
-		if t.generation == nil || len(t.problem.Totals) != len(whole.problem.Totals) || !t.search.Generation() {
+		if t.generation == nil || len(t.Totals) != len(whole.Totals) || !t.search.Seek(check.Threshold) {
 			return
 		}
 		silent := func(f [][]poly.Frac) bool {
 			return !slices.ContainsFunc(slices.Concat(f...), func(x poly.Frac) bool { return !x.IsZero() })
 		}
 		g := t.search.Known.Generation
-		like = t.search.Supports() && len(t.search.Known.Live) > 0 && !t.search.Shows(t.search.Parameters(), t.space.Int(1), check.Impossible) &&
-			(g.Power == 0 || silent(whole.problem.F) || !t.search.Shows(t.search.Parameters(), t.search.Excess(), check.NonPositive))
+		like = t.search.Seek(check.Faces) && len(t.search.Known.Live) > 0 && !t.search.Shows(t.search.Parameters(), t.Space.Int(1), check.Impossible) &&
+			(g.Power == 0 || silent(whole.F) || !t.search.Shows(t.search.Parameters(), t.search.Excess(), check.NonPositive))
 	})
 	return like
 }
@@ -186,8 +186,8 @@ func (t *theory) existence(id ID) (conditions []*dsl.Expr) {
 	if t.generation == nil || id == NonNegative || id == Bounded {
 		return nil
 	}
-	t.space.Ring.Try(variantWork*t.search.Effort, func() {
-		if t.search.Generation() {
+	t.Ring.Try(variantWork*t.search.Effort, func() {
+		if t.search.Seek(check.Threshold) {
 			return
 		}
 		conditions = slices.Clone(t.generation.Conditions)

@@ -16,9 +16,9 @@ func (t *theory) sufficient(o *check.Obligation) (conditions []*dsl.Expr) {
 		return nil
 	}
 	is, parts := o.Wanted[0], []poly.Poly{o.Goal.Num()}
-	n := len(t.model.Compartments)
+	n := len(t.Model.Compartments)
 	for _, v := range o.Goal.Num().Vars() {
-		if v < n || v >= n+len(t.model.Parameters) {
+		if v < n || v >= n+len(t.Model.Parameters) {
 			var finer []poly.Poly
 			for _, part := range parts {
 				finer = append(finer, part.Coeffs(v)...)
@@ -48,13 +48,13 @@ func (t *theory) sufficient(o *check.Obligation) (conditions []*dsl.Expr) {
 // conditions lists the candidates, those that papers make first: an inequality that the proof lacked; no deaths from
 // the disease; no return to a susceptible compartment; and then each other parameter set to zero.
 func (t *theory) conditions(id ID) (list []condition) {
-	t.space.Ring.Try(variantWork*t.search.Effort, func() {
+	t.Ring.Try(variantWork*t.search.Effort, func() {
 		if inequalities := t.sufficient(t.obstacles[id]); inequalities != nil {
 			list = append(list, condition{inequalities: inequalities})
 		}
 	})
-	m := t.model
-	deaths, returns, others, rest := optionalParameters(m, t.problem.Infected)
+	m := t.Model
+	deaths, returns, others, rest := optionalParameters(m, t.Infected)
 	add := func(zero ...int) {
 		for _, i := range zero {
 			if r := m.Parameters[i].Range; r.Low != nil && r.Low.Sign() > 0 || r.High != nil && r.High.Sign() < 0 {

@@ -11,10 +11,12 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/search"
 )
 
+func init() { narrates((*narrator).comparison) }
+
 // level is a value at the DFE, by its name if it has one.
 func (n *narrator) level(value poly.Frac) *dsl.Expr {
 	if n.generation != nil {
-		if i := slices.IndexFunc(n.problem.DFE, value.Equal); i >= 0 {
+		if i := slices.IndexFunc(n.DFE, value.Equal); i >= 0 {
 			return n.general(n.generation.State[i])
 		}
 	}
@@ -23,8 +25,8 @@ func (n *narrator) level(value poly.Frac) *dsl.Expr {
 
 // deviation writes y as a formula in the compartments, less its value at an equilibrium.
 func (n *narrator) deviation(y poly.Frac) (moving, value *dsl.Expr) {
-	fixed := n.space.Int(0)
-	if n.problem.Moves(y.Den().Frac()) { // the reciprocal of a sum
+	fixed := n.Space.Int(0)
+	if n.Moves(y.Den().Frac()) { // the reciprocal of a sum
 		for _, factor := range n.search.Split(y.Den().Frac()) {
 			if top := n.search.Coefficient(y.Num().Frac(), factor[1]); !top.IsZero() {
 				fixed = top.Div(factor[0])
@@ -32,7 +34,7 @@ func (n *narrator) deviation(y poly.Frac) (moving, value *dsl.Expr) {
 		}
 		return dsl.Div(dsl.Int(1), n.write(y.Sub(fixed).Inv())), dsl.Div(dsl.Int(1), n.level(fixed.Neg().Inv()))
 	}
-	fixed, _ = y.Subs(n.problem.Outside(0))
+	fixed, _ = y.Subs(n.Outside(0))
 	return n.write(y.Sub(fixed)), n.level(fixed.Neg())
 }
 
@@ -50,7 +52,7 @@ func (n *narrator) limits(steps []check.Limit) (notes []prose.Note) {
 	for k := 0; k < len(steps); k++ {
 		switch l := steps[k]; l.Kind {
 		case check.Repel:
-			notes = append(notes, prose.New("proof.repel", prose.Math(n.write(n.problem.Sum(l.Members)))))
+			notes = append(notes, prose.New("proof.repel", prose.Math(n.write(n.Sum(l.Members)))))
 		case check.Fade:
 			notes = append(notes, n.fade(l.Members)...)
 		case check.Stationary:
@@ -76,14 +78,14 @@ func (n *narrator) limits(steps []check.Limit) (notes []prose.Note) {
 
 // isRatio reports whether a step is about the distances of a sum from the two roots of its rate.
 func (n *narrator) isRatio(l check.Limit) bool {
-	return l.Members != nil && n.problem.Moves(l.Y[0].Den().Frac())
+	return l.Members != nil && n.Moves(l.Y[0].Den().Frac())
 }
 
 func (n *narrator) ratio(members []int) prose.Note {
-	sum := n.problem.Sum(members)
-	level, _ := sum.Subs(n.problem.At(0)) // a polynomial is always defined
+	sum := n.Sum(members)
+	level, _ := sum.Subs(n.At(0)) // a polynomial is always defined
 	part, value := n.deviation(sum.Sub(level))
-	other := dsl.Symbol(n.freeName("z", "y", "zeta"))
+	other := dsl.Symbol(n.FreeName("z", "y", "zeta"))
 	return prose.New("proof.twoRoots", prose.Math(part), prose.Math(value), prose.Math(other), prose.Math(dsl.Div(dsl.Sub(part, value), dsl.Sub(part, other))))
 }
 
@@ -111,11 +113,11 @@ func (n *narrator) linear(steps []check.Limit) []prose.Note {
 }
 
 func (n *narrator) fade(members []int) []prose.Note {
-	g, p := n.checker.Known.Generation, n.problem
+	g, p := n.checker.Known.Generation, n.Problem
 	var rows []int
 	var x, lines, zero []*dsl.Expr
 	for _, i := range members {
-		rows, x = append(rows, slices.Index(p.Infected, i)), append(x, n.model.Compartment(i))
+		rows, x = append(rows, slices.Index(p.Infected, i)), append(x, n.Model.Compartment(i))
 	}
 	for k, row := range rows {
 		var linear []*dsl.Expr
@@ -126,7 +128,7 @@ func (n *narrator) fade(members []int) []prose.Note {
 	}
 	notes := []prose.Note{prose.New("proof.fade").Showing(lines...)}
 	if weights, row, ok := n.perron(); ok && len(members) == len(p.Infected) && len(members) > 1 {
-		l := dsl.Symbol(n.freeName("L", "W", "U", "H"))
+		l := dsl.Symbol(n.FreeName("L", "W", "U", "H"))
 		descent := dsl.Mul(dsl.Sub(n.r0, dsl.Int(1)), n.combination(row, x))
 		if function := n.combination(weights, x); algebra.Length(function) <= 3*shortLength {
 			notes = append(notes, prose.New("proof.linearFunction").Showing(equal(l, function), atMost(rateOf(l), descent)))
@@ -137,9 +139,9 @@ func (n *narrator) fade(members []int) []prose.Note {
 
 // births is an entry of F, as the analysis writes it.
 func (n *narrator) births(row, column int) *dsl.Expr {
-	own := n.problem.F[row][column]
-	if len(n.generation.F) == len(n.problem.F) {
-		if same, defined := n.read(n.generation.F[row][column]); defined && same[0].Equal(own) {
+	own := n.F[row][column]
+	if len(n.generation.F) == len(n.F) {
+		if same, defined := n.Read(n.generation.F[row][column]); defined && same[0].Equal(own) {
 			return n.general(n.generation.F[row][column])
 		}
 	}
@@ -148,18 +150,18 @@ func (n *narrator) births(row, column int) *dsl.Expr {
 
 // perron finds c with c (F - V) = (R0 - 1) w, where w is a multiple of a row of F, as it can if F has rank one.
 func (n *narrator) perron() (c, w []poly.Frac, ok bool) {
-	g, p := n.checker.Known.Generation, n.problem
+	g, p := n.checker.Known.Generation, n.Problem
 	if g.Power != 1 || len(g.Rows) == 0 {
 		return nil, nil, false
 	}
-	n.space.Ring.Try(writeWork, func() {
+	n.Ring.Try(writeWork, func() {
 		numerators, _ := poly.CommonDenominator(p.F[g.Rows[0]])
 		common := p.Ring.Int(0)
 		for _, x := range numerators {
 			common = poly.GCD(common, x)
 		}
 		first := slices.IndexFunc(numerators, func(x poly.Poly) bool { return !x.IsZero() })
-		sign := n.space.SignOf(poly.NewFrac(numerators[first], common))
+		sign := n.Space.SignOf(poly.NewFrac(numerators[first], common))
 		if sign == 0 {
 			return
 		}
@@ -186,20 +188,19 @@ func (n *narrator) settling(totals []check.Limit) []prose.Note {
 	return slices.Concat([]prose.Note{prose.New("proof.totals")}, n.limits(totals), []prose.Note{prose.New("proof.onTotals")})
 }
 
-func (n *narrator) comparison() Step {
-	argument, log, _ := lemma[check.Comparison](n)
+func (n *narrator) comparison(argument check.Comparison, lemma check.Ground) []Step {
 	notes := append([]prose.Note{prose.New("proof.limitSet")}, n.limits(argument.Steps)...)
 	notes = append(notes, prose.New("proof.limitIsDFE"))
-	return step("comparison", append(notes, n.follow(log, check.Slack).devices()...)...)
+	return paragraph("comparison", append(notes, n.follow(lemma.Obligations, check.Slack).devices()...)...)
 }
 
 // critical carries the comparison over to R0 = 1, and is empty if that was not proved. It searches here, outside the
 // theorem's budget, so that failing at R0 = 1 cannot cost the theorem.
 func (n *narrator) critical() Step {
-	if !n.search.DFECritical() || !n.verify() || !n.checker.Known.DFECritical {
+	if !n.search.Seek(check.DFECritical) || !n.verify() {
 		return Step{}
 	}
-	argument, _, _ := lemma[check.CriticalComparison](n)
+	argument := n.checker.Known.By(check.DFECritical).Argument.(check.CriticalComparison)
 	var strict []*dsl.Expr
 	var seen []poly.Frac
 	for _, l := range argument.Steps {

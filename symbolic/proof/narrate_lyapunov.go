@@ -10,17 +10,28 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-func (n *narrator) lyapunovAt(f check.Face) []Step {
-	for i, log := range n.logs {
-		l, ok := n.search.Certificate[i].Argument.(check.Lyapunov)
-		if global, isGlobal := n.search.Certificate[i].Argument.(check.Attraction); isGlobal {
-			l, ok = global.Lyapunov, true
-		}
-		if ok && l.Face == f {
-			return []Step{n.lyapunov(l, log), n.laSalle(l)}
-		}
+func init() {
+	narrates((*narrator).lyapunov)
+	narrates((*narrator).attraction)
+}
+
+func (n *narrator) lyapunov(l check.Lyapunov, lemma check.Ground) []Step {
+	steps := []Step{n.function(l, lemma.Obligations), n.laSalle(l)}
+	if slices.Contains(lemma.For, check.AtMostOne) {
+		steps = append(steps, step("unique", prose.New("proof.uniqueByLyapunov")))
 	}
-	return nil
+	if slices.Contains(lemma.For, check.Stable(l.Face)) {
+		steps = append(steps, step("stability", prose.New("proof.stableByLyapunov")))
+	}
+	return steps
+}
+
+func (n *narrator) attraction(a check.Attraction, _ check.Ground) []Step {
+	if len(n.checker.Known.By(check.Descends(n.checker.Known.Live[0])).Argument.(check.Lyapunov).Totals) == 0 {
+		return paragraph("attraction", prose.New("proof.attracts"))
+	}
+	notes := append([]prose.Note{prose.New("proof.attractsInLimit")}, n.limits(a.Healthy)...)
+	return paragraph("attraction", append(notes, prose.New("proof.repels"))...)
 }
 
 // weights names the weights of a Lyapunov function, and writes other formulas as multiples of them.
@@ -37,7 +48,7 @@ func (w *weights) name(value poly.Frac) *dsl.Expr {
 	at := slices.IndexFunc(w.values, value.Equal)
 	if at < 0 {
 		at, w.values = len(w.values), append(w.values, value)
-		w.names = append(w.names, dsl.Named(numbered(w.freeName("c", "w", "m", "q"), at+1), w.write(value)))
+		w.names = append(w.names, dsl.Named(numbered(w.FreeName("c", "w", "m", "q"), at+1), w.write(value)))
 	}
 	return w.names[at]
 }
@@ -54,22 +65,22 @@ func (w *weights) multiple(f poly.Frac) *dsl.Expr {
 	return best
 }
 
-func (n *narrator) lyapunov(l check.Lyapunov, log []check.Obligation) Step {
+func (n *narrator) function(l check.Lyapunov, log []check.Obligation) Step {
 	notes := n.settling(l.Totals)
-	w, g := &weights{narrator: n}, n.freeName("g", "h", "phi", "psi")
-	name, u := dsl.Symbol(n.freeName("L", "W", "U", "H")), dsl.Symbol(n.chartLetter)
+	w, g := &weights{narrator: n}, n.FreeName("g", "h", "phi", "psi")
+	name, u := dsl.Symbol(n.FreeName("L", "W", "U", "H")), dsl.Symbol(n.Letter)
 	var function, derivative []*dsl.Expr
 	for i, c := range l.Volterra {
 		if !c.IsZero() {
-			function = append(function, dsl.Mul(w.name(c), n.starred(i), dsl.Call(g, dsl.Div(n.model.Compartment(i), n.starred(i)))))
+			function = append(function, dsl.Mul(w.name(c), n.starred(i), dsl.Call(g, dsl.Div(n.Model.Compartment(i), n.starred(i)))))
 		}
 	}
 	for _, square := range l.Squares {
-		star, _ := square.Of.Subs(n.problem.At(l.Face)) // a polynomial
+		star, _ := square.Of.Subs(n.At(l.Face)) // a polynomial
 		function = append(function, dsl.Mul(dsl.Div(w.name(square.Weight), dsl.Int(2)), dsl.Pow(n.difference(square.Of.Sub(star)), dsl.Int(2))))
 	}
 	for _, gap := range l.Gaps {
-		derivative = append(derivative, dsl.Neg(dsl.Mul(w.multiple(gap.Weight), dsl.Call(g, n.write(l.Ratio(n.problem, gap))))))
+		derivative = append(derivative, dsl.Neg(dsl.Mul(w.multiple(gap.Weight), dsl.Call(g, n.write(l.Ratio(n.Problem, gap))))))
 	}
 	for _, loss := range l.Losses {
 		derivative = append(derivative, dsl.Neg(dsl.Mul(w.multiple(loss.Weight), dsl.Pow(n.difference(loss.Of), dsl.Int(2)))))
@@ -87,9 +98,9 @@ func (n *narrator) difference(f poly.Frac) *dsl.Expr {
 	var slopes []poly.Frac
 	var gaps []*dsl.Expr
 	rest := f
-	for i, v := range n.problem.State {
-		slopes, gaps = append(slopes, f.Diff(v)), append(gaps, dsl.Sub(n.model.Compartment(i), n.starred(i)))
-		rest = rest.Sub(slopes[i].Mul(n.space.Var(v).Sub(n.space.Var(n.problem.Starred[i]))))
+	for i, v := range n.State {
+		slopes, gaps = append(slopes, f.Diff(v)), append(gaps, dsl.Sub(n.Model.Compartment(i), n.starred(i)))
+		rest = rest.Sub(slopes[i].Mul(n.Space.Var(v).Sub(n.Space.Var(n.Starred[i]))))
 	}
 	if !rest.IsZero() {
 		return n.write(f)
@@ -99,7 +110,7 @@ func (n *narrator) difference(f poly.Frac) *dsl.Expr {
 
 func (n *narrator) laSalle(l check.Lyapunov) Step {
 	var level []*dsl.Expr
-	for _, y := range l.Deviations(n.problem) {
+	for _, y := range l.Deviations(n.Problem) {
 		e := algebra.Shortest(n.vanishing(y), equal(n.difference(y), dsl.Int(0)))
 		if !slices.ContainsFunc(level, func(other *dsl.Expr) bool { return other.String() == e.String() }) {
 			level = append(level, e)

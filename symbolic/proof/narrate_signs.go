@@ -122,7 +122,7 @@ func (n *narrator) notPlain(goals []poly.Frac) []prose.Note {
 		if sign == check.Negative {
 			core = core.Neg()
 		}
-		if e := n.write(core); !isShort(e) || len(cores) == most || slices.ContainsFunc(n.spare, core.Has) {
+		if e := n.write(core); !isShort(e) || len(cores) == most || slices.ContainsFunc(n.Spare, core.Has) {
 			return nil
 		} else if !slices.ContainsFunc(cores, func(other *dsl.Expr) bool { return other.String() == e.String() }) {
 			cores = append(cores, e)
@@ -157,7 +157,7 @@ func (a *account) needed(chart []*check.Change) (kept []*check.Change) {
 	return kept
 }
 
-func (n *narrator) chartSymbol() *dsl.Expr { return dsl.Symbol(n.chartLetter + "_i") }
+func (n *narrator) chartSymbol() *dsl.Expr { return dsl.Symbol(n.Letter + "_i") }
 
 // substitutions writes changes of variables as equations. What has been scaled gets an accent.
 func (n *narrator) substitutions(chart []*check.Change) (lines []*dsl.Expr) {
@@ -169,7 +169,7 @@ func (n *narrator) substitutions(chart []*check.Change) (lines []*dsl.Expr) {
 		}
 		slices.Sort(vars)
 		for _, v := range vars {
-			old := n.primed(n.space.Var(v), primed)
+			old := n.primed(n.Space.Var(v), primed)
 			if change.Values[v].Has(v) {
 				primed = append(primed, v)
 			}
@@ -199,7 +199,7 @@ func (n *narrator) primed(f poly.Frac, primed []int) *dsl.Expr {
 	return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		accents, count := []string{"tilde", "hat", "bar", "dot"}, 0
 		for _, v := range primed {
-			if own := n.space.Variables[v].Expr; len(e.Args) == 0 && own.Op == e.Op && own.Name == e.Name {
+			if own := n.Space.Variables[v].Expr; len(e.Args) == 0 && own.Op == e.Op && own.Name == e.Name {
 				count++
 			}
 		}

@@ -10,51 +10,39 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-// argument words the proof of a theorem, with all the lemmas that it needs.
-func (n *narrator) argument(id ID) []Step {
-	switch id {
-	case NonNegative:
-		return []Step{n.inward()}
-	case Bounded:
-		return []Step{n.inward(), n.bounds()}
-	case DFELocal:
-		return []Step{n.hypotheses(), n.localThreshold(), n.infectedBlock()}
-	case DFEGlobal:
-		return []Step{n.bounds(), n.hypotheses(), n.regularity(), n.comparison(), n.critical()}
-	case EndemicThreshold:
-		return n.threshold()
-	case EndemicLocal:
-		return n.local()
-	case EndemicGlobal:
-		return n.global()
-	}
-	return []Step{step("cooperation", prose.New("proof.cooperative"))}
+func init() {
+	narrates((*narrator).inward)
+	narrates((*narrator).cooperation)
+	narrates((*narrator).bounds)
+	narrates((*narrator).regularity)
 }
 
-func step(title string, notes ...prose.Note) Step { return Step{prose.New("step." + title), notes} }
+func (n *narrator) cooperation(check.Cooperation, check.Ground) []Step {
+	return paragraph("cooperation", prose.New("proof.cooperative"))
+}
 
-func (n *narrator) inward() Step {
+func (n *narrator) inward(check.Inward, check.Ground) []Step {
 	var lines []*dsl.Expr
 	for i, equation := range n.system.Equations() {
-		without := n.problem.Outside(n.problem.Whole() &^ check.FaceOf(i))
-		if empty, defined := n.problem.Rates[i].Subs(without); defined {
-			line := equal(rateOf(n.model.Compartment(i)), n.surviving(equation, without, empty))
+		without := n.Outside(n.Whole() &^ check.FaceOf(i))
+		if empty, defined := n.Rates[i].Subs(without); defined {
+			line := equal(rateOf(n.Model.Compartment(i)), n.surviving(equation, without, empty))
 			if !empty.IsZero() {
 				line = signed(line, check.NonNegative)
 			}
 			lines = append(lines, line)
 		}
 	}
-	return step("inward", prose.New("proof.inward").Showing(lines...), prose.New("proof.nagumo"))
+	return paragraph("inward", prose.New("proof.inward").Showing(lines...), prose.New("proof.nagumo"))
 }
 
 // surviving writes a rate at some values. Quotients keep the author's form, since one denominator for all is far longer.
 func (n *narrator) surviving(rate *dsl.Expr, at map[int]poly.Frac, value poly.Frac) *dsl.Expr {
-	if !n.problem.Moves(value.Den().Frac()) {
+	if !n.Moves(value.Den().Frac()) {
 		return n.termwise(value)
 	}
 	return dsl.Add(slices.DeleteFunc(terms.Summands(rate), func(term *dsl.Expr) bool {
-		read, defined := n.read(term)
+		read, defined := n.Read(term)
 		if defined {
 			read[0], defined = read[0].Subs(at)
 		}
@@ -64,7 +52,7 @@ func (n *narrator) surviving(rate *dsl.Expr, at map[int]poly.Frac, value poly.Fr
 
 // termwise writes a formula in the state as a sum, with one coefficient for each product of compartments.
 func (n *narrator) termwise(f poly.Frac) *dsl.Expr {
-	if n.problem.Moves(f.Den().Frac()) || f.Len() > arrangedTerms {
+	if n.Moves(f.Den().Frac()) || f.Len() > arrangedTerms {
 		return n.write(f)
 	}
 	var parts []*dsl.Expr
@@ -89,33 +77,32 @@ func negated(e *dsl.Expr) int {
 
 // sumName names a sum of compartments: by the model's own name for it, if it has one.
 func (n *narrator) sumName(weights []poly.Frac, fallback string) *dsl.Expr {
-	sum := n.problem.Dot(weights, n.problem.Vector())
-	for _, let := range n.model.Lets {
-		if value, defined := n.space.Frac(let.Expr); defined && value.Equal(sum) {
+	sum := n.Dot(weights, n.Vector())
+	for _, let := range n.Model.Lets {
+		if value, defined := n.Space.Frac(let.Expr); defined && value.Equal(sum) {
 			return let.Expr
 		}
 	}
-	formula := n.combination(weights, n.compartments(n.problem.Whole()))
+	formula := n.combination(weights, n.compartments(n.Whole()))
 	if len(formula.Args) == 0 {
 		return formula
 	}
 	return dsl.Named(fallback, formula)
 }
 
-func (n *narrator) bounds() Step {
-	bounds, log, _ := lemma[check.Bounds](n)
+func (n *narrator) bounds(bounds check.Bounds, lemma check.Ground) []Step {
 	var notes []prose.Note
 	for _, total := range n.system.Conserved() {
 		notes = append(notes, prose.New("proof.conserved", prose.Math(total.Sum)))
 	}
-	letter := n.freeName("N", "W", "M", "Q")
+	letter := n.FreeName("N", "W", "M", "Q")
 	for k, g := range bounds.Groups {
 		name := letter
-		if len(bounds.Groups)+len(n.problem.Totals) > 1 {
-			name = numbered(letter, k+1+len(n.problem.Totals))
+		if len(bounds.Groups)+len(n.Totals) > 1 {
+			name = numbered(letter, k+1+len(n.Totals))
 		}
 		sum := n.sumName(g.Weights, name)
-		exact := equal(rateOf(sum), n.termwise(n.problem.Dot(g.Weights, n.problem.Rates)))
+		exact := equal(rateOf(sum), n.termwise(n.Dot(g.Weights, n.Rates)))
 		if g.Decay == nil {
 			notes = append(notes, prose.New("proof.neverGrows", prose.Math(sum)).Showing(signed(exact, check.NonPositive)))
 			continue
@@ -123,23 +110,23 @@ func (n *narrator) bounds() Step {
 		decay, ceiling := n.slowest(g)
 		bound := dsl.Sub(n.termwise(g.Inflow), dsl.Mul(decay, sum))
 		line := atMost(exact, bound)
-		if gap, defined := n.space.Frac(dsl.Sub(bound, exact.Args[1])); defined && gap.IsZero() {
+		if gap, defined := n.Space.Frac(dsl.Sub(bound, exact.Args[1])); defined && gap.IsZero() {
 			line = equal(rateOf(sum), bound)
 		}
 		notes = append(notes, prose.New("proof.group", prose.Math(sum)).Showing(line))
-		if n.problem.Moves(g.Inflow) {
+		if n.Moves(g.Inflow) {
 			notes = append(notes, prose.New("proof.groupFollows", prose.Math(sum)))
 		} else {
 			notes = append(notes, prose.New("proof.region", prose.Math(atMost(sum, ceiling)), prose.Math(sum)))
 		}
 	}
-	return step("bounds", append(notes, n.follow(log, check.Slack).devices()...)...)
+	return paragraph("bounds", append(notes, n.follow(lemma.Obligations, check.Slack).devices()...)...)
 }
 
 // slowest is the least of a group's rates of decay, and the inflow over that.
 func (n *narrator) slowest(g check.Group) (decay, ceiling *dsl.Expr) {
 	var least []poly.Frac
-	exceeds := func(a, b poly.Frac) bool { return n.shows(n.checker.Parameters(), a.Sub(b), check.NonNegative) }
+	exceeds := func(a, b poly.Frac) bool { return n.Shows(n.checker.Parameters(), a.Sub(b), check.NonNegative) }
 	for i, d := range g.Decay {
 		if !g.Weights[i].IsZero() && !slices.ContainsFunc(least, func(other poly.Frac) bool { return exceeds(d, other) }) {
 			least = append(slices.DeleteFunc(least, func(other poly.Frac) bool { return exceeds(other, d) }), d)
@@ -155,15 +142,15 @@ func (n *narrator) slowest(g check.Group) (decay, ceiling *dsl.Expr) {
 	return decay, dsl.Div(n.write(g.Inflow), decay)
 }
 
-func (n *narrator) regularity() Step {
+func (n *narrator) regularity(check.Regularity, check.Ground) []Step {
 	var vanishing []*dsl.Expr
-	for _, d := range n.problem.Denominators() {
-		if d.Subs(n.problem.Outside(0)).IsZero() {
+	for _, d := range n.Denominators() {
+		if d.Subs(n.Outside(0)).IsZero() {
 			vanishing = append(vanishing, n.write(d.Frac()))
 		}
 	}
 	if vanishing == nil {
-		return Step{}
+		return nil
 	}
-	return step("regular", prose.New("proof.regular", prose.Math(vanishing...)))
+	return paragraph("regular", prose.New("proof.regular", prose.Math(vanishing...)))
 }

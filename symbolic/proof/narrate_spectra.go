@@ -11,11 +11,17 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-func (n *narrator) hypotheses() Step {
-	_, log, _ := lemma[check.NextGeneration](n)
+func init() {
+	narrates((*narrator).hypotheses)
+	narrates((*narrator).localThreshold)
+	narrates((*narrator).hurwitzAt)
+}
+
+func (n *narrator) hypotheses(_ check.NextGeneration, lemma check.Ground) []Step {
+	log := lemma.Obligations
 	var state, minors []*dsl.Expr
 	for i, level := range n.generation.State {
-		state = append(state, equal(n.model.Compartment(i), n.general(level)))
+		state = append(state, equal(n.Model.Compartment(i), n.general(level)))
 	}
 	for _, o := range log {
 		if o.Topic == check.Pivot {
@@ -23,15 +29,15 @@ func (n *narrator) hypotheses() Step {
 		}
 	}
 	notes := []prose.Note{
-		prose.New("proof.dfe", prose.Math(state...), prose.Math(n.compartments(check.FaceOf(n.problem.Infected...))...)),
+		prose.New("proof.dfe", prose.Math(state...), prose.Math(n.compartments(check.FaceOf(n.Infected...))...)),
 		prose.New("proof.minors", prose.Math(minors...)),
 	}
 	notes = append(notes, n.signs(log, check.Pivot)...)
-	return step("generation", append(notes, prose.New("proof.watmough", prose.Math(n.r0)))...)
+	return paragraph("generation", append(notes, prose.New("proof.watmough", prose.Math(n.r0)))...)
 }
 
 func (n *narrator) eigenvalue() *dsl.Expr {
-	return dsl.Symbol(n.freeName("lambda", "x", "z", "s", "zeta"))
+	return dsl.Symbol(n.FreeName("lambda", "x", "z", "s", "zeta"))
 }
 
 // monic is the polynomial with the coefficients 1, then those given.
@@ -46,7 +52,7 @@ func monic(x *dsl.Expr, coefficients []*dsl.Expr) *dsl.Expr {
 // routhHurwitz words the test of a matrix, whose obligations are in the log.
 func (n *narrator) routhHurwitz(matrix [][]poly.Frac, log []check.Obligation, write func(poly.Frac) *dsl.Expr) []prose.Note {
 	letters := slices.DeleteFunc([]string{"a", "b", "d", "e", "f", "h", "m"}, func(letter string) bool {
-		return n.model.Lookup(letter+"1") != nil || n.model.Lookup(letter+"_1") != nil || n.model.Lookup(letter+"2") != nil
+		return n.Model.Lookup(letter+"1") != nil || n.Model.Lookup(letter+"_1") != nil || n.Model.Lookup(letter+"2") != nil
 	})
 	letters = append(letters, "a^#")
 	determinants := slices.DeleteFunc(slices.Clone(log), func(o check.Obligation) bool { return o.Topic != check.Determinant })
@@ -58,7 +64,7 @@ func (n *narrator) routhHurwitz(matrix [][]poly.Frac, log []check.Obligation, wr
 		}
 		lines = append(lines, signed(name, check.Positive))
 	}
-	for _, factor := range n.problem.Factors(matrix) {
+	for _, factor := range n.Factors(matrix) {
 		if len(factor) == 2 && factor[1].Len() <= arrangedTerms {
 			factors = append(factors, monic(n.eigenvalue(), []*dsl.Expr{write(factor[1])}))
 			continue
@@ -88,28 +94,27 @@ func (n *narrator) routhHurwitz(matrix [][]poly.Frac, log []check.Obligation, wr
 	return notes
 }
 
-func (n *narrator) localThreshold() Step {
-	_, log, _ := lemma[check.LocalThreshold](n)
-	uninfected := n.problem.Uninfected()
+func (n *narrator) localThreshold(_ check.LocalThreshold, lemma check.Ground) []Step {
+	log, uninfected := lemma.Obligations, n.Uninfected()
 	if len(uninfected) == 0 {
-		return step("uninfected", prose.New("proof.allInfected"))
+		return paragraph("uninfected", prose.New("proof.allInfected"))
 	}
 	notes := []prose.Note{prose.New("proof.triangular", prose.Math(n.compartments(check.FaceOf(uninfected...))...))}
-	notes = append(notes, n.routhHurwitz(n.problem.Jacobian(0, uninfected), log, n.write)...)
+	notes = append(notes, n.routhHurwitz(n.Jacobian(0, uninfected), log, n.write)...)
 	notes = append(notes, n.signs(log, check.Coefficient, check.Determinant)...)
-	return step("uninfected", append(notes, prose.New("proof.thresholdDecides"))...)
+	return paragraph("uninfected", append(notes, prose.New("proof.thresholdDecides"))...)
 }
 
 // infectedBlock shows where R0 enters the characteristic polynomial. The proof does not need it.
 func (n *narrator) infectedBlock() Step {
 	const maxDegree = 6
-	g, letter := n.checker.Known.Generation, n.freeName("A", "C", "Q", "G")
+	g, letter := n.checker.Known.Generation, n.FreeName("A", "C", "Q", "G")
 	if g.Power == 0 || len(g.Rows) == 0 || len(g.Linear) > maxDegree {
 		return Step{}
 	}
 	var coefficients, abridged []poly.Frac
 	matrix, meanings := n.abridgedLinear()
-	if !n.space.Ring.Try(writeWork, func() { coefficients, abridged = poly.CharPoly(g.Linear)[1:], poly.CharPoly(matrix)[1:] }) {
+	if !n.Ring.Try(writeWork, func() { coefficients, abridged = poly.CharPoly(g.Linear)[1:], poly.CharPoly(matrix)[1:] }) {
 		return Step{}
 	}
 	var names, lines []*dsl.Expr
@@ -137,9 +142,9 @@ func (n *narrator) abridgedLinear() (matrix [][]poly.Frac, meanings func(*dsl.Ex
 	for i, row := range n.checker.Known.Generation.V {
 		matrix = append(matrix, nil)
 		for j, x := range row {
-			if x = x.Neg(); !n.problem.F[i][j].IsZero() {
+			if x = x.Neg(); !n.F[i][j].IsZero() {
 				symbol := dsl.Symbol(fmt.Sprint("#F", i, ",", j))
-				x, entries[symbol.Name] = x.Add(n.space.Var(n.space.FreeVar(symbol))), n.births(i, j)
+				x, entries[symbol.Name] = x.Add(n.Space.Var(n.Space.FreeVar(symbol))), n.births(i, j)
 			}
 			matrix[i] = append(matrix[i], x)
 		}
@@ -153,8 +158,8 @@ func (n *narrator) abridgedLinear() (matrix [][]poly.Frac, meanings func(*dsl.Ex
 }
 
 // hurwitzAt words the Routh-Hurwitz test of the equilibria with one support.
-func (n *narrator) hurwitzAt(argument check.RouthHurwitz, log []check.Obligation) Step {
-	p := n.problem
+func (n *narrator) hurwitzAt(argument check.RouthHurwitz, lemma check.Ground) []Step {
+	p, log := n.Problem, lemma.Obligations
 	chart, matrix := changes(n.checker.Equilibria(argument.Face), argument.Chart), p.Jacobian(argument.Face, p.Kept())
 	for _, change := range chart {
 		for _, row := range matrix {
@@ -177,5 +182,5 @@ func (n *narrator) hurwitzAt(argument check.RouthHurwitz, log []check.Obligation
 	}
 	notes = append(notes, n.routhHurwitz(matrix, log, func(f poly.Frac) *dsl.Expr { return n.primed(f, scaled(chart)) })...)
 	notes = append(notes, n.signs(log, check.Coefficient, check.Determinant)...)
-	return step("hurwitz", append(notes, prose.New("proof.stable"))...)
+	return paragraph("hurwitz", append(notes, prose.New("proof.stable"))...)
 }

@@ -1,6 +1,7 @@
 package proof
 
 import (
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -12,11 +13,8 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-// Placeholders, which no model can declare, for symbols that get their names when they are shown.
-const (
-	eigenvalueName = "#x"
-	unknownName    = "#z"
-)
+// unknownName is a placeholder, which no model can declare, for a symbol that gets its name when it is shown.
+const unknownName = "#z"
 
 // Formulas of more terms than these are written without a search, and then not at all.
 const (
@@ -38,21 +36,21 @@ func (t *theory) narrator() *narrator {
 	if t.narration != nil {
 		return t.narration
 	}
-	n := &narrator{theory: t, writer: t.space.NewWriter(), plain: t.space.NewWriter(), r0: dsl.Symbol("R0")}
-	formulas := t.model.Rates()
+	n := &narrator{theory: t, writer: t.Space.NewWriter(), plain: t.Space.NewWriter(), r0: dsl.Symbol("R0")}
+	formulas := t.Model.Rates()
 	if t.generation != nil {
 		if formulas = append(formulas, slices.Concat(t.generation.V...)...); t.generation.R0 != nil {
 			n.r0, formulas = n.general(t.generation.R0), append(formulas, t.generation.R0)
 		}
 	}
 	offer := func(e *dsl.Expr) {
-		if value, defined := t.space.Frac(e); defined && !e.Contains(dsl.OpSymbol) && t.space.IsRational(value) {
+		if value, defined := t.Space.Frac(e); defined && !e.Contains(dsl.OpSymbol) && t.Space.IsRational(value) {
 			n.writer.Know(e, value)
 		}
 	}
-	t.space.Ring.Try(writeWork, func() {
+	t.Ring.Try(writeWork, func() {
 		dsl.Walk(func(e *dsl.Expr) {
-			if e.Op == dsl.OpNamed && !t.symbols[e.Name] {
+			if e.Op == dsl.OpNamed && !t.Symbols[e.Name] {
 				offer(e)
 			}
 			for _, factor := range e.Args {
@@ -66,18 +64,35 @@ func (t *theory) narrator() *narrator {
 	return n
 }
 
-// lemma finds the last accepted lemma with an argument of type A.
-func lemma[A check.Argument](n *narrator) (argument A, log []check.Obligation, found bool) {
-	for i := len(n.logs) - 1; i >= 0; i-- {
-		if argument, found = n.search.Certificate[i].Argument.(A); found {
-			return argument, n.logs[i], true
-		}
-	}
-	return argument, nil, false
+// narrations has the wording of each kind of argument. A kind without one needs no words.
+var narrations = map[reflect.Type]func(*narrator, check.Ground) []Step{}
+
+func narrates[A check.Argument](words func(*narrator, A, check.Ground) []Step) {
+	narrations[reflect.TypeFor[A]()] = func(n *narrator, g check.Ground) []Step { return words(n, g.Argument.(A), g) }
 }
 
+// theorem words the lemmas on which a theorem rests, and the remarks that go with it.
+func (n *narrator) theorem(id ID) (steps []Step) {
+	for _, g := range n.grounds(id) {
+		if words := narrations[reflect.TypeOf(g.Argument)]; words != nil {
+			steps = append(steps, words(n, g)...)
+		}
+	}
+	switch id {
+	case DFELocal:
+		return append(steps, n.infectedBlock())
+	case DFEGlobal:
+		return append(steps, n.critical())
+	}
+	return steps
+}
+
+func step(title string, notes ...prose.Note) Step { return Step{prose.New("step." + title), notes} }
+
+func paragraph(title string, notes ...prose.Note) []Step { return []Step{step(title, notes...)} }
+
 func (n *narrator) writeWith(writer *algebra.Writer, f poly.Frac) (e *dsl.Expr) {
-	if f.Len() > writtenTerms || !n.space.Ring.Try(writeWork, func() { e = writer.Write(f) }) {
+	if f.Len() > writtenTerms || !n.Ring.Try(writeWork, func() { e = writer.Write(f) }) {
 		return writer.Plain(f)
 	}
 	return e
@@ -95,7 +110,7 @@ func (n *narrator) write(f poly.Frac) *dsl.Expr {
 func (n *narrator) arranged(f poly.Frac) *dsl.Expr { return n.writeWith(n.writer, f) }
 
 // general shows each total that is a variable by its name alone, in a formula from the analysis.
-func (n *narrator) general(e *dsl.Expr) *dsl.Expr { return n.freeTotals()(e) }
+func (n *narrator) general(e *dsl.Expr) *dsl.Expr { return n.FreeTotals()(e) }
 
 // withTotals gives the conserved totals in e their values.
 func (n *narrator) withTotals(e *dsl.Expr) *dsl.Expr {
@@ -122,8 +137,8 @@ func (n *narrator) withR0(f poly.Frac) *dsl.Expr {
 		return best
 	}
 	var candidates []poly.Frac
-	n.space.Ring.Try(writeWork, func() {
-		power := n.space.Ring.Var(n.space.FreeVar(dsl.Pow(n.r0, dsl.Int(int64(g.Power)))))
+	n.Ring.Try(writeWork, func() {
+		power := n.Ring.Var(n.Space.FreeVar(dsl.Pow(n.r0, dsl.Int(int64(g.Power)))))
 		gap := g.T.Num().Sub(g.T.Den().Mul(power))
 		for _, v := range g.T.Num().Vars() {
 			if line := gap.Coeffs(v); len(line) == 2 && f.Has(v) {
@@ -145,16 +160,16 @@ func (n *narrator) withR0(f poly.Frac) *dsl.Expr {
 
 // core drops the factors of f whose sign is plain, and returns that sign.
 func (n *narrator) core(f poly.Frac) (poly.Frac, check.Sign) {
-	rest, sign := n.space.Int(1), 1
+	rest, sign := n.Space.Int(1), 1
 	if f.Len() > 10*writtenTerms {
 		return f, check.Positive
 	}
 	for _, p := range []poly.Poly{f.Num(), f.Den()} {
-		if !n.space.Ring.Try(writeWork, func() {
+		if !n.Ring.Try(writeWork, func() {
 			unit, factors := p.Factor()
 			sign *= unit.Sign()
 			for _, factor := range factors {
-				if own := n.space.Sign(factor.P); own == 0 {
+				if own := n.Space.Sign(factor.P); own == 0 {
 					rest = rest.Mul(factor.P.Pow(factor.Exp).Frac())
 				} else if factor.Exp%2 == 1 {
 					sign *= own
@@ -187,13 +202,13 @@ func (n *narrator) inequality(f poly.Frac, is check.Sign) *dsl.Expr {
 	}
 	var plus, minus []poly.Poly
 	for _, t := range f.Num().Terms() {
-		if term := n.space.Ring.Term(t.Coef, t.Powers); t.Coef.Sign() > 0 {
+		if term := n.Ring.Term(t.Coef, t.Powers); t.Coef.Sign() > 0 {
 			plus = append(plus, term)
 		} else {
 			minus = append(minus, term.Neg())
 		}
 	}
-	part := func(terms []poly.Poly) *dsl.Expr { return n.arranged(poly.NewFrac(n.space.Ring.Sum(terms), f.Den())) }
+	part := func(terms []poly.Poly) *dsl.Expr { return n.arranged(poly.NewFrac(n.Ring.Sum(terms), f.Den())) }
 	best := dsl.Node(comparisons[is], part(plus), part(minus))
 	for _, writer := range []*algebra.Writer{n.plain, n.writer} {
 		if both := sides(n.writeWith(writer, f)); !both[0].IsInt(0) && !both[1].IsInt(0) {
@@ -234,15 +249,15 @@ func stated(name, value *dsl.Expr) *dsl.Expr {
 }
 
 func (n *narrator) compartments(f check.Face) (list []*dsl.Expr) {
-	for i := range n.model.Compartments {
+	for i := range n.Model.Compartments {
 		if f.Has(i) {
-			list = append(list, n.model.Compartment(i))
+			list = append(list, n.Model.Compartment(i))
 		}
 	}
 	return list
 }
 
-func (n *narrator) starred(i int) *dsl.Expr { return n.space.Variables[n.problem.Starred[i]].Expr }
+func (n *narrator) starred(i int) *dsl.Expr { return n.Space.Variables[n.Starred[i]].Expr }
 
 // combination is a weighted sum, with each weight written apart.
 func (n *narrator) combination(weights []poly.Frac, of []*dsl.Expr) *dsl.Expr {
@@ -271,7 +286,7 @@ func (n *narrator) remaining(o *check.Obligation) []prose.Note {
 	if _, constant := core.Constant(); constant || is == check.Impossible {
 		return notes
 	}
-	if core.Len() <= arrangedTerms && !slices.ContainsFunc(n.spare, core.Has) && !core.Has(n.search.Unknown) {
+	if core.Len() <= arrangedTerms && !slices.ContainsFunc(n.Spare, core.Has) && !core.Has(n.search.Unknown) {
 		if e := n.inequality(core, is); algebra.Length(e) <= 2*shortLength {
 			return append(notes, prose.New("remains.condition").Showing(e))
 		}

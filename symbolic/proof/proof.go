@@ -36,6 +36,10 @@ func IDs() []ID {
 // Statement is what the theorem says.
 func (id ID) Statement() prose.Note { return prose.New("theorem." + string(id)) }
 
+func (id ID) aboutR0() bool {
+	return !slices.Contains([]ID{NonNegative, Bounded, EndemicLocal, Cooperative}, id)
+}
+
 // Result is a proof, or an account of why there is none.
 type Result struct {
 	Proved   bool
@@ -87,7 +91,7 @@ func (p *Prover) Prove(id ID) Result {
 
 // contradictory says so if no parameters are admissible, which would make every statement true.
 func (p *Prover) contradictory() error {
-	if t := p.root.theory(false); t.err == nil && t.search.Shows(t.search.Parameters(), t.space.Int(1), check.Impossible) {
+	if t := p.root.theory(false); t.err == nil && t.search.Shows(t.search.Parameters(), t.Space.Int(1), check.Impossible) {
 		return prose.New("open.contradictory")
 	}
 	return nil
@@ -98,7 +102,6 @@ type attempt struct {
 	*theory
 	id       ID
 	search   func() bool
-	verified func() bool // whether what the checker accepted amounts to the result
 	argument func(n *narrator) []Step
 	tried    []prose.Note
 	missing  error // why there is nothing to try
@@ -112,7 +115,7 @@ func (a attempt) run(work int64) Result {
 	s, found := a.theory.search, false
 	s.Unmet, s.Exhausted = nil, false
 	exhausted := !s.Ring.Try(work, func() { found = a.search() }) || s.Exhausted
-	if found && (!a.verify() || !a.verified()) {
+	if found && (!a.verify() || a.id != "" && a.grounds(a.id) == nil) {
 		return Result{Obstacle: []prose.Note{prose.New("open.rejected")}}
 	}
 	n := a.narrator()
@@ -127,6 +130,11 @@ func (a attempt) run(work int64) Result {
 		obstacle = append(obstacle, prose.New("open.budget"))
 	}
 	return Result{Obstacle: obstacle}
+}
+
+// grounds lists the lemmas of a theorem, and is nil unless the checker has accepted them.
+func (t *theory) grounds(id ID) []check.Ground {
+	return t.checker.Known.Grounds(t.checker.Known.Needs(string(id))...)
 }
 
 func notesOf(errs ...error) (notes []prose.Note) {
@@ -144,31 +152,13 @@ func (t *theory) attempt(id ID) attempt {
 	if t.err != nil {
 		return attempt{theory: t}
 	}
-	s, known := t.search, &t.checker.Known
-	a := attempt{theory: t, id: id, tried: []prose.Note{prose.New("tried." + string(id))}, missing: t.noThreshold}
-	a.argument = func(n *narrator) []Step { return n.argument(id) }
-	switch id {
-	case NonNegative:
-		a.search, a.verified, a.missing = s.NonNegative, func() bool { return known.NonNegative }, nil
-	case Bounded:
-		a.search, a.verified, a.missing = s.Bounded, func() bool { return known.Bounded }, nil
-	case Cooperative:
-		a.search, a.verified, a.missing = s.Cooperative, func() bool { return known.Cooperative }, nil
-	case DFELocal:
-		a.search, a.verified = s.DFELocal, func() bool { return known.DFELocal }
-	case DFEGlobal:
-		a.search, a.verified = s.DFEGlobal, func() bool { return known.DFEGlobal }
-	case EndemicThreshold:
-		a.search, a.verified = func() bool { return t.anchored() && s.EndemicThreshold() }, func() bool { return known.EndemicThreshold() }
-	case EndemicGlobal:
-		a.search, a.verified = func() bool { return t.anchored() && s.EndemicGlobal() }, func() bool { return known.EndemicGlobal() }
-	case EndemicLocal:
-		a.search, a.verified = s.EndemicLocal, func() bool { return known.EndemicLocal() }
-		if len(s.Infected) > 0 {
-			a.missing = nil
-		}
-	default:
+	a := attempt{theory: t, id: id, tried: []prose.Note{prose.New("tried." + string(id))}}
+	a.search, a.argument = func() bool { return t.search.Theorem(string(id)) }, func(n *narrator) []Step { return n.theorem(id) }
+	switch {
+	case !slices.Contains(IDs(), id):
 		a.missing = prose.New("open.unknown", prose.Text(string(id)))
+	case id.aboutR0() || id == EndemicLocal && len(t.Infected) == 0:
+		a.missing = t.noThreshold
 	}
 	if a.missing == nil && id != NonNegative && id != Cooperative {
 		a.tried = append(a.tried, t.prerequisite(id)...)
@@ -183,8 +173,8 @@ func (t *theory) prerequisite(id ID) []prose.Note {
 	}
 	nonNegative, bounded := true, true
 	t.search.Ring.Try(theoremWork*t.search.Effort, func() {
-		nonNegative = t.search.NonNegative()
-		bounded = id == Bounded || t.search.Bounded()
+		nonNegative = t.search.Seek(check.Invariant)
+		bounded = id == Bounded || t.search.Seek(check.Bounded)
 	})
 	switch {
 	case !nonNegative:

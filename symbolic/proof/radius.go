@@ -6,6 +6,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
+	"github.com/epi-lang/epi/symbolic/proof/internal/problem"
 )
 
 // maxGenerationRows bounds the size of a next-generation matrix whose principal minors are all listed.
@@ -14,7 +15,7 @@ const maxGenerationRows = 4
 // sideOfOne reads a comparison of R0 with 1 as the signs that it allows R0 - 1.
 func sideOfOne(e *dsl.Expr) (is check.Sign, ok bool) {
 	isR0 := func(e *dsl.Expr) bool { return e.Op == dsl.OpResult && e.Name == "R0" }
-	switch is, ok = relations[e.Op]; {
+	switch is, ok = problem.Relations[e.Op]; {
 	case ok && isR0(e.Args[0]) && e.Args[1].IsInt(1):
 		return is, true
 	case ok && isR0(e.Args[1]) && e.Args[0].IsInt(1):
@@ -75,7 +76,7 @@ func (t *theory) minors(k [][]poly.Frac) (leading, principal []poly.Frac) {
 			for j := range row {
 				row[j] = row[j].Neg()
 			}
-			row[i] = row[i].Add(t.space.Int(1))
+			row[i] = row[i].Add(t.Space.Int(1))
 		}
 		principal = append(principal, poly.Det(block))
 		if subset&(subset+1) == 0 {

@@ -6,6 +6,11 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
+// Forward is what CentreManifold shows.
+const Forward Finding = "the bifurcation is forward"
+
+func init() { method[CentreManifold]("centre-manifold") }
+
 // CentreManifold shows that the bifurcation at R0 = 1 is forward (Castillo-Chavez and Song 2004, theorem 4.1).
 type CentreManifold struct {
 	Parameter   int
@@ -47,7 +52,8 @@ func (m CentreManifold) coefficients(p *Problem) (a, b poly.Frac, ok bool) {
 }
 
 func (m CentreManifold) verify(c *Checker) {
-	require(c.Known.DFELocal && !slices.Contains(c.Opaque, m.Parameter), "the other eigenvalues are not known to be stable")
+	c.use(Threshold, DFEStable)
+	require(!slices.Contains(c.Opaque, m.Parameter), "the parameter is within a function")
 	critical, at := c.critical(), c.At(0)
 	for i := range c.State {
 		for _, x := range []poly.Frac{m.Left[i], m.Right[i]} {
@@ -71,5 +77,5 @@ func (m CentreManifold) verify(c *Checker) {
 	require(ok, "a coefficient is undefined")
 	c.need(Routine, critical, b, Positive)
 	c.need(Main, critical, a, Negative)
-	c.Known.Forward = true
+	c.give(Forward)
 }

@@ -1,9 +1,9 @@
 // Package check verifies certificates in exact arithmetic. It searches for nothing, and it is all that has to be
 // right, besides the algebra and the statement of the Problem, for "proved" to be true.
 //
-// A certificate is a list of lemmas. Each names an Argument, such as a Lyapunov function. The argument's rule
-// derives obligations from it, of the form "this fraction has that sign on this region", and the lemma carries a
-// Proof for each of them.
+// A certificate is a list of lemmas. Each holds an Argument, such as a Lyapunov function. The argument's rule uses
+// the Findings of earlier lemmas, derives obligations of the form "this fraction has that sign on this region", and
+// gives findings of its own. The lemma carries a Proof for each sign that is not evident.
 package check
 
 import (
@@ -18,7 +18,7 @@ import (
 // Argument is the data of one mathematical argument. Its rule rejects it, or records what it establishes.
 type Argument interface{ verify(c *Checker) }
 
-// Lemma is an argument, with the proofs of its obligations in order.
+// Lemma is an argument, with the proofs of the signs that it needs, in order.
 type Lemma struct {
 	Argument Argument
 	Proofs   []*Proof
@@ -65,50 +65,27 @@ type Checker struct {
 	parameters, orthant, states *Region
 	faces                       map[Face]*Region
 	oracle                      Oracle
-	log                         []Obligation
+	current                     *Accepted
 }
 
-// Knowledge is what the lemmas so far have shown, for all admissible parameters.
-type Knowledge struct {
-	NonNegative   bool // solutions stay in the orthant
-	Bounded       bool // each solution is bounded
-	Dissipative   bool // and ends up in one compact set
-	Regular       bool // and keeps away from where a rate is undefined
-	Cooperative   bool
-	Generation    *Generation // R0 is well defined, and decides the stability of the infected block
-	DFELocal      bool
-	DFEGlobal     bool
-	DFECritical   bool // the DFE is globally stable if R0 = 1
-	Forward       bool
-	FacesKnown    bool
-	Closed, Live  []Face // the supports that an infected solution can have, and those that an equilibrium may
-	Stable        []Face // every equilibrium with such a support is locally asymptotically stable
-	Supercritical bool   // an endemic equilibrium needs R0 > 1
-	Exists        bool   // there is one if R0 > 1
-	AtMostOne     bool   // and then no second
-	Attracts      bool   // if R0 > 1, every positive solution tends to any there is
-}
-
-// EndemicThreshold reports whether there is exactly one endemic equilibrium if R0 > 1, and none otherwise.
-func (k Knowledge) EndemicThreshold() bool { return k.Supercritical && k.Exists && k.AtMostOne }
-
-// EndemicLocal reports whether every endemic equilibrium is locally asymptotically stable.
-func (k Knowledge) EndemicLocal() bool {
-	return k.FacesKnown && !slices.ContainsFunc(k.Live, func(f Face) bool { return !slices.Contains(k.Stable, f) })
-}
-
-// EndemicGlobal reports whether, if R0 > 1, every positive solution tends to one endemic equilibrium.
-func (k Knowledge) EndemicGlobal() bool { return k.Exists && k.Attracts }
-
-// Accept checks the next lemma of a certificate, and returns its obligations.
-func (c *Checker) Accept(lemma Lemma) ([]Obligation, error) {
+// Accept checks the next lemma of a certificate.
+func (c *Checker) Accept(lemma Lemma) error {
 	proofs := lemma.Proofs
-	_, err := c.Run(lemma.Argument, func(*Region, poly.Poly, ...Sign) (next *Proof) {
-		require(len(proofs) > 0, "a proof is missing")
-		next, proofs = proofs[0], proofs[1:]
+	return c.Argue(lemma.Argument, func(*Region, poly.Poly, ...Sign) (next *Proof) {
+		if len(proofs) > 0 {
+			next, proofs = proofs[0], proofs[1:]
+		}
 		return next
 	})
-	return c.log, err
+}
+
+// Argue is Try, and keeps the lemma if it holds.
+func (c *Checker) Argue(argument Argument, oracle Oracle) error {
+	err := c.Try(argument, oracle)
+	if err == nil {
+		c.Known.Lemmas = append(c.Known.Lemmas, c.current)
+	}
+	return err
 }
 
 // rejection unwinds a rule.
@@ -120,14 +97,9 @@ func require(holds bool, reason string) {
 	}
 }
 
-// Run applies an argument's rule, asking the oracle for each proof and checking it.
-func (c *Checker) Run(argument Argument, oracle Oracle) (lemma Lemma, err error) {
-	lemma.Argument = argument
-	c.log = nil
-	c.oracle = func(r *Region, p poly.Poly, wanted ...Sign) *Proof {
-		lemma.Proofs = append(lemma.Proofs, oracle(r, p, wanted...))
-		return lemma.Proofs[len(lemma.Proofs)-1]
-	}
+// Try applies an argument's rule, asking the oracle for each proof and checking it.
+func (c *Checker) Try(argument Argument, oracle Oracle) (err error) {
+	c.oracle, c.current = oracle, &Accepted{Lemma: Lemma{Argument: argument}, uses: map[Finding]*Accepted{}}
 	before, done := c.Known, false
 	defer func() {
 		if !done {
@@ -145,14 +117,19 @@ func (c *Checker) Run(argument Argument, oracle Oracle) (lemma Lemma, err error)
 	}()
 	argument.verify(c)
 	done = true
-	return lemma, nil
+	return nil
 }
 
 // need demands that goal be defined on r and have a sign within one of the wanted sets. It returns the sign shown.
 func (c *Checker) need(topic Topic, r *Region, goal poly.Frac, wanted ...Sign) Sign {
 	o := Obligation{Topic: topic, Region: r, Goal: goal, Wanted: wanted}
 	show := func(p poly.Poly, wanted ...Sign) Sign {
+		if s := r.Evident(p); slices.ContainsFunc(wanted, s.Within) {
+			o.Proof = nil
+			return s
+		}
 		o.Proof = c.oracle(r, p, wanted...)
+		c.current.Proofs = append(c.current.Proofs, o.Proof)
 		s, err := r.Sign(p, o.Proof)
 		if err != nil || !slices.ContainsFunc(wanted, s.Within) {
 			panic(rejection{&Unmet{o}})
@@ -170,7 +147,7 @@ func (c *Checker) need(topic Topic, r *Region, goal poly.Frac, wanted ...Sign) S
 		}
 		o.Shown = show(goal.Num(), above...).Times(below)
 	}
-	c.log = append(c.log, o)
+	c.current.Obligations = append(c.current.Obligations, o)
 	return o.Shown
 }
 

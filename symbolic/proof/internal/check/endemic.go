@@ -1,87 +1,24 @@
 package check
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
-// Feed says that the compartment To gains while it is empty, if all of From are positive.
-type Feed struct {
-	From Face
-	To   int
-}
+// What is known of the endemic equilibria.
+const (
+	NoneBelow Finding = "an endemic equilibrium needs R0 > 1"
+	Exists    Finding = "there is an endemic equilibrium if R0 > 1"
+	AtMostOne Finding = "there is at most one endemic equilibrium if R0 > 1"
+	Attracts  Finding = "if R0 > 1 and there is an endemic equilibrium, every positive solution tends to one of them"
+)
 
-// Supports shows which sets of compartments an endemic equilibrium can occupy: only those that no feed leaves, and
-// of those not the Barren ones, whose equations have no solution.
-type Supports struct {
-	Feeds  []Feed
-	Barren []Face
-}
-
-// MaxFaces bounds the number of supports.
-const MaxFaces = 200
-
-// Closed lists the sets with an infected compartment that no feed leaves, and reports false if there are too many.
-func (p *Problem) Closed(feeds []Feed) (faces []Face, ok bool) {
-	var extend func(in, out Face, next int)
-	extend = func(in, out Face, next int) {
-		p.Ring.Spend(int64(5 + len(feeds)))
-		for before := ^in; before != in; {
-			before = in
-			for _, feed := range feeds {
-				if feed.From&^in == 0 {
-					in |= FaceOf(feed.To)
-				}
-			}
-		}
-		switch {
-		case in&out != 0 || len(faces) > MaxFaces || FaceOf(p.Infected...)&^out == 0:
-		case next == len(p.State):
-			faces = append(faces, in)
-		default:
-			extend(in|FaceOf(next), out, next+1)
-			extend(in, out|FaceOf(next), next+1)
-		}
-	}
-	extend(0, 0, 0)
-	return faces, len(faces) <= MaxFaces
-}
-
-// Occupied is the part of r where some compartments are positive.
-func (p *Problem) Occupied(r *Region, f Face) *Region {
-	var facts []Fact
-	for i, v := range p.State {
-		if f.Has(i) {
-			facts = append(facts, Fact{p.Ring.Var(v), Positive})
-		}
-	}
-	return r.With(facts...)
-}
-
-func (s Supports) verify(c *Checker) {
-	c.checkTotals()
-	require(len(c.Infected) > 0, "no compartment is infected")
-	for _, feed := range s.Feeds {
-		Fed(feed).verify(c)
-	}
-	closed, ok := c.Closed(s.Feeds)
-	require(ok, "there are too many faces")
-	c.Known.FacesKnown, c.Known.Closed, c.Known.Live = true, closed, nil
-	for _, f := range closed {
-		if slices.Contains(s.Barren, f) {
-			c.need(Routine, c.Equilibria(f), c.Int(1), Impossible)
-		} else {
-			c.Known.Live = append(c.Known.Live, f)
-		}
-	}
-}
-
-// onlyFace is the support of every endemic equilibrium.
-func (c *Checker) onlyFace() Face {
-	require(len(c.Known.Live) == 1, "endemic equilibria are not known to share one support")
-	return c.Known.Live[0]
+func init() {
+	method[Supercritical]("supercritical")
+	method[Descartes]("descartes")
+	method[Index]("index")
+	method[Subcritical]("subcritical")
 }
 
 // Supercritical shows that R0 > 1 at every endemic equilibrium: by the formula, or by a vector z with K z > z
@@ -91,7 +28,7 @@ type Supercritical struct {
 }
 
 func (s Supercritical) verify(c *Checker) {
-	require(c.Known.FacesKnown && c.Known.Generation != nil, "R0 or the supports are not established")
+	c.use(Faces, Threshold)
 	for k, f := range c.Known.Live {
 		if s.Vectors == nil {
 			c.need(Main, c.Equilibria(f), c.Excess(), Positive)
@@ -107,7 +44,7 @@ func (s Supercritical) verify(c *Checker) {
 		}
 		require(some, "the vector is zero")
 	}
-	c.Known.Supercritical = true
+	c.give(NoneBelow)
 }
 
 // Descartes shows that endemic equilibria correspond to the positive roots of a polynomial, whose coefficients
@@ -122,6 +59,7 @@ type Descartes struct {
 }
 
 func (d Descartes) verify(c *Checker) {
+	c.use(Threshold)
 	face, z := c.onlyFace(), c.Ring.Var(d.Unknown)
 	require(len(c.Atoms) == 0 && !c.Equilibria(face).Mentions(d.Unknown) && !c.states.Mentions(d.Unknown), "the unknown is not new")
 	require(!c.Excess().Has(d.Unknown) && !slices.ContainsFunc(c.Rates, func(f poly.Frac) bool { return f.Has(d.Unknown) }), "the unknown is not new")
@@ -144,13 +82,13 @@ func (d Descartes) verify(c *Checker) {
 			c.need(Coefficient, above, coefficients[k].Frac(), NonNegative)
 		}
 	}
-	c.Known.Exists, c.Known.AtMostOne = true, true
+	c.give(Exists, AtMostOne)
 	if d.Rootless {
 		c.need(Routine, below, coefficients[top].Frac(), Positive)
 		for _, x := range coefficients[:top] {
 			c.need(Main, below, x.Frac(), NonNegative)
 		}
-		c.Known.Supercritical = true
+		c.give(NoneBelow)
 	}
 }
 
@@ -198,7 +136,7 @@ type Index struct {
 }
 
 func (a Index) verify(c *Checker) {
-	require(c.Known.Dissipative && c.Known.Regular, "the flow is not known to be dissipative")
+	c.use(Dissipative, Regular)
 	for i := range c.State {
 		holders := 0
 		for _, t := range c.Totals {
@@ -211,40 +149,20 @@ func (a Index) verify(c *Checker) {
 	}
 	c.invades()
 	c.pinned(c.follow(c.Healthy(), a.Healthy, Compare, Decay, Stationary), 0)
-	c.Known.Exists = true
+	c.give(Exists)
 	if a.Unique {
 		require(c.onlyFace() == c.Whole(), "an endemic equilibrium may lie on the boundary")
 		r, jacobian := Linearized{Face: c.Whole(), Chart: a.Chart}.jacobian(c)
 		c.need(Determinant, r, poly.Det(jacobian).Mul(c.Int(-1).Pow(len(jacobian))), Positive)
-		c.Known.AtMostOne = true
+		c.give(AtMostOne)
 	}
 }
-
-// Fed checks one feed, and establishes nothing. It is for the search.
-type Fed Feed
-
-func (f Fed) verify(c *Checker) { c.whileEmpty(f.To, c.Occupied(c.states, f.From), Positive) }
 
 // Subcritical shows that R0 never exceeds 1, so that whatever is said of that case is true.
 type Subcritical struct{}
 
 func (Subcritical) verify(c *Checker) {
+	c.use(Threshold)
 	c.need(Main, c.parameters, c.Excess(), NonPositive)
-	c.Known.Exists, c.Known.AtMostOne, c.Known.Attracts = true, true, true
-}
-
-// Burnout shows that no equilibrium is endemic, without listing supports: one infected compartment after another
-// must be empty, or else some compartment would grow.
-type Burnout struct{ Feeds []Feed }
-
-func (b Burnout) verify(c *Checker) {
-	left := c.Whole()
-	for _, feed := range b.Feeds {
-		require(bits.OnesCount64(uint64(feed.From)) == 1, "one compartment is emptied at a time")
-		c.need(Routine, c.Occupied(c.states, feed.From), subs(c.Rates[feed.To], c.Outside(left)), Positive)
-		left &^= feed.From
-	}
-	require(len(c.Infected) > 0 && left&FaceOf(c.Infected...) == 0, "an infected compartment may be occupied")
-	// The empty face stands for supports of which nothing is known.
-	c.Known.FacesKnown, c.Known.Closed, c.Known.Live = true, []Face{0}, nil
+	c.give(Exists, AtMostOne, Attracts)
 }

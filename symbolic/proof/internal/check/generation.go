@@ -6,6 +6,19 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
+// What is known of R0.
+const (
+	Threshold Finding = "R0 decides the stability of the infected block" // and Knowledge has the Generation
+	DFEStable Finding = "R0 decides the stability of the disease-free equilibrium"
+	Anchored  Finding = "R0 is taken at the right state"
+)
+
+func init() {
+	method[NextGeneration]("next-generation")
+	method[LocalThreshold]("local-threshold")
+	method[Anchor]("anchor")
+}
+
 // Generation is the linearisation of the infected compartments at the DFE. Its spectral bound has the sign of R0 - 1
 // (van den Driessche and Watmough 2002, theorem 2).
 type Generation struct {
@@ -58,6 +71,7 @@ func (NextGeneration) verify(c *Checker) {
 	}
 	g.reduce(c, births)
 	c.Known.Generation = g
+	c.give(Threshold)
 }
 
 // reduce finds K, and T if the characteristic polynomial of K has only two terms.
@@ -104,16 +118,33 @@ func (p *Problem) Uninfected() []int {
 type LocalThreshold struct{}
 
 func (LocalThreshold) verify(c *Checker) {
-	require(c.Known.Generation != nil, "R0 is not established")
+	c.use(Threshold)
 	c.hurwitz(c.parameters, c.Jacobian(0, c.Uninfected()))
-	c.Known.DFELocal = true
+	c.give(DFEStable)
+}
+
+// Anchor shows that R0 is taken at the same state for all parameters: because the file says so, because the model is
+// linear without disease, or because that state is always stable then.
+type Anchor struct{}
+
+func (Anchor) verify(c *Checker) {
+	c.use(Threshold)
+	healthy := c.Outside(c.Whole() &^ FaceOf(c.Infected...))
+	nonlinear := func(rate poly.Frac) bool {
+		rate, defined := rate.Subs(healthy)
+		return !defined || slices.ContainsFunc(c.State, func(i int) bool { return c.Moves(c.Diff(rate, i)) })
+	}
+	if !c.Declared && slices.ContainsFunc(c.Rates, nonlinear) {
+		c.use(DFEStable)
+	}
+	c.give(Anchored)
 }
 
 // invades demands that, near the DFE, each infected rate be its linear part up to a small relative error. If R0 > 1,
 // the left Perron vector of an unstable block of F - V then weighs a sum that grows there: no positive solution tends
 // to the DFE.
 func (c *Checker) invades() {
-	require(c.Known.Generation != nil, "R0 is not established")
+	c.use(Threshold)
 	linear := c.Known.Generation.Linear
 	for _, block := range Blocks(linear) {
 		for _, row := range block {

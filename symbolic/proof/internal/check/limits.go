@@ -6,6 +6,17 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
+// What is known of the solutions with positive initial values.
+const (
+	DFEAttracts Finding = "the disease-free equilibrium attracts if R0 < 1"
+	DFECritical Finding = "the disease-free equilibrium is globally stable if R0 = 1"
+)
+
+func init() {
+	method[Comparison]("comparison")
+	method[CriticalComparison]("critical-comparison")
+}
+
 // LimitKind is a way to learn about a compact invariant set, such as the limit set of a solution. Every solution in
 // it is bounded for all time, past and future.
 type LimitKind uint8
@@ -170,9 +181,9 @@ func (c *Checker) Healthy() *Region {
 type Comparison struct{ Steps []Limit }
 
 func (a Comparison) verify(c *Checker) {
-	require(c.Known.Regular && c.Known.Generation != nil, "solutions are not known to have compact limit sets")
+	c.use(Regular, Threshold)
 	c.pinned(c.follow(c.states, a.Steps, Compare, Decay, Fade, Repel, Stationary), 0)
-	c.Known.DFEGlobal = true
+	c.give(DFEAttracts)
 }
 
 // CriticalComparison shows the same if R0 = 1. The DFE is then stable within the orthant too: were it not, some
@@ -180,7 +191,7 @@ func (a Comparison) verify(c *Checker) {
 type CriticalComparison struct{ Steps []Limit }
 
 func (a CriticalComparison) verify(c *Checker) {
-	require(c.Known.Regular && c.Known.Generation != nil, "solutions are not known to have compact limit sets")
+	c.use(Regular, Threshold)
 	c.pinned(c.follow(c.states, a.Steps, Compare, Decay, Wane, Repel, Stationary), 0)
-	c.Known.DFECritical = true
+	c.give(DFECritical)
 }

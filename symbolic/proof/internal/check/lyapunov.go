@@ -1,10 +1,20 @@
 package check
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
+
+// Descends says that the equilibria with support f have a Lyapunov function.
+func Descends(f Face) Finding { return Finding(fmt.Sprint("a Lyapunov function on ", f)) }
+
+func init() {
+	method[Lyapunov]("lyapunov")
+	method[Attraction]("attraction")
+	method[Dominance]("dominance")
+}
 
 // Lyapunov shows that an endemic equilibrium x* is asymptotically stable. With g(u) = u - 1 - ln u,
 //
@@ -160,17 +170,22 @@ func (l Lyapunov) descends(c *Checker, r *Region) (still []Fact) {
 func (l Lyapunov) verify(c *Checker) {
 	require(l.Given == nil && l.Linear == nil, "the function is for some equilibria only")
 	l.stabilizes(c)
-	c.Known.Stable = append(slices.Clip(c.Known.Stable), l.Face)
+	c.give(Stable(l.Face), Descends(l.Face))
 	// Any other equilibrium with this support is a solution along which L is constant.
-	c.Known.AtMostOne = c.Known.AtMostOne || len(c.Known.Live) == 1
+	if len(c.Known.Live) == 1 {
+		c.give(AtMostOne)
+	}
 }
 
 // The equilibrium is stable where L = 0, so it is stable although L may be only semi-definite (Iggidr, Kalitine and
 // Outbib 1996); it attracts by LaSalle's principle; and the totals decay to where all that holds.
 func (l Lyapunov) stabilizes(c *Checker) {
+	c.use(Faces)
 	require(slices.Contains(c.Known.Live, l.Face) && len(c.Atoms) == 0, "the support is not established")
 	require(l.Logged()&^l.Face == 0 && len(l.Volterra) == len(c.State), "a Volterra term is for an empty compartment")
-	require(l.Face == c.Whole() || c.Known.NonNegative, "solutions are not known to be non-negative")
+	if l.Face != c.Whole() {
+		c.use(Invariant)
+	}
 	c.follow(c.states, l.Totals, Decay)
 	for _, total := range l.Totals {
 		require(!slices.ContainsFunc(total.Y, func(y poly.Frac) bool { return slices.ContainsFunc(c.Starred, y.Has) }), "a total names the equilibrium")
@@ -190,21 +205,16 @@ func (l Lyapunov) stabilizes(c *Checker) {
 // Without Totals that is LaSalle's principle. With them, L decreases only within the limit set of a solution. If L
 // is finite somewhere in that set, the set holds the equilibrium, which is asymptotically stable, and so nothing
 // else. If not, the set is free of infection, and Healthy shows that it is the DFE, which repels.
-type Attraction struct {
-	Lyapunov
-	Healthy []Limit
-}
+type Attraction struct{ Healthy []Limit }
 
 func (a Attraction) verify(c *Checker) {
-	require(c.Known.Regular, "solutions are not known to have compact limit sets")
-	a.Lyapunov.verify(c)
-	if len(a.Totals) > 0 {
-		require(!slices.ContainsFunc(c.Known.Closed, func(f Face) bool { return a.Logged()&^f != 0 }), "infection may persist on the boundary")
+	c.use(Regular, Descends(c.onlyFace()))
+	if l := c.Known.By(Descends(c.onlyFace())).Argument.(Lyapunov); len(l.Totals) > 0 {
+		require(!slices.ContainsFunc(c.Known.Closed, func(f Face) bool { return l.Logged()&^f != 0 }), "infection may persist on the boundary")
 		c.invades()
 		c.pinned(c.follow(c.Healthy(), a.Healthy, Compare, Decay, Repel, Stationary), 0)
 	}
-	c.onlyFace()
-	c.Known.Attracts = true
+	c.give(Attracts)
 }
 
 // Dominance shows by LaSalle's principle that each equilibrium on one face that meets a condition is stable and
@@ -212,6 +222,7 @@ func (a Attraction) verify(c *Checker) {
 type Dominance struct{ Lyapunov }
 
 func (a Dominance) verify(c *Checker) {
-	require(c.Known.Regular && a.Totals == nil, "solutions are not known to have compact limit sets")
+	c.use(Regular)
+	require(a.Totals == nil, "the function is for settled totals only")
 	a.stabilizes(c)
 }

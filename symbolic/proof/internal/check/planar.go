@@ -6,6 +6,8 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
+func init() { method[Planar]("planar") }
+
 // Planar shows that if R0 > 1, the one endemic equilibrium, known to be asymptotically stable, attracts every
 // positive solution, where two compartments have equations of their own once some totals have settled.
 //
@@ -42,8 +44,7 @@ func (a Planar) Over(c *Checker) *Region {
 
 func (a Planar) verify(c *Checker) {
 	pair, infected := FaceOf(a.Pair[:]...), FaceOf(c.Infected...)
-	require(c.Known.Regular && c.Known.Dissipative, "the flow is not known to be dissipative")
-	require(c.Known.EndemicLocal() && c.Known.Exists && c.Known.AtMostOne, "the equilibrium is not known to be unique and stable")
+	c.use(Regular, Dissipative, Stable(c.onlyFace()), Exists, AtMostOne)
 	require(a.Pair[0] != a.Pair[1] && pair&infected != 0, "the plane has no infected compartment")
 	require(!slices.ContainsFunc(c.Known.Closed, func(f Face) bool { return (pair|infected)&^f != 0 }), "infection may persist on the boundary")
 	for _, total := range a.Totals {
@@ -77,5 +78,5 @@ func (a Planar) verify(c *Checker) {
 	c.pinned(c.follow(a.Over(c), a.Rest, Decay), c.onlyFace())
 	c.invades()
 	c.pinned(c.follow(c.Healthy(), a.Healthy, Compare, Decay, Stationary), 0)
-	c.Known.Attracts = true
+	c.give(Attracts)
 }

@@ -21,6 +21,7 @@ type Problem struct {
 
 	Infected []int         // nil if there is no valid split
 	DFE      []poly.Frac   // where R0 is taken; nil if it has no formula
+	Declared bool          // the model names that state
 	F        [][]poly.Frac // new infections, linearised there
 }
 

@@ -6,6 +6,22 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
+// What is known of all solutions.
+const (
+	Invariant   Finding = "solutions stay non-negative"
+	Bounded     Finding = "solutions are bounded"
+	Dissipative Finding = "solutions end up in one compact set"
+	Regular     Finding = "solutions keep away from where a rate is undefined"
+	Cooperative Finding = "the system is cooperative"
+)
+
+func init() {
+	method[Inward]("inward")
+	method[Cooperation]("cooperation")
+	method[Bounds]("bounds")
+	method[Regularity]("regularity")
+}
+
 // Inward shows that solutions stay non-negative: no compartment falls while it is empty (Nagumo's theorem).
 type Inward struct{}
 
@@ -14,7 +30,7 @@ func (Inward) verify(c *Checker) {
 	for i := range c.State {
 		c.whileEmpty(i, c.states, NonNegative)
 	}
-	c.Known.NonNegative = true
+	c.give(Invariant)
 }
 
 // whileEmpty demands a sign of the rate of compartment i, on the part of r where that compartment is empty.
@@ -40,7 +56,7 @@ func (Cooperation) verify(c *Checker) {
 			}
 		}
 	}
-	c.Known.Cooperative = true
+	c.give(Cooperative)
 }
 
 // Group is a weighted sum W of compartments with dW/dt <= Inflow - sum of Decay[i] * Weights[i] * x[i].
@@ -71,7 +87,7 @@ func (p *Problem) Conserved() (bounded Face) {
 }
 
 func (b Bounds) verify(c *Checker) {
-	require(c.Known.NonNegative, "solutions are not known to be non-negative")
+	c.use(Invariant)
 	bounded, dissipative := c.Conserved(), true
 	for _, g := range b.Groups {
 		slack := c.Dot(g.Weights, c.Rates).Neg()
@@ -97,7 +113,9 @@ func (b Bounds) verify(c *Checker) {
 		c.need(Slack, c.states, slack, NonNegative)
 	}
 	require(bounded == c.Whole(), "a compartment is in no group")
-	c.Known.Bounded, c.Known.Dissipative = true, dissipative
+	if c.give(Bounded); dissipative {
+		c.give(Dissipative)
+	}
 }
 
 // weight demands that f be positive on r, and not depend on the state.
@@ -111,7 +129,7 @@ func (c *Checker) weight(f poly.Frac, r *Region) {
 type Regularity struct{}
 
 func (Regularity) verify(c *Checker) {
-	require(c.Known.Bounded, "solutions are not known to be bounded")
+	c.use(Bounded)
 	for _, d := range c.Denominators() {
 		sign := c.need(Routine, c.orthant, d.Frac(), NonNegative, NonPositive)
 		if sign&Zero == 0 {
@@ -126,5 +144,5 @@ func (Regularity) verify(c *Checker) {
 		}
 		c.need(Routine, c.orthant.With(Fact{d, Zero}), growth, wanted)
 	}
-	c.Known.Regular = true
+	c.give(Regular)
 }

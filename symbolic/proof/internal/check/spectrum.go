@@ -6,6 +6,13 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
+func init() {
+	method[RouthHurwitz]("routh-hurwitz")
+	method[Unstable]("unstable")
+	method[Holds]("holds")
+	method[Contraposition]("contraposition")
+}
+
 // Blocks lists the irreducible diagonal blocks of a matrix.
 func Blocks(a [][]poly.Frac) (blocks [][]int) {
 	reach := make([]Face, len(a))
@@ -134,7 +141,9 @@ func (c *Checker) coordinates(f Face) map[int]poly.Frac {
 
 func (l Linearized) jacobian(c *Checker) (*Region, [][]poly.Frac) {
 	c.checkTotals()
-	require(l.Face != 0 || c.Known.Generation != nil, "the disease-free equilibrium is not established")
+	if l.Face == 0 {
+		c.use(Threshold)
+	}
 	r, a := c.Where(l.Face, l.Given), c.Jacobian(l.Face, c.Kept())
 	require(a != nil, "the Jacobian is undefined")
 	for _, step := range l.Chart {
@@ -157,7 +166,7 @@ type RouthHurwitz struct{ Linearized }
 func (a RouthHurwitz) verify(c *Checker) {
 	c.hurwitz(a.jacobian(c))
 	if len(a.Given) == 0 {
-		c.Known.Stable = append(slices.Clip(c.Known.Stable), a.Face)
+		c.give(Stable(a.Face))
 	}
 }
 

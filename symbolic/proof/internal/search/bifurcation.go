@@ -45,7 +45,7 @@ type bifurcator struct {
 
 // Bifurcation finds the null vectors and the coefficients, or returns nil. It takes its symbols from symbol.
 func (s *Search) Bifurcation(symbol func(role Role, compartment int) int) (found *Bifurcation) {
-	if !s.DFELocal() {
+	if !s.Seek(check.DFEStable) {
 		return nil
 	}
 	s.within(usualWork, func() bool {

@@ -7,16 +7,8 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-// Bounded tries to prove that solutions are bounded.
-func (s *Search) Bounded() bool {
-	return s.once("bounded", func() bool {
-		return s.NonNegative() && s.within(usualWork, func() bool { return s.Argue(check.Bounds{Groups: s.groups()}) })
-	})
-}
-
-// regular tries to prove that solutions have compact limit sets, on which the rates are smooth.
-func (s *Search) regular() bool {
-	return s.once("regular", func() bool { return s.Bounded() && s.attempt(smallWork, check.Regularity{}) })
+func (s *Search) bounds() bool {
+	return s.Known.Has(check.Bounded) || s.Seek(check.Invariant) && s.within(usualWork, func() bool { return s.Argue(check.Bounds{Groups: s.groups()}) })
 }
 
 // groups bounds whole populations where it can, else one more compartment at a time, else sums that never grow.

@@ -7,28 +7,18 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-// DFECritical tries to carry the proof of DFEGlobal over to R0 = 1.
-func (s *Search) DFECritical() bool {
-	return s.once("dfe-critical", func() bool {
-		return s.DFEGlobal() && s.within(usualWork, func() bool {
-			d := descent{Search: s, region: s.States()}
-			for _, step := range s.comparison() {
-				if step.Kind == check.Fade && !d.wane(step.Members) || step.Kind != check.Fade && !d.take(step) {
-					return false
-				}
+// critical tries to carry the comparison over to R0 = 1.
+func (s *Search) critical() bool {
+	return s.Seek(check.DFEAttracts) && s.within(usualWork, func() bool {
+		d := descent{Search: s, region: s.States()}
+		below, ok := s.Known.By(check.DFEAttracts).Argument.(check.Comparison)
+		for _, step := range below.Steps {
+			if step.Kind == check.Fade && !d.wane(step.Members) || step.Kind != check.Fade && !d.take(step) {
+				return false
 			}
-			return s.Argue(check.CriticalComparison{Steps: d.steps})
-		})
-	})
-}
-
-func (s *Search) comparison() []check.Limit {
-	for _, lemma := range s.Certificate {
-		if found, ok := lemma.Argument.(check.Comparison); ok {
-			return found.Steps
 		}
-	}
-	return nil
+		return ok && s.Argue(check.CriticalComparison{Steps: d.steps})
+	})
 }
 
 // wane shows block by block that some infected compartments empty, naming as few strict bounds as will do.

@@ -10,10 +10,10 @@ import (
 // descartes tries to reduce the endemic equilibria to the roots of one polynomial, and to count those.
 func (s *Search) descartes() bool {
 	return s.once("descartes", func() bool {
-		if len(s.Known.Live) != 1 || s.Known.Generation.Power == 0 || len(s.Atoms) > 0 {
+		face, ok := s.onlyFace()
+		if !ok || !s.Seek(check.Threshold) || s.Known.Generation.Power == 0 || len(s.Atoms) > 0 {
 			return false
 		}
-		face := s.Known.Live[0]
 		return s.within(2*largeWork, func() bool {
 			ways := [][]poly.Frac{s.equations(face), s.separated(face)}
 			if len(s.Denominators()) > 0 {

@@ -13,7 +13,7 @@ func (s *Search) Dominates(f check.Face, given []check.Fact) bool {
 	if s.attempt(smallWork, check.Holds{Face: f, Given: given, Goal: s.Int(1), Is: check.Impossible}) {
 		return true
 	}
-	return len(s.Atoms) == 0 && s.regular() && s.within(largeWork, func() bool {
+	return len(s.Atoms) == 0 && s.Seek(check.Regular) && s.within(largeWork, func() bool {
 		samples := s.samples(f)
 		if len(samples) == 0 {
 			return false

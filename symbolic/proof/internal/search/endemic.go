@@ -8,19 +8,17 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/sign"
 )
 
-// Supports tries to list the sets of compartments that an endemic equilibrium may occupy.
-func (s *Search) Supports() bool {
-	return s.once("supports", func() bool {
-		return len(s.Infected) > 0 && s.within(smallWork, s.burnout) || s.within(largeWork, func() bool {
-			supports := check.Supports{Feeds: s.feeds()}
-			closed, ok := s.Closed(supports.Feeds)
-			for _, f := range closed {
-				if ok && s.Shows(s.Equilibria(f), s.Int(1), check.Impossible) {
-					supports.Barren = append(supports.Barren, f)
-				}
+// supports lists the sets of compartments that an endemic equilibrium may occupy.
+func (s *Search) supports() bool {
+	return s.within(largeWork, func() bool {
+		supports := check.Supports{Feeds: s.feeds()}
+		closed, ok := s.Closed(supports.Feeds)
+		for _, f := range closed {
+			if ok && s.Shows(s.Equilibria(f), s.Int(1), check.Impossible) {
+				supports.Barren = append(supports.Barren, f)
 			}
-			return s.Argue(supports)
-		})
+		}
+		return s.Argue(supports)
 	})
 }
 
@@ -38,7 +36,7 @@ func (s *Search) burnout() bool {
 		}
 		return false
 	}
-	return len(repeat(s.Infected, empties)) == 0 && s.Argue(argument)
+	return len(s.Infected) > 0 && s.within(smallWork, func() bool { return len(repeat(s.Infected, empties)) == 0 && s.Argue(argument) })
 }
 
 func (s *Search) feeds() (feeds []check.Feed) {
@@ -57,7 +55,7 @@ func (s *Search) feeds() (feeds []check.Feed) {
 			if from.Has(i) || slices.ContainsFunc(feeds, implied) {
 				continue
 			}
-			if _, err := s.Run(check.Fed{From: from, To: i}, s.oracle); err == nil && !rate.IsZero() {
+			if s.Try(check.Fed{From: from, To: i}, s.oracle) == nil && !rate.IsZero() {
 				feeds = append(feeds, check.Feed{From: from, To: i})
 			}
 		}
@@ -126,79 +124,43 @@ func (s *Search) Holds(claim check.Holds) bool {
 	return false
 }
 
-// EndemicLocal tries to prove that every endemic equilibrium is stable: by a short Routh-Hurwitz test, else by a
-// Lyapunov function, else by a long test.
-func (s *Search) EndemicLocal() bool {
-	return s.once("endemic-local", func() bool {
-		return s.Supports() && !slices.ContainsFunc(s.Known.Live, func(f check.Face) bool {
-			exhausted := s.Exhausted
-			s.Exhausted = false
-			if s.hurwitz(smallWork, f, nil) {
-				return false
-			}
-			long := s.Exhausted
-			s.Exhausted = exhausted
-			return !s.lyapunov(f) && (!long || !s.Hurwitz(f, nil))
-		})
-	})
-}
-
-// EndemicGlobal tries to prove that an endemic equilibrium attracts every positive solution if R0 > 1.
-func (s *Search) EndemicGlobal() bool {
-	return s.once("endemic-global", func() bool {
-		if g := s.Known.Generation; g != nil && g.Power > 0 && s.Shows(s.Parameters(), s.Excess(), check.NonPositive) {
-			return s.attempt(smallWork, check.Subcritical{})
-		}
-		if !s.Supports() || len(s.Known.Live) != 1 || !s.regular() {
-			return false
-		}
-		if s.lyapunov(s.Known.Live[0]) && s.Known.Attracts {
-			return s.Exists()
-		}
-		return s.planar(s.Known.Live[0])
-	})
-}
-
-// EndemicThreshold tries to prove that there is exactly one endemic equilibrium if R0 > 1, and none otherwise.
-func (s *Search) EndemicThreshold() bool {
-	return s.once("endemic-threshold", func() bool {
-		if !s.Generation() || !s.Supports() {
-			return false
-		}
-		if len(s.Known.Live) == 0 { // true only if R0 never exceeds 1
-			return s.supercritical() && s.attempt(smallWork, check.Subcritical{})
-		}
-		s.descartes()
-		return s.supercritical() && s.Exists() && s.unique()
-	})
-}
-
-// Exists tries to prove that there is an endemic equilibrium if R0 > 1.
-func (s *Search) Exists() bool {
-	return s.once("exists", func() bool { return s.Generation() && (s.descartes() || s.index(false)) })
-}
-
-func (s *Search) unique() bool {
-	return s.Known.AtMostOne || len(s.Known.Live) == 1 && (s.lyapunov(s.Known.Live[0]) || s.index(true))
-}
-
-func (s *Search) index(unique bool) bool {
-	var steps []check.Limit
-	if !s.regular() || !s.within(usualWork, func() (ok bool) { steps, ok = s.healthy(false); return ok }) {
-		return false
+// stable tries a short Routh-Hurwitz test, else a Lyapunov function, else a long test.
+func (s *Search) stable(f check.Face) bool {
+	exhausted := s.Exhausted
+	s.Exhausted = false
+	if s.hurwitz(smallWork, f, nil) {
+		return true
 	}
-	if !unique {
-		return s.attempt(usualWork, check.Index{Healthy: steps})
-	}
-	return s.inCharts(usualWork, s.Equilibria(s.Whole()), func(chart []check.Step) check.Argument {
+	long := s.Exhausted
+	s.Exhausted = exhausted
+	return s.lyapunov(f) || long && s.Hurwitz(f, nil)
+}
+
+func (s *Search) subcritical() bool {
+	return s.Seek(check.Threshold) && s.Known.Generation.Power > 0 && s.Shows(s.Parameters(), s.Excess(), check.NonPositive) &&
+		s.attempt(smallWork, check.Subcritical{})
+}
+
+func (s *Search) index() bool {
+	steps, ok := s.healthy(false)
+	return ok && s.Seek(check.Regular) && s.attempt(usualWork, check.Index{Healthy: steps})
+}
+
+func (s *Search) sameIndex() bool {
+	_, one := s.onlyFace()
+	steps, ok := s.healthy(false)
+	return one && ok && s.Seek(check.Regular) && s.inCharts(usualWork, s.Equilibria(s.Whole()), func(chart []check.Step) check.Argument {
 		return check.Index{Healthy: steps, Unique: true, Chart: chart}
 	})
 }
 
 // supercritical tries to prove that R0 > 1 at every endemic equilibrium.
 func (s *Search) supercritical() bool {
+	if !s.Seek(check.Threshold, check.Faces) {
+		return false
+	}
 	g := s.Known.Generation
-	if s.Known.Supercritical || g.Power > 0 && s.attempt(usualWork, check.Supercritical{}) {
+	if g.Power > 0 && s.attempt(usualWork, check.Supercritical{}) {
 		return true
 	}
 	return len(g.Rows) > 1 && s.within(usualWork, func() bool {

@@ -19,7 +19,7 @@ func (s *Search) Leads(f check.Face, chart *sign.Chart, vars []int) (leads [][]f
 		}
 	}
 	s.within(2*smallWork, func() bool {
-		if s.Generation() && s.Known.Generation.Power > 0 {
+		if s.Seek(check.Threshold) && s.Known.Generation.Power > 0 {
 			if excess, ok := chart.Of(s.Excess()); ok {
 				follow(excess)
 			}

@@ -19,7 +19,7 @@ func (d *descent) take(steps ...check.Limit) bool {
 	r := d.region
 	ok := d.within(2*smallWork, func() bool {
 		for _, step := range steps {
-			if _, err := d.Run(check.Trial{Region: r, Step: step}, d.oracle); err != nil {
+			if d.Try(check.Trial{Region: r, Step: step}, d.oracle) != nil {
 				return false
 			}
 			r = r.With(step.Facts(d.Problem)...)
@@ -128,7 +128,7 @@ func (d *descent) recover(mayRepel bool) bool {
 // healthy finds the steps from the states without infection to the DFE.
 func (s *Search) healthy(mayRepel bool) ([]check.Limit, bool) {
 	d := descent{Search: s, region: s.Healthy()}
-	ok := d.recover(mayRepel)
+	ok := s.Seek(check.Threshold) && s.within(usualWork, func() bool { return d.recover(mayRepel) })
 	return d.steps, ok
 }
 
@@ -230,24 +230,22 @@ func (d *descent) fade() bool {
 	return true
 }
 
-// DFEGlobal tries to prove that the DFE attracts every positive solution if R0 < 1.
-func (s *Search) DFEGlobal() bool {
-	return s.once("dfe-global", func() bool {
-		return s.Generation() && s.regular() && s.within(largeWork, func() bool {
-			for _, withTotals := range []bool{false, true} {
-				d := descent{Search: s, region: s.States()}
-				if withTotals {
-					d.capPopulations()
-				}
-				if d.extinguish() && d.recover(true) {
-					return s.Argue(check.Comparison{Steps: d.steps})
-				}
-				if withTotals { // to learn which inequality is missing
-					s.Argue(check.Comparison{Steps: append(d.steps, check.Limit{Kind: check.Fade, Members: s.Infected})})
-				}
+// comparison tries to prove that the DFE attracts every positive solution if R0 < 1.
+func (s *Search) comparison() bool {
+	return s.Seek(check.Threshold, check.Regular) && s.within(largeWork, func() bool {
+		for _, withTotals := range []bool{false, true} {
+			d := descent{Search: s, region: s.States()}
+			if withTotals {
+				d.capPopulations()
 			}
-			return false
-		})
+			if d.extinguish() && d.recover(true) {
+				return s.Argue(check.Comparison{Steps: d.steps})
+			}
+			if withTotals { // to learn which inequality is missing
+				s.Argue(check.Comparison{Steps: append(d.steps, check.Limit{Kind: check.Fade, Members: s.Infected})})
+			}
+		}
+		return false
 	})
 }
 

@@ -18,11 +18,10 @@ type reduced struct {
 	terms [][]term // nil for a compartment that a level replaces
 }
 
-// lyapunov tries to prove by a Lyapunov function that equilibria with support f are stable, and if it can, globally.
+// lyapunov tries to prove by a Lyapunov function that equilibria with support f are stable.
 func (s *Search) lyapunov(f check.Face) bool {
 	return s.once(fmt.Sprint("lyapunov", f), func() bool {
-		s.regular()
-		s.Generation()
+		s.Seek(check.Invariant)
 		return len(s.Atoms) == 0 && s.within(2*largeWork, func() bool {
 			samples := s.samples(f)
 			if len(samples) == 0 {
@@ -158,22 +157,22 @@ func (s *Search) core(system reduced) (core check.Face) {
 
 // finish finds the rest of the argument for a function whose derivative is not positive.
 func (s *Search) finish(l check.Lyapunov, found bool) bool {
-	if !found {
-		return false
+	return found && s.Argue(s.withInvariance(l))
+}
+
+func (s *Search) onlyLyapunov() bool {
+	f, ok := s.onlyFace()
+	return ok && s.lyapunov(f)
+}
+
+// attraction makes a Lyapunov function global.
+func (s *Search) attraction() bool {
+	var a check.Attraction
+	ok := s.Seek(check.Regular) && s.onlyLyapunov()
+	if ok && len(s.Known.By(check.Descends(s.Known.Live[0])).Argument.(check.Lyapunov).Totals) > 0 {
+		a.Healthy, ok = s.healthy(true)
 	}
-	l = s.withInvariance(l)
-	if s.Known.Regular && len(s.Known.Live) == 1 {
-		global, ok := check.Attraction{Lyapunov: l}, true
-		if len(l.Totals) > 0 {
-			if ok = s.Known.Generation != nil; ok {
-				global.Healthy, ok = s.healthy(true)
-			}
-		}
-		if ok && s.Argue(global) {
-			return true
-		}
-	}
-	return s.Argue(l)
+	return ok && s.attempt(usualWork, a)
 }
 
 // withInvariance adds the steps that lead from dL/dt = 0 to the equilibrium.

@@ -8,15 +8,16 @@ import (
 )
 
 // planar tries Dulac's criterion on each way of writing the system that leaves two compartments at its core.
-func (s *Search) planar(f check.Face) bool {
-	return s.Known.Dissipative && s.within(largeWork, func() bool {
+func (s *Search) planar() bool {
+	f, ok := s.onlyFace()
+	return ok && s.Seek(check.Regular, check.Dissipative) && s.within(largeWork, func() bool {
 		for _, system := range s.reductions(f) {
 			core := s.members(s.core(system))
 			if len(core) != 2 {
 				continue
 			}
 			healthy, ok := s.healthy(false)
-			if !ok || !s.EndemicLocal() || !s.Exists() || !s.unique() {
+			if !ok || !s.Seek(check.Stable(f), check.Exists, check.AtMostOne) {
 				return false
 			}
 			a := check.Planar{Totals: system.steps, Pair: [2]int(core), Healthy: healthy}

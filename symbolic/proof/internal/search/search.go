@@ -22,9 +22,8 @@ type Hints struct {
 type Search struct {
 	*check.Checker
 	Hints
-	Prover      *sign.Prover
-	Certificate []check.Lemma
-	Effort      int64 // multiplies every budget
+	Prover *sign.Prover
+	Effort int64 // multiplies every budget
 
 	// Unmet is the last obligation for which no proof was found.
 	Unmet *check.Obligation
@@ -77,12 +76,9 @@ func (s *Search) within(work int64, f func() bool) (ok bool) {
 
 // Argue checks an argument, and adds it to the certificate if it holds.
 func (s *Search) Argue(argument check.Argument) bool {
-	lemma, err := s.Run(argument, s.oracle)
+	err := s.Checker.Argue(argument, s.oracle)
 	if unmet := (*check.Unmet)(nil); errors.As(err, &unmet) {
 		s.Unmet = &unmet.Obligation
-	}
-	if err == nil {
-		s.Certificate = append(s.Certificate, lemma)
 	}
 	return err == nil
 }
@@ -110,21 +106,3 @@ func (s *Search) Shows(r *check.Region, f poly.Frac, is check.Sign) (ok bool) {
 }
 
 func (s *Search) positive(f poly.Frac) bool { return s.Shows(s.Parameters(), f, check.Positive) }
-
-// NonNegative tries to prove that solutions stay non-negative.
-func (s *Search) NonNegative() bool {
-	return s.once("non-negative", func() bool { return s.attempt(usualWork, check.Inward{}) })
-}
-
-// Cooperative tries to prove that the system is cooperative.
-func (s *Search) Cooperative() bool { return s.attempt(smallWork, check.Cooperation{}) }
-
-// Generation tries to prove the hypotheses of the next-generation method.
-func (s *Search) Generation() bool {
-	return s.once("generation", func() bool { return s.attempt(largeWork, check.NextGeneration{}) })
-}
-
-// DFELocal tries to prove that R0 decides the stability of the DFE.
-func (s *Search) DFELocal() bool {
-	return s.once("dfe-local", func() bool { return s.Generation() && s.attempt(usualWork, check.LocalThreshold{}) })
-}

@@ -1,4 +1,4 @@
-package proof
+package problem
 
 import (
 	"math/big"
@@ -11,34 +11,34 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-// relations gives the signs of a - b under each comparison of a with b.
-var relations = map[dsl.Op]check.Sign{
+// Relations gives the signs of a - b under each comparison of a with b.
+var Relations = map[dsl.Op]check.Sign{
 	dsl.OpLess: check.Negative, dsl.OpLessEqual: check.NonPositive, dsl.OpEqual: check.Zero,
 	dsl.OpGreater: check.Positive, dsl.OpGreaterEqual: check.NonNegative, dsl.OpNotEqual: check.NonZero,
 }
 
-// conjuncts splits a condition at each "and".
-func conjuncts(e *dsl.Expr) []*dsl.Expr {
+// Conjuncts splits a condition at each "and".
+func Conjuncts(e *dsl.Expr) []*dsl.Expr {
 	switch e.Op {
 	case dsl.OpNamed:
-		return conjuncts(e.Args[0])
+		return Conjuncts(e.Args[0])
 	case dsl.OpAnd:
-		return append(conjuncts(e.Args[0]), conjuncts(e.Args[1])...)
+		return append(Conjuncts(e.Args[0]), Conjuncts(e.Args[1])...)
 	}
 	return []*dsl.Expr{e}
 }
 
-// alternatives writes a condition, or its negation, as cases that are each a list of facts.
-func alternatives(e *dsl.Expr, holds bool, read func(*dsl.Expr) (poly.Frac, bool)) (cases [][]check.Fact, ok bool) {
+// Alternatives writes a condition, or its negation, as cases that are each a list of facts.
+func Alternatives(e *dsl.Expr, holds bool, read func(*dsl.Expr) (poly.Frac, bool)) (cases [][]check.Fact, ok bool) {
 	const maxCases = 16
 	switch e.Op {
 	case dsl.OpNamed:
-		return alternatives(e.Args[0], holds, read)
+		return Alternatives(e.Args[0], holds, read)
 	case dsl.OpNot:
-		return alternatives(e.Args[0], !holds, read)
+		return Alternatives(e.Args[0], !holds, read)
 	case dsl.OpAnd, dsl.OpOr:
-		left, okLeft := alternatives(e.Args[0], holds, read)
-		right, okRight := alternatives(e.Args[1], holds, read)
+		left, okLeft := Alternatives(e.Args[0], holds, read)
+		right, okRight := Alternatives(e.Args[1], holds, read)
 		if (e.Op == dsl.OpOr) == holds {
 			cases = append(left, right...)
 			left = nil
@@ -53,7 +53,7 @@ func alternatives(e *dsl.Expr, holds bool, read func(*dsl.Expr) (poly.Frac, bool
 		}
 		return cases, ok
 	}
-	is, ok := relations[e.Op]
+	is, ok := Relations[e.Op]
 	if !ok {
 		return nil, false
 	}
@@ -67,12 +67,12 @@ func alternatives(e *dsl.Expr, holds bool, read func(*dsl.Expr) (poly.Frac, bool
 	return [][]check.Fact{{check.That(gap, is)}}, true
 }
 
-// shows reports whether the checker accepts a proof that f has a sign on r.
-func (t *theory) shows(r *check.Region, f poly.Frac, is check.Sign) (ok bool) {
+// Shows reports whether the checker accepts a proof that f has a sign on r.
+func (t *Statement) Shows(r *check.Region, f poly.Frac, is check.Sign) (ok bool) {
 	const work = 10e6
-	t.space.Ring.Try(work, func() {
+	t.Space.Ring.Try(work, func() {
 		p := check.That(f, is).P
-		proof, _ := t.prover.Prove(r, p, is)
+		proof, _ := t.Prover.Prove(r, p, is)
 		shown, err := r.Sign(p, proof)
 		ok = err == nil && shown.Within(is)
 	})
@@ -80,12 +80,12 @@ func (t *theory) shows(r *check.Region, f poly.Frac, is check.Sign) (ok bool) {
 }
 
 // kernelFacts says what is known on r of a variable that stands for a function that is not rational.
-func (t *theory) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
-	kernel, y, one := t.space.Variables[v], t.space.Var(v), t.space.Int(1)
+func (t *Statement) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
+	kernel, y, one := t.Space.Variables[v], t.Space.Var(v), t.Space.Int(1)
 	say := func(f poly.Frac, is check.Sign) { facts = append(facts, check.That(f, is)) }
 	like := func(argument, value poly.Frac) { // the value has the sign of the argument
 		for _, is := range []check.Sign{check.Positive, check.Negative, check.NonNegative, check.NonPositive} {
-			if t.shows(r, argument, is) {
+			if t.Shows(r, argument, is) {
 				say(value, is)
 				return
 			}
@@ -93,7 +93,7 @@ func (t *theory) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
 	}
 	root := func(exponent *big.Rat) {
 		const maxOrder = 12
-		if t.shows(r, kernel.Args[0], check.NonNegative) {
+		if t.Shows(r, kernel.Args[0], check.NonNegative) {
 			like(kernel.Args[0], y)
 			if exponent != nil && exponent.Sign() > 0 && exponent.Num().Cmp(big.NewInt(maxOrder)) <= 0 && exponent.Denom().Cmp(big.NewInt(maxOrder)) <= 0 {
 				say(y.Pow(int(exponent.Denom().Int64())).Sub(kernel.Args[0].Pow(int(exponent.Num().Int64()))), check.Zero)
@@ -102,8 +102,8 @@ func (t *theory) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
 	}
 	switch name := kernel.Expr.Name; {
 	case kernel.Expr.Op == dsl.OpPi:
-		say(y.Sub(t.space.Int(3)), check.Positive)
-		say(t.space.Int(4).Sub(y), check.Positive)
+		say(y.Sub(t.Space.Int(3)), check.Positive)
+		say(t.Space.Int(4).Sub(y), check.Positive)
 	case kernel.Expr.Op == dsl.OpPow:
 		exponent, _ := kernel.Args[1].Constant()
 		root(exponent)
@@ -129,12 +129,12 @@ func (t *theory) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
 	return facts
 }
 
-// explainKernels adds what is known of the functions in the model: facts for those of the parameters, and atoms for
+// Explain adds what is known of the functions in the model: facts for those of the parameters, and atoms for
 // exponentials of the state. Any other function of the state is beyond the checker.
-func (t *theory) explainKernels() error {
-	p := t.problem
-	for v := 0; v < len(t.space.Variables); v++ {
-		kernel := t.space.Variables[v]
+func (t *Statement) Explain() error {
+	p := t.Problem
+	for v := 0; v < len(t.Space.Variables); v++ {
+		kernel := t.Space.Variables[v]
 		if kernel.Kind != algebra.Kernel {
 			continue
 		}
@@ -148,30 +148,30 @@ func (t *theory) explainKernels() error {
 			continue
 		}
 		exponent := kernel.Args[0]
-		if kernel.Expr.Name != "exp" || !t.space.IsRational(exponent) || t.space.HasState(exponent.Den().Frac()) {
+		if kernel.Expr.Name != "exp" || !t.Space.IsRational(exponent) || t.Space.HasState(exponent.Den().Frac()) {
 			return prose.New("open.notRational", prose.Math(kernel.Expr))
 		}
-		atom, diseaseFree := check.Atom{Var: v, AtDFE: t.space.Var(v)}, map[int]poly.Frac{}
+		atom, diseaseFree := check.Atom{Var: v, AtDFE: t.Space.Var(v)}, map[int]poly.Frac{}
 		for i, x := range p.State {
 			r = r.With(check.Fact{P: p.Ring.Var(x), Is: check.NonNegative})
-			if atom.Gradient = append(atom.Gradient, exponent.Diff(x).Mul(t.space.Var(v))); p.DFE != nil {
+			if atom.Gradient = append(atom.Gradient, exponent.Diff(x).Mul(t.Space.Var(v))); p.DFE != nil {
 				diseaseFree[x] = p.DFE[i]
 			}
 		}
 		atom.Facts = t.kernelFacts(r, v)
-		atom.AtDFE, _ = t.space.Subs(atom.AtDFE, diseaseFree) // an exponential is always defined
+		atom.AtDFE, _ = t.Space.Subs(atom.AtDFE, diseaseFree) // an exponential is always defined
 		p.Atoms = append(p.Atoms, atom)
 	}
 	return nil
 }
 
-// kernelsOf lists the facts on r about the functions in some polynomials that the problem does not have.
-func (t *theory) kernelsOf(r *check.Region, ps ...poly.Poly) (facts []check.Fact) {
+// KernelsOf lists the facts on r about the functions in some polynomials that the problem does not have.
+func (t *Statement) KernelsOf(r *check.Region, ps ...poly.Poly) (facts []check.Fact) {
 	seen := map[int]bool{}
 	var visit func(vars []int)
 	visit = func(vars []int) {
 		for _, v := range vars {
-			if kernel := t.space.Variables[v]; kernel.Kind == algebra.Kernel && !seen[v] && !slices.Contains(t.problem.Opaque, v) {
+			if kernel := t.Space.Variables[v]; kernel.Kind == algebra.Kernel && !seen[v] && !slices.Contains(t.Opaque, v) {
 				seen[v] = true
 				for _, argument := range kernel.Args {
 					visit(argument.Vars())

@@ -1,0 +1,118 @@
+package check_test
+
+import "github.com/epi-lang/epi/symbolic/proof/internal/check"
+
+func (b *bench) sirSupports() check.Supports {
+	return check.Supports{Feeds: []check.Feed{{To: b.members("born S")[0]}, {From: b.face("from I"), To: 2}}}
+}
+
+// sirKnown has all that comes before the endemic equilibrium.
+func (b *bench) sirKnown() {
+	b.sir()
+	b.given(check.Inward{}, b.sirBounds(), check.Regularity{}, check.NextGeneration{}, b.sirSupports())
+}
+
+func (b *bench) sirDescartes() check.Descartes {
+	return check.Descartes{
+		Unknown: b.f("z").Vars()[0], Meaning: b.f("(I)"), State: b.list("(gamma + mu)/beta, z, gamma*z/mu"), Turn: 1, Rootless: true,
+		Polynomial: b.f("beta*(gamma + mu)*z + mu*(gamma + mu) - beta*A").Num(),
+	}
+}
+
+// sirVolterra has dL/dt = -A (g(S*/S) + g(S/S*)).
+func (b *bench) volterra(face string) check.Lyapunov {
+	l := check.Lyapunov{Face: b.face(face), Volterra: b.list("1, 1, 0"), Gaps: []check.Gap{{Weight: b.f("1*A"), Powers: []int{1}}, {Weight: b.f("A*1"), Powers: []int{-1}}}}
+	l.Bases = append(l.Bases, b.f("(S)").Num())
+	if !b.omit("LaSalle") {
+		l.LaSalle = []check.Limit{{Kind: check.Stationary, Y: b.list("S - S_")}}
+	}
+	return l
+}
+
+func (b *bench) sirVolterra() check.Lyapunov {
+	l := b.volterra("on S I R")
+	if !b.omit("Rest") {
+		l.Rest = []check.Limit{b.step(check.Decay, "R - R_", "-mu")}
+	}
+	return l
+}
+
+func init() {
+	const whole = check.Face(7)
+	tries("supports", func(b *bench) check.Argument {
+		b.sir()
+		s := b.sirSupports()
+		if b.omit("the endemic face") {
+			s.Barren = []check.Face{whole}
+		}
+		return s
+	}, gives(check.Faces), "born S => born I", "from I => from S", "without the endemic face", "beta, gamma => beta, gamma in [0, 1]")
+
+	tries("burnout", func(b *bench) check.Argument {
+		b.state("compartments S, I, R\ninfected I\nparam beta, gamma\nS' = -beta*S*I\nI' = beta*S*I - gamma*I\nR' = gamma*I + 0*R", "1, 0, 0", "beta")
+		return check.Burnout{Feeds: []check.Feed{{From: b.face("from I"), To: b.members("to R")[0]}}}
+	}, gives(check.Faces), "from I => from S", "from I => from S I", "to R => to I", "+ 0*R => - R")
+
+	tries("supercritical", func(b *bench) check.Argument { b.sirKnown(); return check.Supercritical{} }, gives(check.NoneBelow),
+		"without Supports", "without NextGeneration", "I' = beta*S*I => I' = I^2 + beta*S*I")
+	tries("supercritical", func(b *bench) check.Argument { b.sirKnown(); return check.Supercritical{Vectors: b.matrix("(I_)")} }, gives(check.NoneBelow),
+		"(I_) => 0", "(I_) => -I_", "I' = beta*S*I => I' = I^2 + beta*S*I")
+
+	tries("descartes", func(b *bench) check.Argument { b.sirKnown(); return b.sirDescartes() }, gives(check.Exists, check.AtMostOne, check.NoneBelow),
+		"without Supports", "(I) => R", "gamma*z/mu => z", "- beta*A => - 2*beta*A", "beta*(gamma + mu)*z => -beta*(gamma + mu)*z")
+
+	tries("index", func(b *bench) check.Argument {
+		b.sirKnown()
+		return check.Index{Healthy: b.sirRecovers(), Unique: true}
+	}, gives(check.Exists, check.AtMostOne),
+		"without Regularity", "without NextGeneration", "without Supports", "S - A/mu, R => S - A/mu, 0", "- mu*R => - mu*R + R/(1 + R^2)*R")
+
+	tries("subcritical", func(b *bench) check.Argument {
+		b.state("compartments S, I\ninfected I\nparam mu, p in (0, 1)\nS' = mu - p*mu*S*I - mu*S\nI' = p*mu*S*I - mu*I", "1, 0", "p*mu*1")
+		b.given(check.NextGeneration{})
+		return check.Subcritical{}
+	}, gives(check.Exists, check.AtMostOne, check.Attracts), "without NextGeneration", "(0, 1) => (0, 2)", "- mu*I => - mu*I/2")
+
+	tries("routh-hurwitz", func(b *bench) check.Argument {
+		b.sir()
+		return check.RouthHurwitz{Linearized: check.Linearized{Face: b.face("on S I R")}}
+	}, gives(check.Stable(whole)), "I' = beta*S*I => I' = I^2 + beta*S*I", "A - beta*S*I => A*S - beta*S*I", "R' = gamma*I - mu*R => R' = mu*R - gamma*I", "on S I R => on")
+
+	tries("unstable", func(b *bench) check.Argument {
+		b.state("compartments S, I\ninfected I\nparam a\nS' = a - S\nI' = I^2 - a*I", "a, 0", "0")
+		return check.Unstable{Linearized: check.Linearized{Face: b.face("on S I")}, Factor: b.members("factor I")[0], Index: 1}
+	}, nil, "factor I => factor S", "I^2 - a*I => a*I - I^2", "on S I => on S")
+
+	holds := func(b *bench) check.Holds {
+		b.sir()
+		return check.Holds{Face: whole, Given: []check.Fact{check.That(b.f("gamma - mu"), check.Positive)}, Goal: b.f("R_ - I_"), Is: check.Positive}
+	}
+	tries("holds", func(b *bench) check.Argument { return holds(b) }, nil, "gamma - mu => 2*gamma - mu", "R_ - I_ => R_ - S_", "R_ - I_ => 1/(R_ - 2*I_)^2")
+	tries("contraposition", func(b *bench) check.Argument { return check.Contraposition{Holds: holds(b)} }, nil,
+		"gamma - mu => 2*gamma - mu", "R_ - I_ => R_ - S_", "R_ - I_ => 1/(R_ - 2*I_)^2")
+
+	tries("lyapunov", func(b *bench) check.Argument { b.sirKnown(); return b.sirVolterra() }, gives(check.Stable(whole), check.Descends(whole), check.AtMostOne),
+		"without Supports", "without LaSalle", "without Rest", "1, 1, 0 => 1, 2, 0", "1, 1, 0 => 1, 1, 1", "1*A => 2*A", "1*A => -A", "(S) => I",
+		"on S I R => on S I", "S - S_ => I - I_", "I' = beta*S*I => I' = I^2 + beta*S*I")
+
+	tries("attraction", func(b *bench) check.Argument { b.sirKnown(); b.given(b.sirVolterra()); return check.Attraction{} }, gives(check.Attracts),
+		"without Lyapunov", "without Regularity", "without Supports")
+
+	tries("dominance", func(b *bench) check.Argument {
+		b.state("compartments S, I, J\ninfected I, J\nparam A, mu, beta, c\nS' = A - beta*S*I - c*S*J - mu*S\nI' = beta*S*I - mu*I\nJ' = c*S*J - mu*J", "A/mu, 0, 0", "0")
+		b.given(check.Inward{}, b.sirBounds(), check.Regularity{}, check.Supports{Feeds: []check.Feed{{To: 0}}})
+		l := b.volterra("on S I")
+		l.Given, l.Linear = []check.Fact{check.That(b.f("beta - c"), check.Positive)}, b.list("0, 0, 1")
+		l.Drains = []check.Weighted{{Weight: b.f("mu - c*S_"), Of: b.f("J")}}
+		return check.Dominance{Lyapunov: l}
+	}, nil, "without Regularity", "beta - c => c - beta", "beta - c => beta", "0, 0, 1 => 0, 0, 2", "0, 0, 1 => 0, 1, 1", "mu - c*S_ => mu")
+
+	tries("planar", func(b *bench) check.Argument {
+		b.sirKnown()
+		b.given(b.sirDescartes(), check.RouthHurwitz{Linearized: check.Linearized{Face: whole}})
+		a := check.Planar{Pair: [2]int(b.members("pair S I")), Multiplier: b.f("1/I"), Healthy: b.sirRecovers(), Rest: b.sirVolterra().Rest}
+		a.Terms[0], a.Terms[1] = b.list("A, -beta*S*I, -mu*S"), b.list("beta*S*I, -(gamma + mu)*I")
+		return a
+	}, gives(check.Attracts), "without Descartes", "without RouthHurwitz", "without Rest", "pair S I => pair S R", "1/I => -1/I", "1/I => 1", "1/I => 1/(I*R)",
+		"A, -beta*S*I => 2*A, -beta*S*I", "S - A/mu, R => S - A/mu, 0")
+}
