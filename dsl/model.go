@@ -21,6 +21,9 @@ type Model struct {
 	Scenarios    []Scenario
 	Scenario     string // the one applied, if any
 	Events       []Event
+	Period       *Expr // in parameters: the time after which rates and events repeat; nil if none is declared
+	PeriodSpan   Span
+	FrozenAt     *Expr // if not nil, a constant: R0 and equilibria are those of the rates frozen at this time
 	Claims       []Claim
 	Indices      []Index
 	Families     []Family
@@ -57,6 +60,7 @@ func (m *Model) Rewritten(rewrite func(*Expr) *Expr) *Model {
 	assign(&n.DiseaseFree)
 	change(&n.Scenarios, func(s *Scenario) { assign(&s.Assignments) })
 	change(&n.Events, func(e *Event) { put(&e.At, &e.Every, &e.When); assign(&e.Assignments) })
+	put(&n.Period, &n.FrozenAt)
 	change(&n.Claims, func(c *Claim) { put(&c.Comparison, &c.When) })
 	return &n
 }

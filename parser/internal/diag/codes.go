@@ -35,6 +35,7 @@ const (
 	BadCondition   Code = "E214"
 	BadClaim       Code = "E215"
 	NoEquilibrium  Code = "E216" // found by analysis, not by the parser
+	WrongPeriod    Code = "E230" // likewise
 )
 
 // Errors in indices and data, and the limits.

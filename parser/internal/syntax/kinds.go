@@ -52,6 +52,8 @@ var (
 		usage: "a repeated event is written: every 15: S = 0.8*S, R = R + 0.2*S"})
 	When = define(Kind{Word: "when", shape: event, interrupts: true, synonyms: "if",
 		usage: "an event is written: when I > 100: beta = 0.08"})
+	Period = define(Kind{Word: "period", shape: formulas,
+		usage: "the time after which rates and events repeat is written: period 365"})
 	Claim = define(Kind{Word: "claim", shape: claim, interrupts: true,
 		usage: "a claim is written: claim at endemic: stable when R0 > 1"})
 
