@@ -26,7 +26,7 @@ func (m *Model) Transfers() []Flow {
 	if written == nil {
 		return slices.Clip(m.Flows)
 	}
-	r.findFeeders()
+	r.feeds = m.used(m.Rates()...)
 	open := r.pairEqual(pointers(written))
 	open = slices.DeleteFunc(open, r.takeBirth)
 	var pieces []term
@@ -71,15 +71,6 @@ type reader struct {
 	model *Model
 	feeds []bool // whether a compartment occurs in any rate
 	flows []Flow
-}
-
-func (r *reader) findFeeders() {
-	r.feeds = make([]bool, len(r.model.Compartments))
-	Walk(func(e *Expr) {
-		if e.Op == OpCompartment {
-			r.feeds[e.Index] = true
-		}
-	}, r.model.Rates()...)
 }
 
 func (r *reader) add(from, to int, rate *Expr, marked bool) {

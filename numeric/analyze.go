@@ -1,9 +1,10 @@
 package numeric
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
-	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -18,71 +19,52 @@ func Analyze(ctx context.Context, m *dsl.Model) (*Analysis, error) { return anal
 // AnalyzeR0 is Analyze without the Jacobian and the equilibria.
 func AnalyzeR0(ctx context.Context, m *dsl.Model) (*Analysis, error) { return analyze(ctx, m, false) }
 
-// mostAlongside is the size up to which reading a model twice costs less than waiting for its numbers.
-const mostAlongside = 24
-
 func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	narrowed, shares := withShares(m)
-	a, system := &Analysis{Model: m}, symbolic.Derive(ctx, narrowed)
-	own, start := system, atOnce
-	if len(m.Compartments) <= mostAlongside {
-		own, start = symbolic.Derive(ctx, m), alongside
+	solver := newSolver(ctx, m)
+	numbers, err := solver.numbers(whole)
+	if err != nil {
+		return nil, err
 	}
-	var solver *solver
-	waitForNumbers := start(func() {
-		solver = newSolver(ctx, m, own)
-		if _, err := solver.numbers(whole); err != nil {
-			cancel(err)
-		} else if whole {
-			a.Jacobian = own.Jacobian()
-		}
-	})
-	noFormulas, noSplit, noGeneration := system.NoFormulas(), error(nil), error(nil)
+	a, system := &Analysis{Model: m, Numbers: *numbers}, solver.system
+	narrowed, shares := withShares(m)
+	if narrowed != m {
+		system = symbolic.Derive(ctx, narrowed)
+	}
+	noFormulas, noGeneration := system.NoFormulas(), error(nil)
+	if !errors.Is(solver.noExact, symbolic.ErrTooLarge) {
+		a.warn(noFormulas)
+	}
 	a.Equations, a.Conserved = system.Equations(), system.Conserved()
 	if !system.DependsOnTime() {
-		a.Split, noSplit = system.Split()
+		a.Split, err = system.Split()
+		a.warn(err)
 	}
 	if noFormulas == nil && a.Split != nil {
 		a.NextGeneration, noGeneration = system.NextGeneration()
 	}
 	if whole {
+		a.Jacobian = solver.system.Jacobian()
 		a.deriveForms(system)
 	}
-	var finishReview func() error
-	waitForReview := start(func() {
-		if waitForNumbers(); ctx.Err() != nil {
-			return
-		}
-		if a.Numbers = solver.result; !slices.ContainsFunc(a.Warnings, func(n prose.Note) bool { return n.Key == "size.exact" }) {
-			a.warn(noFormulas)
-		}
-		a.warn(noSplit)
-		a.disclose(shares)
-		a.explainR0(noGeneration, solver)
-		finishReview = review(ctx, a, narrowed, whole)
-	})
-	for i := range a.Forms {
-		a.Forms[i].Linearization = system.Linearize(a.Forms[i].ClosedForm)
-	}
-	if waitForReview(); ctx.Err() != nil {
-		return nil, context.Cause(ctx)
-	}
-	if err := finishReview(); err != nil {
-		return nil, err
+	a.disclose(shares)
+	a.explainR0(noGeneration, solver)
+	if err := review(ctx, a, narrowed, whole); err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	if whole && noFormulas == nil && !a.FormsComplete && (a.Equilibria == nil || slices.ContainsFunc(a.Equilibria, func(e Equilibrium) bool { return e.Form == nil })) {
 		a.warn(prose.New("equilibria.noFormula"))
 	}
-	return a, ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return a, nil
 }
 
 func (a *Analysis) deriveForms(system *symbolic.System) {
 	var forms []symbolic.ClosedForm
 	forms, a.FormsComplete = system.ClosedForms()
 	for _, form := range forms {
-		a.Forms = append(a.Forms, Form{ClosedForm: form})
+		a.Forms = append(a.Forms, Form{form, system.Linearize(form)})
 	}
 	if linear := linearCase(forms, a.Model); linear != nil {
 		a.Forms = append(a.Forms, Form{ClosedForm: *linear})
@@ -93,29 +75,14 @@ func (a *Analysis) deriveForms(system *symbolic.System) {
 func (a *Analysis) explainR0(noGeneration error, s *solver) {
 	switch {
 	case noGeneration == nil:
-	case isNote(a.NoR0, "values.missing"):
+	case errors.Is(a.NoR0, symbolic.ErrNoValues):
 		a.NoR0 = noGeneration
 		a.warn(noGeneration)
-	case a.R0 != nil && isNote(noGeneration, "budget.r0"):
+	case a.R0 != nil && errors.Is(noGeneration, symbolic.ErrBudget):
 		a.warn(noGeneration)
 	case a.R0 != nil:
 		a.warn(s.whyNoFormula())
 	}
-}
-
-func atOnce(work func()) (wait func()) {
-	work()
-	return func() {}
-}
-
-// alongside starts work on another core. A panic there happens again in wait, where a caller can recover.
-func alongside(work func()) (wait func()) {
-	once := sync.OnceFunc(work)
-	go func() {
-		defer func() { _ = recover() }()
-		once()
-	}()
-	return once
 }
 
 // whyNoFormula explains an R0 that has a value only. Mostly, births and deaths have

@@ -175,7 +175,7 @@ func (s *solver) warnOfCounters() {
 			used[e.Index] = true
 		}
 	}, s.model.Rates()...)
-	flows, infected := s.model.Transfers(), s.system.Infected()
+	flows, infected := s.system.Network().Flows, s.system.Infected()
 	isRefilled := slices.ContainsFunc(flows, func(refill dsl.Flow) bool {
 		return (refill.From == dsl.Outside || s.result.R0.State[refill.From] == 0) && refill.To != dsl.Outside && !slices.Contains(infected, refill.To) &&
 			slices.ContainsFunc(flows, func(flow dsl.Flow) bool { return flow.From == refill.To && slices.Contains(infected, flow.To) })

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
@@ -42,7 +41,7 @@ func (s *solver) followedEquilibria() {
 		return
 	}
 	s.warn(prose.New("equilibria.followed"))
-	settled := steady.Settle(s.ctx, s.model, s.spreadOut(state))
+	settled := steady.Settle(s.ctx, s.model, s.system.Network().Flows, s.spreadOut(state))
 	if settled == nil || s.field.Restless(settled, atRest) >= 0 {
 		return
 	}
@@ -56,18 +55,12 @@ func (s *solver) followedEquilibria() {
 // countConserved counts the groups, joined by flows, whose rates add up to zero.
 func (s *solver) countConserved() (count int) {
 	const rounding = 1e-12
-	n := len(s.model.Compartments)
-	neighbours, state := make([][]int, n), make([]float64, n)
-	for _, flow := range s.model.Transfers() {
-		if flow.From != dsl.Outside && flow.To != dsl.Outside {
-			neighbours[flow.From], neighbours[flow.To] = append(neighbours[flow.From], flow.To), append(neighbours[flow.To], flow.From)
-		}
-	}
+	state := make([]float64, len(s.model.Compartments))
 	for c := range state {
 		state[c] = 1 + float64(c*7919%1009)/1009 // any state that is not special
 	}
 	rates := s.field.Rates(state)
-	for _, group := range symbolic.Blocks(neighbours) {
+	for _, group := range s.system.Network().Populations {
 		sum, size := 0.0, 0.0
 		for _, c := range group {
 			sum, size = sum+rates[c], size+max(rates[c], -rates[c])

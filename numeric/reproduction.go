@@ -48,8 +48,7 @@ func (s *solver) approximateReproduction() (*Reproduction, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := s.field.Gradients(split.NewInfections, state).Columns(split.Infected)
-	v := f.Combine(1, -1, s.field.Jacobian(state).Principal(split.Infected))
+	f, v := sparse.Transmission(split, dsl.Point{Parameters: s.model.Values(), State: state})
 	factors, err := s.checkedFactors(f, v, split.Infected)
 	if err != nil {
 		return nil, err
@@ -79,20 +78,13 @@ func (s *solver) approximateReproduction() (*Reproduction, error) {
 
 // checkedFactors factors V, after checking the hypotheses of the method.
 func (s *solver) checkedFactors(f, v sparse.Matrix, infected []int) (*sparse.Factors, error) {
-	const rounding, maxWork = 1e-12, 5e10
+	const maxWork = 5e10
 	name := func(i int) prose.Part { return prose.Math(s.model.Compartment(infected[i])) }
 	if !f.IsFinite() || !v.IsFinite() {
 		return nil, prose.New("r0.notSmooth")
 	}
 	if i, j, found := f.Find(func(_ int, entry sparse.Entry) bool { return entry.Value < 0 }); found {
 		return nil, prose.New("r0.negativeF", name(j), name(i))
-	}
-	// V is a difference, in which an entry of F can leave its rounding error.
-	for i, row := range v {
-		v[i] = slices.DeleteFunc(row, func(entry sparse.Entry) bool {
-			k, found := slices.BinarySearchFunc(f[i], entry.Column, func(e sparse.Entry, column int) int { return e.Column - column })
-			return found && math.Abs(entry.Value) <= rounding*f[i][k].Value
-		})
 	}
 	if i, j, found := v.Find(func(i int, entry sparse.Entry) bool { return entry.Column != i && entry.Value > 0 }); found {
 		return nil, prose.New("r0.positiveV", name(j), name(i))

@@ -29,6 +29,7 @@ type Form struct {
 
 // Numbers is the part of an analysis that holds at the model's numbers only.
 type Numbers struct {
+	Infected   []int // empty if none is declared or can be inferred; no Kind then means anything
 	R0         *Reproduction
 	NoR0       error         // why R0 is nil
 	Equilibria []Equilibrium // disease-free first, R0's own before all; then endemic, the most infected first

@@ -12,6 +12,7 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/opinion"
+	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -25,12 +26,11 @@ const agreement = 1e-8
 
 // review gets a second opinion on every formula, from govaluate, at typical
 // numbers of the ranged model; and it matches the equilibria at the model's own numbers to their forms.
-// Only finish reads the linearizations, so they may be derived meanwhile.
-func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) (finish func() error) {
+func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) error {
 	own := newReviewer(a.Model, &a.Numbers)
 	r := own
 	if typical := symbolic.AtTypical(ranged); typical != ranged && (a.NextGeneration != nil || a.Jacobian != nil) {
-		numbers, err := newSolver(ctx, typical, symbolic.Derive(ctx, typical)).numbers(whole && a.Forms != nil)
+		numbers, err := newSolver(ctx, typical).numbers(whole && a.Forms != nil)
 		if err != nil {
 			numbers = &Numbers{} // the dfe line holds at the model's own numbers only
 		}
@@ -51,11 +51,7 @@ func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) (fi
 	if ng := a.NextGeneration; ng != nil && ng.R0 != nil && a.R0 != nil && !own.agrees(own.at(a.R0.State), ng.R0, a.R0.Value, 0) {
 		a.warn(prose.New("r0.otherState"))
 	}
-	return func() error {
-		r.checkLinearizations()
-		own.checkLinearizations()
-		return cmp.Or(r.err, own.err)
-	}
+	return cmp.Or(r.err, own.err)
 }
 
 type reviewer struct {
@@ -65,7 +61,6 @@ type reviewer struct {
 	field      *steady.Field
 	programs   *opinion.Cache
 	totals     []steady.Total
-	waiting    []sighting // for their linearizations to be checked
 	err        error
 }
 
@@ -173,8 +168,7 @@ func (r *reviewer) checkNextGeneration(a *Analysis) {
 	if ng.State != nil && !r.gives(at, ng.State, found.State) {
 		return // the state may still be checked as one of the forms
 	}
-	f := r.field.Gradients(a.Split.NewInfections, found.State).Columns(found.Infected)
-	v := r.field.Gradients(a.Split.Transitions, found.State).Columns(found.Infected)
+	f, v := sparse.Transmission(a.Split, at.Point)
 	r.expectGradients("F", at, ng.F, a.Split.NewInfections, f.Rows())
 	r.expectGradients("V", at, ng.V, a.Split.Transitions, v.Rows())
 	for i, row := range ng.K {

@@ -115,23 +115,9 @@ func (r *reviewer) checkAt(form *Form, e Equilibrium) {
 			r.err = fmt.Errorf("%w: an equilibrium exists although %v is false", ErrDisagreement, condition)
 		}
 	}
-	r.waiting = append(r.waiting, sighting{form, at, e})
-}
-
-// sighting is an equilibrium that a form gives.
-type sighting struct {
-	form        *Form
-	at          viewpoint
-	equilibrium Equilibrium
-}
-
-func (r *reviewer) checkLinearizations() {
-	for _, s := range r.waiting {
-		if l := s.form.Linearization; l != nil && len(s.equilibrium.Characteristic) == len(l.Compartments)+1 {
-			r.checkLinearization(l, s.at, s.equilibrium)
-		}
+	if l := form.Linearization; l != nil && len(e.Characteristic) == len(l.Compartments)+1 {
+		r.checkLinearization(l, at, e)
 	}
-	r.waiting = nil
 }
 
 func (r *reviewer) isBorderline(at viewpoint, condition *dsl.Expr) bool {

@@ -33,7 +33,7 @@ func TestTheSecondOpinionCatchesAWrongFormula(t *testing.T) {
 		for i := range a.Equilibria {
 			a.Equilibria[i].Form = nil
 		}
-		if err := review(t.Context(), a, a.Model, true)(); !errors.Is(err, ErrDisagreement) {
+		if err := review(t.Context(), a, a.Model, true); !errors.Is(err, ErrDisagreement) {
 			t.Errorf("a wrong %s gave %v", name, err)
 		}
 	}

@@ -60,12 +60,8 @@ func (a *Analysis) disclose(presumed []*dsl.Expr) {
 		return
 	}
 	a.warn(prose.New("ranges.shares", prose.Math(presumed...)))
-	if a.NextGeneration != nil {
-		for i, note := range a.NextGeneration.Notes {
-			if note.Key == "r0.hypotheses" {
-				a.NextGeneration.Notes[i] = prose.New("r0.hypothesesPresumed", prose.Math(presumed...))
-			}
-		}
+	if ng := a.NextGeneration; ng != nil && ng.Hypotheses {
+		ng.Notes[0] = prose.New("r0.hypothesesPresumed", prose.Math(presumed...))
 	}
 }
 

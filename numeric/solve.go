@@ -17,13 +17,13 @@ import (
 // A part that has no answer is left out with a warning; the error is for a
 // wrong dfe line, a cancelled context, or ErrDisagreement.
 func Solve(ctx context.Context, m *dsl.Model) (*Numbers, error) {
-	return newSolver(ctx, m, symbolic.Derive(ctx, m)).numbers(true)
+	return newSolver(ctx, m).numbers(true)
 }
 
 // R0 finds the basic reproduction number of a model of any size. If there is
 // none, the error is a prose.Note that says why.
 func R0(ctx context.Context, m *dsl.Model) (*Reproduction, error) {
-	numbers, err := newSolver(ctx, m, symbolic.Derive(ctx, m)).numbers(false)
+	numbers, err := newSolver(ctx, m).numbers(false)
 	if err != nil {
 		return nil, err
 	}
@@ -36,13 +36,14 @@ type solver struct {
 	model       *dsl.Model
 	system      *symbolic.System
 	exact       *symbolic.Exact // nil if out of reach
+	noExact     error           // why
 	field       *steady.Field
 	diseaseFree func() ([]float64, error)
 	result      Numbers
 }
 
-func newSolver(ctx context.Context, m *dsl.Model, system *symbolic.System) *solver {
-	s := &solver{ctx: ctx, model: m, system: system, field: steady.NewField(m)}
+func newSolver(ctx context.Context, m *dsl.Model) *solver {
+	s := &solver{ctx: ctx, model: m, system: symbolic.Derive(ctx, m), field: steady.NewField(m)}
 	s.diseaseFree = sync.OnceValues(s.findDiseaseFree)
 	return s
 }
@@ -56,20 +57,14 @@ func (n *Numbers) warn(reason error) {
 	}
 }
 
-func isNote(err error, keys ...string) bool {
-	var note prose.Note
-	return errors.As(err, &note) && slices.Contains(keys, note.Key)
-}
-
 func (s *solver) numbers(withEquilibria bool) (*Numbers, error) {
 	if len(s.model.Events) > 0 {
 		s.warn(prose.New("events.ignored"))
 	}
-	var err error
-	s.exact, err = s.system.AtNumbers()
-	s.warn(err)
-	if err != nil && !isNote(err, "size.exact", "budget.rates") {
-		s.result.NoR0 = err
+	s.result.Infected = s.system.Infected()
+	s.exact, s.noExact = s.system.AtNumbers()
+	if s.warn(s.noExact); s.noExact != nil && !errors.Is(s.noExact, symbolic.ErrTooLarge) && !errors.Is(s.noExact, symbolic.ErrBudget) {
+		s.result.NoR0 = s.noExact
 		return &s.result, s.ctx.Err()
 	}
 	s.result.R0, s.result.NoR0 = s.reproduction()

@@ -146,7 +146,7 @@ func (s *System) Jacobian() [][]*dsl.Expr {
 		plain.learnSums(equations)
 		reader := plain.space.NewReader()
 		reader.Brackets, reader.StateBrackets = true, true
-		if matrix, defined := system.Matrix(plain.space, reader, rows, indices(n)); defined {
+		if matrix, defined := system.Matrix(plain.space, reader, rows); defined {
 			jacobian = system.Map(matrix, plain.write)
 		}
 	})

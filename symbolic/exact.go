@@ -47,7 +47,7 @@ func (s *System) AtNumbers() (*Exact, error) {
 		return nil, err
 	}
 	if n := len(s.model.Compartments); n > maxExactCompartments {
-		return nil, prose.New("size.exact", prose.Count(n))
+		return nil, prose.New("size.exact", prose.Count(n)).Because(ErrTooLarge)
 	}
 	exact, err := s.exactly(algebra.NewNumberSpace(s.ctx, s.model))
 	if err != nil {
@@ -75,7 +75,7 @@ func MissingValues(m *dsl.Model) error {
 	if missing == nil {
 		return nil
 	}
-	return prose.New("values.missing", prose.Math(missing...))
+	return prose.New("values.missing", prose.Math(missing...)).Because(ErrNoValues)
 }
 
 func (x *Exact) names(compartments []int) []*dsl.Expr {

@@ -35,7 +35,7 @@ func (s *System) newGeneral() (*general, error) {
 		return nil, prose.New("time.dependent")
 	}
 	if !s.fitsFormulas() {
-		return nil, prose.New("size.formulas", prose.Count(len(s.model.Compartments)), prose.Count(len(s.model.Parameters)))
+		return nil, prose.New("size.formulas", prose.Count(len(s.model.Compartments)), prose.Count(len(s.model.Parameters))).Because(ErrTooLarge)
 	}
 	space := algebra.NewSpace(s.ctx, s.model)
 	exact, err := s.exactly(space)
@@ -51,7 +51,7 @@ func (s *System) newGeneral() (*general, error) {
 		g.taken[total.Name.Name] = true
 	}
 	if !space.Ring.Try(mediumWork, g.abbreviate) {
-		return nil, prose.New("budget.rates")
+		return nil, prose.New("budget.rates").Because(ErrBudget)
 	}
 	return g, nil
 }

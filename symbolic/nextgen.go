@@ -35,7 +35,7 @@ func (s *System) deriveNextGeneration() (*NextGeneration, error) {
 	}
 	if !g.space.Ring.Try(largeWork, func() { err = g.transmission(result, at) }) {
 		if result.F == nil {
-			return nil, prose.New("budget.r0")
+			return nil, prose.New("budget.r0").Because(ErrBudget)
 		}
 		result.Notes = append(result.Notes, prose.New("budget.r0"))
 	}
@@ -83,11 +83,11 @@ func (g *general) transmission(result *NextGeneration, at *place) error {
 	if err != nil {
 		return err
 	}
-	if shown {
-		result.Notes = append(result.Notes, prose.New("r0.hypotheses"))
-	} else {
-		result.Notes = append(result.Notes, prose.New("r0.hypothesesOpen"))
+	hypotheses := prose.New("r0.hypothesesOpen")
+	if result.Hypotheses = shown; shown {
+		hypotheses = prose.New("r0.hypotheses")
 	}
+	result.Notes = slices.Insert(result.Notes, 0, hypotheses)
 	k := system.Product(f, inverse)
 	g.spectralRadius(result, at, k, system.Product(inverse, f))
 	result.VInverse, result.K = system.Map(inverse, show), system.Map(k, show)

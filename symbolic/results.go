@@ -36,7 +36,8 @@ type NextGeneration struct {
 	R0                *dsl.Expr     // a name for the formula
 	Routes            []Route       // where R0 is a sum or a maximum
 	Polynomial        *dsl.Expr     // without R0: the polynomial in the symbol x whose largest root it is
-	Notes             []prose.Note  // the form of K, and the hypotheses that were checked
+	Hypotheses        bool          // those of the method were shown for all admissible parameters
+	Notes             []prose.Note  // first on the hypotheses, then on the state and the form of K
 }
 
 // Route is one part of R0.

@@ -14,6 +14,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
+	"github.com/epi-lang/epi/symbolic/internal/calculus"
 	"github.com/epi-lang/epi/symbolic/internal/system"
 	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
@@ -39,6 +40,7 @@ type System struct {
 	model *dsl.Model
 
 	dependsOnTime  func() bool
+	network        func() *dsl.Network
 	terms          func() []terms.Term
 	split          func() (terms.Split, error)
 	general        func() (*general, error)
@@ -51,8 +53,9 @@ type System struct {
 func Derive(ctx context.Context, m *dsl.Model) *System {
 	s := &System{ctx: ctx, model: m}
 	s.dependsOnTime = sync.OnceValue(func() bool { return dsl.Node(dsl.OpTuple, m.Rates()...).Contains(dsl.OpTime) })
+	s.network = sync.OnceValue(m.Network)
 	s.terms = sync.OnceValue(func() []terms.Term { return terms.Decompose(m) })
-	s.split = sync.OnceValues(func() (terms.Split, error) { return terms.Infer(m, s.terms) })
+	s.split = sync.OnceValues(func() (terms.Split, error) { return terms.Infer(m, s.terms, s.network) })
 	s.general = sync.OnceValues(s.newGeneral)
 	s.nextGeneration = sync.OnceValues(s.deriveNextGeneration)
 	s.closedForms = sync.OnceValues(s.deriveClosedForms)
@@ -67,6 +70,9 @@ func Typical(m *dsl.Model) []float64 { return terms.Reference(m) }
 // Jacobian, but no equilibria and no R0 of this kind.
 func (s *System) DependsOnTime() bool { return s.dependsOnTime() }
 
+// Network is the model's flows, reactions and populations.
+func (s *System) Network() *dsl.Network { return s.network() }
+
 // NoFormulas says why the model gets no formulas, and is nil if it gets them.
 func (s *System) NoFormulas() error {
 	_, err := s.general()
@@ -80,14 +86,15 @@ func (s *System) fitsFormulas() bool {
 // exactly reads the model into a space, within budget.
 func (s *System) exactly(space *algebra.Space) (exact *system.System, err error) {
 	split, _ := s.split() // equilibria do not need one
-	if !space.Ring.Try(mediumWork, func() { exact, err = system.New(space, s.terms(), split) }) {
-		return nil, prose.New("budget.rates")
+	if !space.Ring.Try(mediumWork, func() { exact, err = system.New(space, s.terms(), split, s.Network().Flows) }) {
+		return nil, prose.New("budget.rates").Because(ErrBudget)
 	}
 	return exact, err
 }
 
 // Split divides the infected compartments' rates, by the model's marks where it
-// has them and by inference where not. The error shows the line to add.
+// has them and by inference where not. The rates may depend on t.
+// The error shows the line to add.
 func (s *System) Split() (*Split, error) {
 	found, err := s.split()
 	if err != nil {
@@ -106,6 +113,12 @@ func (s *System) Split() (*Split, error) {
 	return split, nil
 }
 
+// Matrices gives F and V as sparse rows of formulas in the compartments, the
+// parameters and t. Rows and columns are positions in Infected.
+func (s *Split) Matrices() (f, v [][]Partial) {
+	return calculus.Transmission(s.Infected, s.NewInfections, s.Transitions)
+}
+
 // Infected lists the infected compartments, if they are known. They can be
 // known although Split fails.
 func (s *System) Infected() []int {
@@ -115,7 +128,9 @@ func (s *System) Infected() []int {
 
 // DiseaseFreeStart is the initial state with the infected handed back to the
 // compartments that they come from, in parameters.
-func (s *System) DiseaseFreeStart() []*dsl.Expr { return terms.HandedBack(s.model, s.Infected()) }
+func (s *System) DiseaseFreeStart() []*dsl.Expr {
+	return terms.HandedBack(s.model, s.Network().Flows, s.Infected())
+}
 
 // Conserved lists the totals that never change, whatever the parameters. It is
 // empty for a model that gets no formulas.

@@ -10,7 +10,6 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/internal/roots"
 	"github.com/epi-lang/epi/symbolic/internal/system"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // Threshold is the next-generation matrix at a model's numbers.
@@ -129,7 +128,7 @@ func (x *Exact) attractor(states []SteadyState, totals []system.Total) (int, err
 		return 0, nil
 	}
 	eval := dsl.Point{Parameters: x.system.Model.Values()}.Evaluator()
-	start := terms.HandedBack(x.system.Model, x.system.Split.Infected)
+	start := x.system.Start()
 	scores := make([][]float64, len(states))
 	for i, s := range states {
 		_, spectrum, _ := s.linearize(x.uninfected(), totals)

@@ -31,6 +31,8 @@ type Note struct {
 	Key     string
 	Args    []Part
 	Display []*dsl.Expr // formulas shown after the sentence, one a line
+
+	kind error
 }
 
 // Part is a run of a sentence. One field is set.
@@ -57,6 +59,15 @@ func (n Note) Showing(formulas ...*dsl.Expr) Note {
 	n.Display = formulas
 	return n
 }
+
+// Because is n as an error of a kind, which errors.Is finds. Code tests the kind, never the key.
+func (n Note) Because(kind error) Note {
+	n.kind = kind
+	return n
+}
+
+// Unwrap gives the kind, or nil.
+func (n Note) Unwrap() error { return n.kind }
 
 // slots finds the start and the end of each {0} and $formula$.
 func slots(sentence string) (found [][2]int) {

@@ -107,5 +107,5 @@ func (e *Evaluator) requireValues(formulas ...*dsl.Expr) error {
 		return nil
 	}
 	slices.Sort(missing)
-	return fmt.Errorf("a sweep needs a value for %s: give it in the file, with --vary, or as in --set %s=0.5", strings.Join(slices.Compact(missing), ", "), missing[0])
+	return dsl.ValueError{Task: "a sweep", Parameters: slices.Compact(missing)}
 }

@@ -79,7 +79,7 @@ func (e *Evaluator) addQuantity(name string, options Options) (int, error) {
 		}
 	}
 	if q.source == alongTrajectory && options.Until == 0 {
-		return 0, fmt.Errorf("%s needs a simulation: say how long with --until", name)
+		return 0, dsl.OptionErrorf("%s needs a simulation: say how long with {until}", name)
 	}
 	q.name = name
 	e.quantities = append(e.quantities, q)

@@ -54,11 +54,16 @@ func (p *steadyPlan) scope(state []kernel.Value) *kernel.Scope {
 
 // jacobian is the derivatives of formulas of the specialized model by some compartments.
 func (p *steadyPlan) jacobian(formulas []*dsl.Expr, state []kernel.Value, by []int) matrix {
-	scope, m := p.scope(state), make(matrix, len(formulas))
-	for i, row := range symbolic.Gradients(formulas, dsl.OpCompartment) {
-		m[i] = make([]kernel.Value, len(by))
+	return p.matrixAt(symbolic.Gradients(formulas, dsl.OpCompartment), state, by)
+}
+
+// matrixAt evaluates the given columns of sparse rows.
+func (p *steadyPlan) matrixAt(rows [][]symbolic.Partial, state []kernel.Value, columns []int) matrix {
+	scope, m := p.scope(state), make(matrix, len(rows))
+	for i, row := range rows {
+		m[i] = make([]kernel.Value, len(columns))
 		for _, partial := range row {
-			if j := slices.Index(by, partial.Index); j >= 0 {
+			if j := slices.Index(columns, partial.Index); j >= 0 {
 				m[i][j] = scope.Value(partial.Value)
 			}
 		}

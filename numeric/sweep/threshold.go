@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
+	"github.com/epi-lang/epi/symbolic"
 )
 
 // threshold computes R0 from F and V at the disease-free state, so it needs no formula.
@@ -17,14 +17,13 @@ type threshold struct {
 }
 
 func (p *steadyPlan) newThreshold(state []kernel.Value) *threshold {
-	linearize := func(general []*dsl.Expr) matrix {
-		var special []*dsl.Expr
-		for _, formula := range general {
-			special = append(special, p.rewrite(formula))
-		}
-		return p.jacobian(special, state, p.split.Infected)
+	special := symbolic.Split{Infected: p.split.Infected}
+	for k := range special.Infected {
+		special.NewInfections = append(special.NewInfections, p.rewrite(p.split.NewInfections[k]))
+		special.Transitions = append(special.Transitions, p.rewrite(p.split.Transitions[k]))
 	}
-	f, v := linearize(p.split.NewInfections), linearize(p.split.Transitions)
+	gains, losses := special.Matrices()
+	f, v := p.matrixAt(gains, state, upTo(len(gains))), p.matrixAt(losses, state, upTo(len(gains)))
 	sound := kernel.One
 	var fed []int // the compartments that receive new infections
 	for i := range f {

@@ -3,7 +3,6 @@ package typeset
 import (
 	"regexp"
 	"strings"
-	"sync"
 	"unicode"
 	"unicode/utf8"
 )
@@ -141,23 +140,17 @@ func splitLetters(word string) (base, sub string) {
 }
 
 var (
-	asciiWord = lazyPattern(`\\?[A-Za-z]+ ?`)
-	accented  = lazyPattern(`^\\(?:wide)?(hat|bar|overline|tilde|dot|mathcal|mathbf)\b *(.+)$`)
-	plainFont = lazyPattern(`\\(?:mathrm|mathit|text|rm)\b *`)
-	scripted  = lazyPattern(`^([^_^]+?)(\**)(?:_([^_^]+?)(\**))?(?:\^([^_^]+))?(?:_([^_^]+))?$`)
-)
+	asciiWord = regexp.MustCompile(`\\?[A-Za-z]+ ?`)
+	accented  = regexp.MustCompile(`^\\(?:wide)?(hat|bar|overline|tilde|dot|mathcal|mathbf)\b *(.+)$`)
+	plainFont = regexp.MustCompile(`\\(?:mathrm|mathit|text|rm)\b *`)
+	scripted  = regexp.MustCompile(`^([^_^]+?)(\**)(?:_([^_^]+?)(\**))?(?:\^([^_^]+))?(?:_([^_^]+))?$`)
 
-var (
 	indexMarks = strings.NewReplacer("[", ",", "]", "")
 	texMarks   = strings.NewReplacer("{", " ", "}", " ", `\ast`, "*", `\star`, "*", `\ell`, "ℓ", `\infty`, "∞")
 )
 
-func lazyPattern(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
-
 func greekWords(text string) string {
-	return asciiWord().ReplaceAllStringFunc(text, func(word string) string {
+	return asciiWord.ReplaceAllStringFunc(text, func(word string) string {
 		if letter, ok := greek[strings.Trim(word, `\ `)]; ok {
 			return letter
 		}
@@ -168,13 +161,13 @@ func greekWords(text string) string {
 // readSymbol understands the TeX that people write for one symbol, such as
 // \tilde{\beta}_{hv}^*. Anything else is kept as text.
 func readSymbol(symbol string) Name {
-	text := plainFont().ReplaceAllString(strings.Trim(symbol, "$ "), "")
+	text := plainFont.ReplaceAllString(strings.Trim(symbol, "$ "), "")
 	text = texMarks.Replace(text)
 	var name Name
-	if match := accented().FindStringSubmatch(text); match != nil {
+	if match := accented.FindStringSubmatch(text); match != nil {
 		name.Accent, text = strings.Replace(match[1], "overline", "bar", 1), match[2]
 	}
-	parts := scripted().FindStringSubmatch(strings.ReplaceAll(greekWords(text), " ", ""))
+	parts := scripted.FindStringSubmatch(strings.ReplaceAll(greekWords(text), " ", ""))
 	if parts == nil || strings.Contains(parts[0], `\`) {
 		return Name{Base: symbol}
 	}

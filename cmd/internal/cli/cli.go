@@ -75,7 +75,8 @@ func (a *app) run(ctx context.Context, args []string) (status int) {
 	}()
 	root := a.root()
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
-	return a.report(root.ExecuteContext(ctx))
+	cmd, err := root.ExecuteContextC(ctx)
+	return a.report(inFlags(cmd, err))
 }
 
 func (a *app) root() *cobra.Command {

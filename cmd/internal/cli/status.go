@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -41,6 +42,30 @@ func noAnswer(err error) error {
 
 func usageError(cmd *cobra.Command, err error) error {
 	return fmt.Errorf("%w\nRun \"%s --help\" for the flags and some examples", err, cmd.CommandPath())
+}
+
+// reworded is an error in other words.
+type reworded struct {
+	error
+	text string
+}
+
+func (r reworded) Error() string { return r.text }
+func (r reworded) Unwrap() error { return r.error }
+
+// inFlags words the library's errors about options and values with the command's flags.
+func inFlags(cmd *cobra.Command, err error) error {
+	if option, ok := errors.AsType[dsl.OptionError](err); ok {
+		return reworded{err, strings.Replace(err.Error(), option.Error(), option.Worded("--"), 1)}
+	}
+	if missing, ok := errors.AsType[dsl.ValueError](err); ok {
+		varied := ""
+		if cmd.Flags().Lookup("vary") != nil && cmd.Flags().Lookup("columns") != nil {
+			varied = "with --vary, "
+		}
+		return fmt.Errorf("%w: give it in the file, %sor as in --set %s=0.5", err, varied, missing.Parameters[0])
+	}
+	return err
 }
 
 // report says what went wrong, if anything, and returns the exit status.

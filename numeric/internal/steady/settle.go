@@ -15,14 +15,13 @@ import (
 // this leaves, whose matrix holds only the flows. That keeps levels positive and
 // totals fixed, and converges about as fast as the powers of 1/R0 fall. It gives
 // nil if it has not arrived within its bound on the work.
-func Settle(ctx context.Context, m *dsl.Model, start []float64) []float64 {
+func Settle(ctx context.Context, m *dsl.Model, flows []dsl.Flow, start []float64) []float64 {
 	const (
 		maxRounds = 2000
 		maxWork   = 1e9
 		settled   = 1e-12
 		horizon   = 100 // lifetimes of the slowest flow, in one round
 	)
-	flows := m.Transfers()
 	formulas := make([]*dsl.Expr, len(flows))
 	for k, flow := range flows {
 		formulas[k] = flow.Rate

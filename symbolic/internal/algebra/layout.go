@@ -169,8 +169,7 @@ func withAGain(terms []product) []product {
 // termRank orders terms by their compartments and then by their parameters.
 func termRank(e *dsl.Expr) []int {
 	const afterDeclared = 1 << 20
-	const usual = 8 // leaves in a term; so many need no heap
-	compartments, others := make([]int, 0, usual), make([]int, 0, usual)
+	var compartments, others []int
 	var collect func(*dsl.Expr)
 	collect = func(e *dsl.Expr) {
 		switch {

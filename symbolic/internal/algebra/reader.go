@@ -2,7 +2,6 @@ package algebra
 
 import (
 	"math/big"
-	"slices"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
@@ -79,7 +78,7 @@ func (r *Reader) read(e *dsl.Expr) (poly.Frac, bool) {
 			return r.Frac(e.Args[1])
 		}
 	}
-	args := append(make([]poly.Frac, 0, 2), make([]poly.Frac, len(e.Args))...)
+	args := make([]poly.Frac, len(e.Args))
 	for i, arg := range e.Args {
 		var defined bool
 		if args[i], defined = r.Frac(arg); !defined {
@@ -111,7 +110,7 @@ func (r *Reader) read(e *dsl.Expr) (poly.Frac, bool) {
 		}
 		return args[0].Div(args[1]), true
 	}
-	return r.space.kernel(e, slices.Clone(args)) // so that args can stay on the stack
+	return r.space.kernel(e, args)
 }
 
 func (r *Reader) leaf(e *dsl.Expr) poly.Frac {

@@ -27,7 +27,7 @@ func (s *System) DiseaseFreeTotals() (totals []Total, family bool, err error) {
 		}
 	}
 	totals = s.invariants(rates, s.All(s.Split.Infected...))
-	start := terms.HandedBack(s.Model, s.Split.Infected)
+	start := s.Start()
 	for i := range totals {
 		total := &totals[i]
 		name := "N^0"
@@ -46,6 +46,9 @@ func (s *System) DiseaseFreeTotals() (totals []Total, family bool, err error) {
 	kept := slices.DeleteFunc(slices.Clone(s.Totals), func(t Total) bool { return s.IsInfected(t.Eliminated) })
 	return totals, len(totals) > len(kept), nil
 }
+
+// Start is the initial state with the infected handed back.
+func (s *System) Start() []*dsl.Expr { return terms.HandedBack(s.Model, s.flows, s.Split.Infected) }
 
 // leak says why an infected compartment fills although there is no infection.
 func (s *System) leak(c int, inflow poly.Frac) error {

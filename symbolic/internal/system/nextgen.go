@@ -13,16 +13,15 @@ import (
 // Transmission gives F and V, the derivatives of new infections and of
 // transitions by the infected compartments, as the reader sees them.
 func (s *System) Transmission(reader *algebra.Reader) (f, v [][]poly.Frac, err error) {
-	infected := s.Split.Infected
-	f, defined := Matrix(s.Space, reader, calculus.Gradients(s.Split.New, dsl.OpCompartment), infected)
-	v, alsoDefined := s.Jacobian(reader, infected)
+	var transitions []*dsl.Expr
+	for k, c := range s.Split.Infected {
+		transitions = append(transitions, dsl.Sub(s.Split.New[k], s.trees[c]))
+	}
+	gains, losses := calculus.Transmission(s.Split.Infected, s.Split.New, transitions)
+	f, defined := Matrix(s.Space, reader, gains)
+	v, alsoDefined := Matrix(s.Space, reader, losses)
 	if !defined || !alsoDefined {
 		return nil, nil, prose.New("r0.notSmooth")
-	}
-	for i, row := range v {
-		for j := range row {
-			row[j] = f[i][j].Sub(row[j])
-		}
 	}
 	return f, v, nil
 }

@@ -30,6 +30,7 @@ type System struct {
 	// conserved total was taken as 1.
 	Unpeopled bool
 
+	flows    []dsl.Flow
 	trees    []*dsl.Expr // the rates
 	outflows []*dsl.Expr // an abbreviated system's corrections to the terms
 	brackets bool
@@ -39,8 +40,8 @@ type System struct {
 }
 
 // New reads a model into the space. The error says that a rate is undefined.
-func New(space *algebra.Space, decomposed []terms.Term, split terms.Split) (*System, error) {
-	s := &System{Model: space.Model, Space: space, Split: split, Terms: decomposed, trees: space.Model.Rates()}
+func New(space *algebra.Space, decomposed []terms.Term, split terms.Split, flows []dsl.Flow) (*System, error) {
+	s := &System{Model: space.Model, Space: space, Split: split, Terms: decomposed, flows: flows, trees: space.Model.Rates()}
 	if err := s.readRates(); err != nil {
 		return nil, err
 	}
@@ -153,21 +154,19 @@ func (s *System) Jacobian(reader *algebra.Reader, compartments []int) ([][]poly.
 	for i, c := range compartments {
 		rows[i] = s.gradient[c]
 	}
-	return Matrix(s.Space, reader, rows, compartments)
+	return Matrix(s.Space, reader, calculus.Columns(rows, compartments))
 }
 
-// Matrix reads sparse rows of derivatives, keeping the given columns.
-func Matrix(space *algebra.Space, reader *algebra.Reader, rows [][]calculus.Partial, columns []int) ([][]poly.Frac, bool) {
+// Matrix reads the sparse rows of a square matrix of derivatives.
+func Matrix(space *algebra.Space, reader *algebra.Reader, rows [][]calculus.Partial) ([][]poly.Frac, bool) {
 	reader.Strict = true
 	matrix := make([][]poly.Frac, len(rows))
 	for i, row := range rows {
-		matrix[i] = slices.Repeat([]poly.Frac{space.Int(0)}, len(columns))
+		matrix[i] = slices.Repeat([]poly.Frac{space.Int(0)}, len(rows))
 		for _, partial := range row {
-			if j := slices.Index(columns, partial.Index); j >= 0 {
-				var defined bool
-				if matrix[i][j], defined = reader.Frac(partial.Value); !defined {
-					return nil, false
-				}
+			var defined bool
+			if matrix[i][partial.Index], defined = reader.Frac(partial.Value); !defined {
+				return nil, false
 			}
 		}
 	}

@@ -172,7 +172,7 @@ const maxDecomposed = 200
 
 // flowInfluences is influences read off the flows, with nothing multiplied out:
 // a flow is driven by the compartments in its numerators other than its source.
-func flowInfluences(m *dsl.Model) [][]int {
+func flowInfluences(n int, flows []dsl.Flow) [][]int {
 	names := map[*dsl.Expr][]int{}
 	var numerators func(found []int, e *dsl.Expr) []int
 	numerators = func(found []int, e *dsl.Expr) []int {
@@ -192,8 +192,8 @@ func flowInfluences(m *dsl.Model) [][]int {
 		}
 		return found
 	}
-	successors := make([][]int, len(m.Compartments))
-	for _, flow := range m.Transfers() {
+	successors := make([][]int, n)
+	for _, flow := range flows {
 		if flow.To == dsl.Outside {
 			continue
 		}

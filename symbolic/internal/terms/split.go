@@ -19,9 +19,9 @@ type Split struct {
 }
 
 // Infer completes what the model leaves out of its split. It asks for the
-// model's terms only if something is left out. With an error, the Split still
+// model's terms and flows only if something is left out. With an error, the Split still
 // has the infected compartments if those are known.
-func Infer(m *dsl.Model, decomposed func() []Term) (Split, error) {
+func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) (Split, error) {
 	marked := markedInflows(m)
 	var receivers []int
 	for i, inflow := range marked {
@@ -35,7 +35,7 @@ func Infer(m *dsl.Model, decomposed func() []Term) (Split, error) {
 	case split.MarksInferred:
 		split.Infected = inferInfected(m, decomposed())
 	case n > maxDecomposed:
-		split.Infected = onPathsBetween(flowInfluences(m), receivers)
+		split.Infected = onPathsBetween(flowInfluences(n, network().Flows), receivers)
 	default:
 		split.Infected = onPathsBetween(influences(n, decomposed(), false), receivers)
 	}

@@ -9,10 +9,10 @@ import (
 // HandedBack is the initial state with no disease: the initially infected are
 // returned to the uninfected compartments that they come from, in proportion
 // to those compartments' own initial values.
-func HandedBack(m *dsl.Model, infected []int) []*dsl.Expr {
+func HandedBack(m *dsl.Model, flows []dsl.Flow, infected []int) []*dsl.Expr {
 	isInfected := Membership(len(m.Compartments), infected)
 	feeders := make([][]int, len(m.Compartments))
-	for _, flow := range m.Transfers() {
+	for _, flow := range flows {
 		if flow.From != dsl.Outside && flow.To != dsl.Outside {
 			feeders[flow.To] = append(feeders[flow.To], flow.From)
 		}

@@ -21,8 +21,7 @@ type Term struct {
 	Sign        int       // of the coefficient, at the reference values
 	State       *dsl.Expr // the rest of the term, such as S*I/N
 	Shape       *Shape
-	Marked      bool // written as a new infection
-	summand     int  // the same for the terms that one product expands to
+	summand     int // the same for the terms that one product expands to
 }
 
 // IsOutflow reports whether the term is -k*X in the rate of X.
@@ -58,19 +57,17 @@ func Decompose(m *dsl.Model) []Term {
 	for i, c := range m.Compartments {
 		for _, part := range Summands(c.Rate) {
 			summand++
-			marked := part.Contains(dsl.OpNew)
 			for _, p := range x.expand(part) {
 				if p.coefficient.IsInt(0) {
 					continue
 				}
 				all = append(all, Term{
 					Compartment: i, Coefficient: p.coefficient, Sign: sign(x.eval(p.coefficient)),
-					State: p.state, Shape: x.shape(p.state), Marked: marked && p.marked, summand: summand,
+					State: p.state, Shape: x.shape(p.state), summand: summand,
 				})
 			}
 		}
 	}
-	markFlows(m, all, &x)
 	assignSources(m, all)
 	return all
 }
@@ -106,10 +103,7 @@ func sign(x float64) int {
 	return 0
 }
 
-type product struct {
-	coefficient, state *dsl.Expr
-	marked             bool
-}
+type product struct{ coefficient, state *dsl.Expr }
 
 type traits struct{ hasState, hasFunction bool }
 
@@ -149,7 +143,7 @@ func (x *expander) traitsOf(e *dsl.Expr) traits {
 
 func (x *expander) expand(e *dsl.Expr) []product {
 	if e.Op == dsl.OpNew {
-		return mapped(x.expand(e.Args[0]), func(p product) product { p.marked = true; return p })
+		return x.expand(e.Args[0])
 	}
 	if !x.traitsOf(e).hasState {
 		return []product{{coefficient: e, state: one}}
@@ -198,7 +192,7 @@ func multiplied(left, right []product) []product {
 	result := make([]product, 0, len(left)*len(right))
 	for _, a := range left {
 		for _, b := range right {
-			result = append(result, product{dsl.Mul(a.coefficient, b.coefficient), dsl.Mul(a.state, b.state), a.marked || b.marked})
+			result = append(result, product{dsl.Mul(a.coefficient, b.coefficient), dsl.Mul(a.state, b.state)})
 		}
 	}
 	return result
@@ -223,24 +217,4 @@ func (x *expander) shape(state *dsl.Expr) *Shape {
 		x.shapes[key] = &Shape{Source: dsl.Outside, needs: needs, Drivers: some}
 	}
 	return x.shapes[key]
-}
-
-// markFlows carries the marks of "=>" flows to the terms that they gave.
-func markFlows(m *dsl.Model, all []Term, x *expander) {
-	type place struct {
-		compartment int
-		shape       *Shape
-		sign        int
-	}
-	marked := map[place]bool{}
-	for _, flow := range m.Flows {
-		if flow.New {
-			for _, p := range x.expand(flow.Rate) {
-				marked[place{flow.To, x.shape(p.state), sign(x.eval(p.coefficient))}] = true
-			}
-		}
-	}
-	for i, t := range all {
-		all[i].Marked = t.Marked || marked[place{t.Compartment, t.Shape, t.Sign}]
-	}
 }

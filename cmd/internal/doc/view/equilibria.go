@@ -35,7 +35,7 @@ func equilibriumGroups(a *numeric.Analysis) []equilibriumGroup {
 
 // kindKey is a kind's part of a sentence's key. While nothing is known to be infected, no kind means anything.
 func kindKey(a *numeric.Analysis, kind symbolic.Kind) string {
-	if slices.ContainsFunc(a.Warnings, func(n prose.Note) bool { return n.Key == "split.none" }) {
+	if len(a.Infected) == 0 {
 		return "plain"
 	}
 	return string(kind)
