@@ -53,21 +53,10 @@ func (s *solver) followedEquilibria() {
 }
 
 // countConserved counts the groups, joined by flows, whose rates add up to zero.
-func (s *solver) countConserved() (count int) {
-	const rounding = 1e-12
+func (s *solver) countConserved() int {
 	state := make([]float64, len(s.model.Compartments))
 	for c := range state {
 		state[c] = 1 + float64(c*7919%1009)/1009 // any state that is not special
 	}
-	rates := s.field.Rates(state)
-	for _, group := range s.system.Network().Populations {
-		sum, size := 0.0, 0.0
-		for _, c := range group {
-			sum, size = sum+rates[c], size+max(rates[c], -rates[c])
-		}
-		if max(sum, -sum) <= rounding*size {
-			count++
-		}
-	}
-	return count
+	return len(steady.ClosedPopulations(s.system, s.field.Rates(state)))
 }

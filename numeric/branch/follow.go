@@ -9,7 +9,6 @@ import (
 	"math/big"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
@@ -111,7 +110,7 @@ func newProblem(ctx context.Context, m *dsl.Model, varied *dsl.Expr, low, high f
 		}
 	}, p.system.Formulas()...)
 	if missing != nil {
-		return nil, fmt.Errorf("a bifurcation diagram needs a value for %s: give it in the file, or as in --set %s=0.5", strings.Join(missing, ", "), missing[0])
+		return nil, dsl.ValueError{Task: "a bifurcation diagram", Parameters: missing}
 	}
 	if len(p.system.ByParameter) == 0 {
 		p.warn(prose.New("branch.no-effect", prose.Math(p.model.Parameter(p.varied))))

@@ -5,7 +5,6 @@ package sensitivity
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -111,7 +110,7 @@ func (a *analysis) formulasAlone(missing string) (*Local, error) {
 		return nil, err
 	}
 	if a.Formula == nil || a.Partial {
-		return nil, fmt.Errorf("%s has no value: give it one in the file, or with --set", missing)
+		return nil, dsl.ValueError{Task: "a sensitivity analysis", Parameters: []string{missing}}
 	}
 	a.Warnings = append(a.Warnings, prose.New("sensitivity.no-values", prose.Math(a.Model.Lookup(missing))))
 	return &a.Local, a.ctx.Err()

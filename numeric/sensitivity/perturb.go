@@ -12,40 +12,13 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/dense"
-	"github.com/epi-lang/epi/numeric/internal/kernel"
+	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
 
 // maxDense is the most compartments whose matrices are factored.
 const maxDense = 3000
-
-// pencil is the entries of F and V.
-type pencil struct {
-	values []float64
-	cells  []cell // one for each value
-	size   int
-}
-
-type cell struct {
-	row, column int
-	inV         bool
-}
-
-func newPencil(split *symbolic.Split, parameters, state []float64) *pencil {
-	p := &pencil{size: len(split.Infected)}
-	var formulas []*dsl.Expr
-	for i, partials := range symbolic.Gradients(slices.Concat(split.NewInfections, split.Transitions), dsl.OpCompartment) {
-		for _, partial := range partials {
-			if j, infected := slices.BinarySearch(split.Infected, partial.Index); infected {
-				p.cells, formulas = append(p.cells, cell{i % p.size, j, i >= p.size}), append(formulas, partial.Value)
-			}
-		}
-	}
-	p.values = make([]float64, len(formulas))
-	kernel.Compile(formulas).Machine(parameters).Eval(0, state, p.values)
-	return p
-}
 
 // products is Fz followed by Vz, as the derivatives of the rates along z. Differentiating
 // these is far cheaper than differentiating every entry of a dense F.
@@ -58,36 +31,25 @@ func products(split *symbolic.Split, z []float64) *steady.Jet {
 	}, 1))
 }
 
-// matrix is f F + v V.
-func (p *pencil) matrix(f, v float64) *mat.Dense {
-	sum := mat.NewDense(p.size, p.size, nil)
-	for k, c := range p.cells {
-		factor := f
-		if c.inV {
-			factor = v
-		}
-		sum.Set(c.row, c.column, sum.At(c.row, c.column)+factor*p.values[k])
-	}
-	return sum
-}
-
 // nullVectors finds w and z with w(F - R0 V) = 0 = (F - R0 V)z by inverse iteration.
 // They are nil unless R0 is a simple root, when any start gives the same.
-func (p *pencil) nullVectors(r0 float64) (left, right []float64) {
+func nullVectors(split *symbolic.Split, at dsl.Point, r0 float64) (left, right []float64) {
 	const shift, steps = 1e-10, 6
-	solver, v := dense.NewSolver(p.matrix(-1, r0*(1+shift))), p.matrix(0, 1)
+	gains, losses := sparse.Transmission(split, at)
+	n, v := len(gains), losses.Dense()
+	solver := dense.NewSolver(gains.Combine(-1, r0*(1+shift), losses).Dense())
 	if solver == nil {
 		return nil, nil
 	}
 	iterate := func(solve func([]float64) []float64, v mat.Matrix, tilt float64) []float64 {
-		x := make([]float64, p.size)
+		x := make([]float64, n)
 		for i := range x {
 			x[i] = 1 + tilt*float64(i)
 		}
 		x = solve(x)
 		var product mat.VecDense
 		for range steps {
-			product.MulVec(v, mat.NewVecDense(p.size, x))
+			product.MulVec(v, mat.NewVecDense(n, x))
 			x = solve(product.RawVector().Data)
 			floats.Scale(1/floats.Norm(x, 1), x)
 		}
@@ -95,11 +57,11 @@ func (p *pencil) nullVectors(r0 float64) (left, right []float64) {
 	}
 	left, right = iterate(solver.SolveTransposed, v.T(), 0), iterate(solver.Solve, v, 0)
 	var carried mat.VecDense
-	carried.MulVec(v, mat.NewVecDense(p.size, right))
+	carried.MulVec(v, mat.NewVecDense(n, right))
 	overlap := floats.Dot(left, carried.RawVector().Data)
 	// At a tie in which one route feeds the other, the vectors agree but all but miss each other.
 	other := iterate(solver.Solve, v, 1)
-	if !(floats.Distance(right, other, 1) < 1e-7) || !(math.Abs(overlap) > 1e-9*floats.Norm(carried.RawVector().Data, 1)*slices.Max(left)/float64(p.size)) {
+	if !(floats.Distance(right, other, 1) < 1e-7) || !(math.Abs(overlap) > 1e-9*floats.Norm(carried.RawVector().Data, 1)*slices.Max(left)/float64(n)) {
 		return nil, nil
 	}
 	floats.Scale(1/overlap, left)
@@ -120,7 +82,7 @@ func (a *analysis) perturb(r0 *numeric.Reproduction) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	left, right := newPencil(split, a.values, r0.State).nullVectors(r0.Value)
+	left, right := nullVectors(split, dsl.Point{Parameters: a.values, State: r0.State}, r0.Value)
 	if left == nil {
 		return nil, prose.New("sensitivity.tie")
 	}

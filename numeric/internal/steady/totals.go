@@ -25,13 +25,6 @@ func Totals(m *dsl.Model, derived *symbolic.System) []symbolic.Conservation {
 		return derived.Conserved()
 	}
 	n, random := len(m.Compartments), rand.New(rand.NewPCG(1, 2))
-	neighbours := make([][]int, n)
-	for _, flow := range m.Transfers() {
-		if flow.From != dsl.Outside && flow.To != dsl.Outside {
-			neighbours[flow.From] = append(neighbours[flow.From], flow.To)
-			neighbours[flow.To] = append(neighbours[flow.To], flow.From)
-		}
-	}
 	parameters, state, rates := make([]float64, len(m.Parameters)), make([]float64, n), make([]float64, n)
 	for _, values := range [][]float64{parameters, state} {
 		for i := range values {
@@ -39,14 +32,22 @@ func Totals(m *dsl.Model, derived *symbolic.System) []symbolic.Conservation {
 		}
 	}
 	kernel.Compile(m.Rates()).Machine(parameters).Eval(0, state, rates)
-	var totals []symbolic.Conservation
-	for _, group := range symbolic.Blocks(neighbours) {
+	return ClosedPopulations(derived, rates)
+}
+
+// ClosedPopulations lists those whose rates, taken at a state that is not special, cancel.
+func ClosedPopulations(derived *symbolic.System, rates []float64) (totals []symbolic.Conservation) {
+	const rounding = 1e-12
+	for _, group := range derived.Network().Populations {
 		var sum, size float64
-		weights := slices.Repeat([]*big.Rat{new(big.Rat)}, n)
 		for _, i := range group {
-			sum, size, weights[i] = sum+rates[i], size+math.Abs(rates[i]), big.NewRat(1, 1)
+			sum, size = sum+rates[i], size+math.Abs(rates[i])
 		}
-		if math.Abs(sum) <= 1e-13*size {
+		if math.Abs(sum) <= rounding*size {
+			weights := slices.Repeat([]*big.Rat{new(big.Rat)}, len(rates))
+			for _, i := range group {
+				weights[i] = big.NewRat(1, 1)
+			}
 			totals = append(totals, symbolic.Conservation{Weights: weights})
 		}
 	}
