@@ -110,7 +110,7 @@ func newProblem(ctx context.Context, m *dsl.Model, varied *dsl.Expr, low, high f
 		}
 	}, p.system.Formulas()...)
 	if missing != nil {
-		return nil, dsl.ValueError{Task: "a bifurcation diagram", Parameters: missing}
+		return nil, dsl.ValueError{Task: "a bifurcation diagram", Parameters: slices.Sorted(slices.Values(missing))}
 	}
 	if len(p.system.ByParameter) == 0 {
 		p.warn(prose.New("branch.no-effect", prose.Math(p.model.Parameter(p.varied))))

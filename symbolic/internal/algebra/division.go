@@ -43,7 +43,7 @@ func (w *Writer) divisions(p poly.Poly) []division {
 		}
 	}
 	for _, v := range commonest(p, 3) {
-		consider(w.space.Ring.Var(v), product{ratOne, []*dsl.Expr{w.space.Variables[v].Expr}}, v)
+		consider(w.space.Ring.Var(v), product{big.NewRat(1, 1), []*dsl.Expr{w.space.Variables[v].Expr}}, v)
 	}
 	slices.SortStableFunc(all, func(a, b division) int { return a.estimate - b.estimate })
 	all = slices.CompactFunc(all, func(a, b division) bool { return a.remainder.Equal(b.remainder) })

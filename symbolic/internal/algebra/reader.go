@@ -51,9 +51,7 @@ func (r *Reader) Frac(e *dsl.Expr) (f poly.Frac, defined bool) {
 	if name := r.nameOf(e); defined && name != nil {
 		f = r.alias(name, f)
 	}
-	if len(e.Args) > 0 {
-		r.done[e] = reading{f, defined}
-	}
+	r.done[e] = reading{f, defined}
 	return f, defined
 }
 

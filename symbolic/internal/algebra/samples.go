@@ -21,7 +21,8 @@ func (s *Space) likelySign(p poly.Poly) int {
 	}
 	s.extendSamples()
 	positive, negative := false, false
-	for _, value := range p.Floats(s.samples) {
+	for _, point := range s.samples {
+		value := p.Float(point)
 		if positive, negative = positive || value > 0, negative || value < 0; positive && negative {
 			return 0
 		}

@@ -88,7 +88,7 @@ func (w *Writer) quotient(num, den poly.Poly) *dsl.Expr {
 		bottom = w.factored(den, top.coefficient.Sign())
 	}
 	ratio := new(big.Rat).Quo(top.coefficient, bottom.coefficient)
-	top.coefficient, bottom.coefficient = ratio, ratOne
+	top.coefficient, bottom.coefficient = ratio, big.NewRat(1, 1)
 	const smallFraction = 12
 	if _, decimal := ratio.FloatPrec(); !decimal || ratio.Denom().Cmp(big.NewInt(smallFraction)) <= 0 && len(bottom.factors) > 0 {
 		top.coefficient, bottom.coefficient = new(big.Rat).SetInt(ratio.Num()), new(big.Rat).SetInt(ratio.Denom())
@@ -172,17 +172,17 @@ func (w *Writer) divisor(p poly.Poly) product {
 
 // include multiplies p by a power of a factor, which is shown multiplied by scale.
 func (p *product) include(shown *dsl.Expr, scale *big.Rat, exponent int) {
-	for i := 0; i < exponent && !isOne(scale); i++ {
+	for range exponent {
 		p.coefficient = new(big.Rat).Quo(p.coefficient, scale)
 	}
-	p.factors = append(p.factors, raised(shown, exponent))
+	p.factors = append(p.factors, dsl.Pow(shown, dsl.Int(int64(exponent))))
 }
 
 // irreducible writes scale*p, for the scale that reads best. It is fixed if
 // the opposite sign would read worse.
 func (w *Writer) irreducible(p poly.Poly) (shown *dsl.Expr, scale *big.Rat, fixed bool) {
 	if p.Len() == 1 {
-		return w.space.Variables[p.Vars()[0]].Expr, ratOne, true
+		return w.space.Variables[p.Vars()[0]].Expr, big.NewRat(1, 1), true
 	}
 	scale = big.NewRat(1, 1)
 	if i := slices.IndexFunc(w.atoms, func(a atom) bool { return a.p.Equal(p) }); i >= 0 {
@@ -190,9 +190,6 @@ func (w *Writer) irreducible(p poly.Poly) (shown *dsl.Expr, scale *big.Rat, fixe
 	}
 	// Coefficients such as 1000 and 3 come from the author's 1 and 0.003.
 	for _, term := range p.Terms() {
-		if term.Coef.Num().BitLen() == 1 {
-			continue
-		}
 		if size := new(big.Rat).Abs(term.Coef); isPowerOfTen(size) && size.Inv(size).Cmp(scale) < 0 {
 			scale = size
 		}
@@ -208,18 +205,6 @@ func (w *Writer) irreducible(p poly.Poly) (shown *dsl.Expr, scale *big.Rat, fixe
 }
 
 func isPowerOfTen(x *big.Rat) bool { return strings.TrimRight(x.RatString(), "0") == "1" }
-
-// ratOne must not be modified.
-var ratOne = big.NewRat(1, 1)
-
-func isOne(x *big.Rat) bool { return x.IsInt() && x.Num().Cmp(ratOne.Num()) == 0 }
-
-func raised(base *dsl.Expr, exponent int) *dsl.Expr {
-	if exponent == 1 {
-		return base
-	}
-	return dsl.Pow(base, dsl.Int(int64(exponent)))
-}
 
 // spread writes p as the terms of a sum, which may be one product.
 func (w *Writer) spread(p poly.Poly) []product {
@@ -238,7 +223,7 @@ func (w *Writer) flat(p poly.Poly) []product {
 	for _, term := range p.Terms() {
 		monomial := product{term.Coef, make([]*dsl.Expr, 0, len(term.Powers))}
 		for _, power := range term.Powers {
-			monomial.factors = append(monomial.factors, raised(w.space.Variables[power.Var].Expr, power.Exp))
+			monomial.factors = append(monomial.factors, dsl.Pow(w.space.Variables[power.Var].Expr, dsl.Int(int64(power.Exp))))
 		}
 		terms = append(terms, monomial)
 	}

@@ -133,19 +133,11 @@ func (a integer) gcd(b integer) integer {
 func (a integer) lcm(b integer) integer { return a.mul(b.quo(a.gcd(b))) }
 
 // over returns a/b as a new number.
-func (a integer) over(b integer) *big.Rat { return a.setOver(new(big.Rat), b) }
-
-// setOver sets z, which is zero, to a/b.
-func (a integer) setOver(z *big.Rat, b integer) *big.Rat {
-	switch {
-	case b != one:
-		z.SetFrac(a.big(), b.big())
-	case a.large != nil:
-		z.Num().Set(a.large)
-	default:
-		z.Num().SetInt64(a.small)
+func (a integer) over(b integer) *big.Rat {
+	if b == one {
+		return new(big.Rat).SetInt(a.big())
 	}
-	return z
+	return new(big.Rat).SetFrac(a.big(), b.big())
 }
 
 // frexp returns a as mantissa * 2^exp, so that huge integers can still be divided as floats.
@@ -158,9 +150,6 @@ func (a integer) frexp() (mantissa float64, exp int) {
 }
 
 func (a integer) floatOver(b integer) float64 {
-	if a.large == nil && b.large == nil {
-		return float64(a.small) / float64(b.small)
-	}
 	x, i := a.frexp()
 	y, j := b.frexp()
 	return math.Ldexp(x/y, i-j)

@@ -14,19 +14,14 @@ func (p Poly) fleetingKey() []byte {
 	if p.IsZero() {
 		return nil
 	}
-	p = p.narrowed()
-	key := p.den.appendKey(append(p.r.spare.key[:0], byte(p.perWord())))
-	for i, c := range p.coefs {
-		m := p.monomial(i)
-		for len(m) > 0 && m[len(m)-1] == 0 {
-			m = m[:len(m)-1]
+	key := p.den.appendKey(p.r.spare.key[:0])
+	p.each(func(i int, powers []Power) {
+		key = binary.AppendUvarint(key, uint64(len(powers)))
+		for _, x := range powers {
+			key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(x.Var)), uint64(x.Exp))
 		}
-		key = binary.AppendUvarint(key, uint64(len(m)))
-		for _, word := range m {
-			key = binary.LittleEndian.AppendUint64(key, word)
-		}
-		key = c.appendKey(key)
-	}
+		key = p.coefs[i].appendKey(key)
+	})
 	p.r.spare.key = key
 	return key
 }

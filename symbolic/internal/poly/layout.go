@@ -82,15 +82,6 @@ func (l layout) unpack(powers []Power, m []uint64) []Power {
 	return powers
 }
 
-// count is the number of exponents that are not zero, in any number of monomials.
-func (l layout) count(m []uint64) (n int) {
-	guard := l.guard()
-	for _, word := range m {
-		n += bits.OnesCount64((word + ^guard) & guard)
-	}
-	return n
-}
-
 func (l layout) widened() layout {
 	if l.wide {
 		return l
@@ -167,15 +158,6 @@ func (p Poly) in(l layout) Poly {
 	}
 	p.layout, p.exps = l, exps
 	return p
-}
-
-// narrowed is p with one byte an exponent, if that is enough.
-func (p Poly) narrowed() Poly {
-	const aboveNarrow = 0x7f807f807f807f80
-	if !p.wide || slices.ContainsFunc(p.exps, func(word uint64) bool { return word&aboveNarrow != 0 }) {
-		return p
-	}
-	return p.in(layout{words: (p.words + 1) / 2})
 }
 
 func align(p, q Poly) (Poly, Poly) {

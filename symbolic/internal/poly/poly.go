@@ -25,15 +25,7 @@ type Term struct {
 }
 
 // Var is the polynomial v.
-func (r *Ring) Var(v int) Poly {
-	if v >= len(r.variables) {
-		r.variables = append(r.variables, make([]Poly, max(v+1, r.vars)-len(r.variables))...)
-	}
-	if r.variables[v].IsZero() {
-		r.variables[v] = r.monomial([]Power{{v, 1}})
-	}
-	return r.variables[v]
-}
+func (r *Ring) Var(v int) Poly { return r.monomial([]Power{{v, 1}}) }
 
 // Int is the constant n.
 func (r *Ring) Int(n int64) Poly { return r.constant(fromInt(n), one) }
@@ -45,13 +37,8 @@ func (r *Ring) constant(num, den integer) Poly {
 	if num.isZero() {
 		return Poly{r: r, den: one}
 	}
-	if num == one {
-		return Poly{r: r, coefs: justOne, den: den}
-	}
 	return Poly{r: r, coefs: []integer{num}, den: den}
 }
-
-var justOne = []integer{one}
 
 // Term is coef times the powers, which may come in any order and repeat a variable.
 func (r *Ring) Term(coef *big.Rat, powers []Power) Poly { return r.monomial(powers).Scale(coef) }
@@ -75,7 +62,7 @@ func (r *Ring) monomial(powers []Power) Poly {
 	for _, x := range powers {
 		l.set(m, x.Var, l.get(m, x.Var)+x.Exp)
 	}
-	return Poly{r: r, layout: l, exps: m, coefs: justOne, den: one}
+	return Poly{r: r, layout: l, exps: m, coefs: []integer{one}, den: one}
 }
 
 // Ring is the ring that p belongs to.
@@ -118,12 +105,10 @@ func (p Poly) Constant() (*big.Rat, bool) {
 
 // Terms lists the terms in falling lexicographic order, each with its powers by rising variable.
 func (p Poly) Terms() []Term {
-	terms, coefs := make([]Term, p.Len()), make([]big.Rat, p.Len())
-	powers := make([]Power, 0, p.count(p.exps))
+	terms := make([]Term, p.Len())
 	for i, c := range p.coefs {
 		p.r.spend(20)
-		powers = p.unpack(powers[len(powers):], p.monomial(i))
-		terms[i] = Term{c.setOver(&coefs[i], p.den), slices.Clip(powers)}
+		terms[i] = Term{c.over(p.den), p.unpack(nil, p.monomial(i))}
 	}
 	return terms
 }
@@ -131,7 +116,7 @@ func (p Poly) Terms() []Term {
 // Uses lists the variables that occur, in rising order, each with the number of terms that hold it as Exp.
 func (p Poly) Uses() []Power {
 	all := p.union()
-	uses := p.unpack(make([]Power, 0, p.count(all)), all)
+	uses := p.unpack(nil, all)
 	for k, x := range uses {
 		uses[k].Exp = 0
 		for i := range p.coefs {
@@ -145,7 +130,9 @@ func (p Poly) Uses() []Power {
 }
 
 // HasConstantTerm reports whether a term has no variable.
-func (p Poly) HasConstantTerm() bool { return !p.IsZero() && p.count(p.monomial(p.Len()-1)) == 0 }
+func (p Poly) HasConstantTerm() bool {
+	return !p.IsZero() && p.unpack(nil, p.monomial(p.Len()-1)) == nil
+}
 
 // Signs counts the positive and the negative coefficients.
 func (p Poly) Signs() (positive, negative int) {
@@ -232,15 +219,8 @@ func (p Poly) TotalDegree() int {
 func (p Poly) Coeffs(v int) []Poly {
 	out := make([]Poly, p.Degree(v)+1)
 	p.r.spend(5*len(out) + p.Len()*(3+p.words))
-	sizes := append(make([]int, 0, 8), make([]int, len(out))...)
-	for i := range p.coefs {
-		sizes[p.get(p.monomial(i), v)]++
-	}
-	room := p.blank(p.Len())
-	for k, size := range sizes {
-		out[k] = room
-		out[k].exps, out[k].coefs = room.exps[:0:size*p.words], room.coefs[:0:size]
-		room.exps, room.coefs = room.exps[size*p.words:size*p.words], room.coefs[size:size]
+	for k := range out {
+		out[k] = p.blank(0)
 	}
 	for i, c := range p.coefs {
 		part := &out[p.get(p.monomial(i), v)]

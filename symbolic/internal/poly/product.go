@@ -33,9 +33,6 @@ func (t tile) prefix() uint64 { return t.left.prefix + t.right.prefix }
 // prefixes share no monomial, so each prefix is summed and sorted alone, within the processor's cache.
 func tiles(p, q *Poly) []tile {
 	const pairsPerTile = 512
-	if p.Len()*q.Len() <= pairsPerTile {
-		return []tile{{run{to: p.Len()}, run{to: q.Len()}}}
-	}
 	left, right := p.runs(0), q.runs(0)
 	for v := 1; v <= p.perWord() && p.Len()*q.Len() > pairsPerTile*len(left)*len(right); v++ {
 		mask := ^uint64(0) << (64 - v*64/p.perWord())

@@ -15,7 +15,6 @@ type Ring struct {
 	done        <-chan struct{}
 	nextPoll    int64
 	factors     map[string][]Factor
-	variables   []Poly // those that Var has made
 	spare       buffers
 }
 

@@ -15,31 +15,15 @@ func (p Poly) Float(values []float64) float64 {
 // FloatAndSize also adds up the absolute values of the terms, to which the rounding error is proportional.
 func (p Poly) FloatAndSize(values []float64) (sum, size float64) {
 	p.each(func(i int, powers []Power) {
-		term := timesPowers(p.coefs[i].floatOver(p.den), powers, values)
+		term := p.coefs[i].floatOver(p.den)
+		for _, x := range powers {
+			for range x.Exp {
+				term *= values[x.Var]
+			}
+		}
 		sum, size = sum+term, size+max(term, -term)
 	})
 	return sum, size
-}
-
-// Floats is Float at each of several points.
-func (p Poly) Floats(points [][]float64) []float64 {
-	sums := make([]float64, len(points))
-	p.each(func(i int, powers []Power) {
-		coef := p.coefs[i].floatOver(p.den)
-		for k, point := range points {
-			sums[k] += timesPowers(coef, powers, point)
-		}
-	})
-	return sums
-}
-
-func timesPowers(term float64, powers []Power, values []float64) float64 {
-	for _, x := range powers {
-		for range x.Exp {
-			term *= values[x.Var]
-		}
-	}
-	return term
 }
 
 // Eval puts numbers for some variables.
