@@ -127,7 +127,7 @@ func TestEmptyValuesInExpressions(t *testing.T) {
 
 func TestBadColumnsAreRefused(t *testing.T) {
 	m := modelOf(t, sirSource+"param k; R -> S : k*R")
-	for columns, want := range map[string]string{"final.I": "--until", "2*I": "final.I", "t": "depend on t", "R0": "needs a value for k"} {
+	for columns, want := range map[string]string{"final.I": "option until", "2*I": "final.I", "t": "depend on t", "R0": "needs a value for k"} {
 		if _, err := tryCompile(t, m, "beta", columns, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", columns, err, want)
 		}

@@ -28,7 +28,7 @@ func (w *Writer) byShares(p poly.Poly) []product {
 		parts := w.spreadBeside(common)
 		for i, rest := range []poly.Poly{all.Sub(common), none.Sub(common)} {
 			if weight := []*dsl.Expr{a.shown.Args[1], a.shown}[i]; !rest.IsZero() {
-				parts = append(parts, w.factored(rest, 0).times(product{ratOne, []*dsl.Expr{weight}}))
+				parts = append(parts, w.factored(rest, 0).times(product{big.NewRat(1, 1), []*dsl.Expr{weight}}))
 			}
 		}
 		return parts

@@ -41,7 +41,7 @@ func GCD(a, b Poly) Poly {
 func (p Poly) splitMonomial() ([]Power, Poly) {
 	p.r.spend(10 + p.Len())
 	last := p.monomial(p.Len() - 1)
-	common := p.unpack(make([]Power, 0, p.count(last)), last)
+	common := p.unpack(nil, last)
 	for i := 0; i < p.Len() && len(common) > 0; i++ {
 		for k, x := range common {
 			common[k].Exp = min(x.Exp, p.get(p.monomial(i), x.Var))

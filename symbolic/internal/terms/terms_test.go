@@ -81,8 +81,8 @@ func TestInferredSplits(t *testing.T) {
 
 func TestASplitThatCannotBeMadeShowsTheLineToAdd(t *testing.T) {
 	for source, want := range map[string]string{
-		"compartments x, I\nx' = b - c*x\nI' = k*x - g*I":                                      `"infected I"`,
-		"compartments S, E, I\ninfected I\nS' = -b*S*I\nE' = new(b*S*I) - k*E\nI' = k*E - g*I": `"infected E, I"`,
+		"compartments x, I\nx' = b - c*x\nI' = k*x - g*I":          `"infected I"`,
+		"compartments S, I\ninfected I\nS' = -b*S\nI' = b*S - g*I": "S => I",
 	} {
 		if _, err := infer(parse(t, names+source)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngives %v", source, err)
