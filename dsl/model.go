@@ -25,6 +25,7 @@ type Model struct {
 	PeriodSpan   Span
 	FrozenAt     *Expr // if not nil, a constant: R0 and equilibria are those of the rates frozen at this time
 	Claims       []Claim
+	Observations []Observation
 	Indices      []Index
 	Families     []Family
 	Written      *IndexForm // nil unless the model has indices
@@ -62,6 +63,11 @@ func (m *Model) Rewritten(rewrite func(*Expr) *Expr) *Model {
 	change(&n.Events, func(e *Event) { put(&e.At, &e.Every, &e.When); assign(&e.Assignments) })
 	put(&n.Period, &n.FrozenAt)
 	change(&n.Claims, func(c *Claim) { put(&c.Comparison, &c.When) })
+	change(&n.Observations, func(o *Observation) {
+		if put(&o.Expr); o.Expr.Op != OpNamed {
+			o.Expr = Named(o.Name, o.Expr)
+		}
+	})
 	return &n
 }
 

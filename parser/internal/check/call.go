@@ -11,7 +11,7 @@ import (
 
 // Functions lists everything that can be called.
 func Functions() []string {
-	return append(dsl.FunctionNames(), "if", "min", "max", "sum", "new", "hurwitz")
+	return append(dsl.FunctionNames(), "if", "min", "max", "sum", "new", "hurwitz", "accrued")
 }
 
 func isFunction(name string) bool { return slices.Contains(Functions(), name) }
@@ -36,6 +36,8 @@ func (c *checker) call(n *syntax.Node) value {
 			v.uses |= usesMark
 		}
 		return v
+	case name == "accrued" && c.takes(n, 1):
+		return c.accrued(n)
 	case name == "hurwitz" && c.takes(n, 1):
 		return c.hurwitz(n)
 	case dsl.Function(name) != nil && c.takes(n, 1):

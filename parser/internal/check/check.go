@@ -76,7 +76,7 @@ func Model(log *diag.Log, file *syntax.File, options Options) *dsl.Model {
 		c.defineIndices, c.listCompartments, c.defineNames,
 		c.dynamics, c.infected, c.assumptions,
 		c.initialValues, c.diseaseFree,
-		c.scenarios, c.events, c.periodLine, c.claims,
+		c.scenarios, c.events, c.periodLine, c.claims, c.observations,
 	} {
 		if pass(); c.halted() {
 			return c.model

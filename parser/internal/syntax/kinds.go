@@ -54,6 +54,8 @@ var (
 		usage: "an event is written: when I > 100: beta = 0.08"})
 	Period = define(Kind{Word: "period", shape: formulas,
 		usage: "the time after which rates and events repeat is written: period 365"})
+	Observe = define(Kind{Word: "observe", Noun: "measured quantity", shape: assignments, synonyms: "observed observation observable measure output",
+		usage: "what is measured is written: observe cases = accrued(sigma*E)"})
 	Claim = define(Kind{Word: "claim", shape: claim, interrupts: true,
 		usage: "a claim is written: claim at endemic: stable when R0 > 1"})
 

@@ -1,0 +1,52 @@
+package dsl
+
+// Observation is a quantity that is measured. Only its formula may hold calls of
+// accrued, which have a value along a trajectory and none at a point.
+type Observation struct {
+	Declaration
+	Expr *Expr // an OpNamed node
+}
+
+// Accrued is the integral of rate since the row before, or else since time 0.
+func Accrued(rate *Expr) *Expr { return Call("accrued", rate) }
+
+// IsAccrued reports whether e is a call of accrued.
+func (e *Expr) IsAccrued() bool { return e.Op == OpCall && e.Name == "accrued" }
+
+// Accrues reports whether a call of accrued occurs in e.
+func (e *Expr) Accrues() (found bool) {
+	Walk(func(node *Expr) { found = found || node.IsAccrued() }, e)
+	return found
+}
+
+// Observed are the formulas of the observations with that name: one, or all the
+// elements of a family, or none.
+func (m *Model) Observed(name string) (formulas []*Expr) {
+	for _, o := range m.Observations {
+		if family, _ := SplitElement(o.Name); o.Name == name || family == name {
+			formulas = append(formulas, o.Expr)
+		}
+	}
+	return formulas
+}
+
+// Integrals puts a new state in the place of each call of accrued in the formulas.
+// The states are numbered from first on, start at 0, and grow at the rates returned.
+func Integrals(first int, formulas ...*Expr) (rewritten, rates []*Expr) {
+	states := map[string]*Expr{}
+	rewrite := Rewriter(func(e *Expr) *Expr {
+		if !e.IsAccrued() {
+			return e
+		}
+		text := e.String()
+		if states[text] == nil {
+			states[text] = &Expr{Op: OpCompartment, Name: text, Index: first + len(rates)}
+			rates = append(rates, e.Args[0])
+		}
+		return states[text]
+	})
+	for _, formula := range formulas {
+		rewritten = append(rewritten, rewrite(formula))
+	}
+	return rewritten, rates
+}
