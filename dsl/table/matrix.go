@@ -22,7 +22,7 @@ func ReadMatrix(name string, input io.Reader) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := r.all()
+	rows, err := r.all(maxMatrixCells)
 	if err != nil {
 		return nil, err
 	}
@@ -71,9 +71,9 @@ func ReadMatrix(name string, input io.Reader) (*Matrix, error) {
 	return matrix, nil
 }
 
-func (r *Reader) all() ([]Row, error) {
+func (r *Reader) all(most int) ([]Row, error) {
 	var rows []Row
-	for cells := 0; cells <= maxMatrixCells; {
+	for cells := 0; cells <= most; {
 		row, err := r.nextRaw()
 		if errors.Is(err, io.EOF) {
 			return rows, nil
@@ -84,7 +84,7 @@ func (r *Reader) all() ([]Row, error) {
 			rows = append(rows, row)
 		}
 	}
-	return nil, fmt.Errorf("%s: a matrix may have at most %d cells", r.name, maxMatrixCells)
+	return nil, fmt.Errorf("%s: this table may have at most %d cells", r.name, most)
 }
 
 // trimMatrix drops titles and footnotes, and returns the row of words just above the numbers, if it fits them.

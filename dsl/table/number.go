@@ -25,8 +25,7 @@ func (r *Reader) Number(row Row, column int) (float64, error) {
 // number also gives the cell in the plain form that big.Rat reads.
 func (r *Reader) number(row Row, column int) (string, float64, error) {
 	cell := row.Cells[column]
-	switch strings.ToLower(cell) {
-	case "", "na", "n/a", "#n/a", "nan", "null", "none", "-", "—", "–", ".", "?":
+	if isBlank(cell) {
 		return "", 0, fmt.Errorf("%s: %w", r.Place(row, column), ErrMissing)
 	}
 	plain, err := r.numbers.read(cell)
