@@ -54,7 +54,7 @@ func (t *theory) conditions(id ID) (list []condition) {
 		}
 	})
 	m := t.Model
-	deaths, returns, others, rest := optionalParameters(m, t.Infected)
+	deaths, returns, others, rest := optionalParameters(m, t.system.Network().Flows, t.Infected)
 	add := func(zero ...int) {
 		for _, i := range zero {
 			if r := m.Parameters[i].Range; r.Low != nil && r.Low.Sign() > 0 || r.High != nil && r.High.Sign() < 0 {
@@ -82,8 +82,8 @@ func (t *theory) conditions(id ID) (list []condition) {
 
 // optionalParameters sorts those that births and the deaths of susceptibles do not need: the rates of further deaths,
 // of return to a susceptible compartment, of nonlinear flows, and then all of them.
-func optionalParameters(m *dsl.Model, infected []int) (deaths, returns, nonlinear, all []int) {
-	flows, susceptible, mortal := m.Transfers(), map[int]bool{}, map[int]bool{}
+func optionalParameters(m *dsl.Model, flows []dsl.Flow, infected []int) (deaths, returns, nonlinear, all []int) {
+	susceptible, mortal := map[int]bool{}, map[int]bool{}
 	for _, flow := range flows {
 		if flow.From != dsl.Outside && !slices.Contains(infected, flow.From) && slices.Contains(infected, flow.To) {
 			susceptible[flow.From] = true

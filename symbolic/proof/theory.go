@@ -38,7 +38,7 @@ func (p *Prover) newTheory(m *dsl.Model, system *symbolic.System, fixed bool) *t
 }
 
 func (t *theory) state(fixed bool, effort int64) error {
-	hints := search.Hints{Populations: populations(t.Model), Unknown: t.Space.FreeVar(dsl.Symbol(unknownName))}
+	hints := search.Hints{Populations: t.system.Network().Populations, Unknown: t.Space.FreeVar(dsl.Symbol(unknownName))}
 	if err := t.Derive(t.system.Conserved(), fixed); err != nil {
 		return err
 	}
@@ -95,22 +95,6 @@ func (t *theory) linearize() error {
 		return prose.New("r0.notSmooth")
 	}
 	return nil
-}
-
-// populations groups the compartments that exchange individuals.
-func populations(m *dsl.Model) [][]int {
-	neighbours := make([][]int, len(m.Compartments))
-	for _, flow := range m.Transfers() {
-		if flow.From != dsl.Outside && flow.To != dsl.Outside {
-			neighbours[flow.From], neighbours[flow.To] = append(neighbours[flow.From], flow.To), append(neighbours[flow.To], flow.From)
-		}
-	}
-	groups := symbolic.Blocks(neighbours)
-	for _, group := range groups {
-		slices.Sort(group)
-	}
-	slices.SortFunc(groups, slices.Compare)
-	return groups
 }
 
 // verify has the checker go through the lemmas that it has not seen.
