@@ -3,7 +3,6 @@ package web
 import (
 	"context"
 	"errors"
-	"maps"
 	"math/big"
 	"slices"
 	"strings"
@@ -14,47 +13,8 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/parser"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
-
-// question is the state of the page.
-type question struct {
-	Text     string             `json:"text"`
-	Scenario string             `json:"scenario"` // ignored once the text no longer has it
-	Values   map[string]float64 `json:"values"`   // of the sliders that were moved
-	Until    float64            `json:"until"`
-	Width    float64            `json:"width"` // of the trajectory, in centimetres
-	Format   doc.Format         `json:"format"`
-	Language prose.Language     `json:"language"`
-}
-
-var errMistakes = errors.New("the text has mistakes; mend them first")
-
-func (s *server) modelOf(q question) (*dsl.Model, error) {
-	m, _ := s.subject.parse(q.Text)
-	if m == nil {
-		return nil, errMistakes
-	}
-	return q.applyTo(m)
-}
-
-func (q question) applyTo(m *dsl.Model) (*dsl.Model, error) {
-	if chosen, ok := m.InScenario(q.Scenario); ok {
-		m = chosen
-	}
-	var settings []string
-	for _, name := range slices.Sorted(maps.Keys(q.Values)) {
-		if target := m.Lookup(name); target != nil && target.Op == dsl.OpParameter {
-			settings = append(settings, name+"="+doc.Rounded(q.Values[name], -1).String())
-		}
-	}
-	if settings == nil {
-		return m, nil
-	}
-	changes, err := parser.Assignments(m, strings.Join(settings, ","))
-	return m.With(changes...), err
-}
 
 type modelAnswer struct {
 	panelsAnswer
@@ -62,6 +22,7 @@ type modelAnswer struct {
 	Parameters []slider          `json:"parameters"`
 	Offers     []offer           `json:"offers"`
 	Scenarios  []string          `json:"scenarios"`
+	Omitted    int               `json:"omitted"`  // parameters that have no slider
 	Settings   map[string]string `json:"settings"` // what the chosen scenario sets
 }
 
@@ -86,8 +47,7 @@ func (s *server) model(_ context.Context, q question) (modelAnswer, error) {
 	m, diagnostics := s.subject.parse(q.Text)
 	answer := modelAnswer{Problems: []problem{}, Scenarios: []string{}, Settings: map[string]string{}}
 	for _, d := range diagnostics {
-		message := strings.Join(append([]string{d.Message}, d.Notes...), "; ") + " (" + d.Code + ")"
-		answer.Problems = append(answer.Problems, problem{d.Span, d.Severity.String(), message, d.Fix})
+		answer.Problems = append(answer.Problems, problem{d.Span, d.Severity.String(), describe(d), d.Fix})
 	}
 	if m == nil {
 		return answer, nil
@@ -101,13 +61,13 @@ func (s *server) model(_ context.Context, q question) (modelAnswer, error) {
 		}
 	}
 	m, err := q.applyTo(m)
-	answer.Parameters, answer.panelsAnswer = sliders(m), html(m, diagramPanel(m))
-	answer.Offers = offers(m)
+	answer.Parameters, answer.panelsAnswer = sliders(m, q.Pinned), html(m, diagramPanel(m))
+	answer.Offers, answer.Omitted = offers(m), len(m.Parameters)-len(answer.Parameters)
 	return answer, err
 }
 
-// sliders leaves out the elements of families where they would be too many.
-func sliders(m *dsl.Model) []slider {
+// sliders leaves out the elements of families where they would be too many, unless they or their families are pinned.
+func sliders(m *dsl.Model, pinned []string) []slider {
 	const most = 100
 	bound := func(exact *big.Rat) *float64 {
 		if exact == nil {
@@ -117,7 +77,9 @@ func sliders(m *dsl.Model) []slider {
 	}
 	all, names, values := []slider{}, typeset.For(m), m.Values()
 	for i, p := range m.Parameters {
-		if _, labels := dsl.SplitElement(p.Name); len(all) < most && (labels == nil || len(m.Parameters) <= most) {
+		family, labels := dsl.SplitElement(p.Name)
+		room := len(all) < most && (labels == nil || len(m.Parameters) <= most || slices.Contains(pinned, family))
+		if room || slices.Contains(pinned, p.Name) {
 			symbol := "<math>" + names.Inline(m.Parameter(i), typeset.MathML) + "</math>"
 			all = append(all, slider{p.Name, p.Description, symbol, view.Number(values[i]), bound(p.Range.Low), bound(p.Range.High)})
 		}
@@ -143,9 +105,15 @@ func (s *server) report(ctx context.Context, q question) (download, error) {
 	if err != nil {
 		return download{}, err
 	}
-	options := topic.Options{Format: q.Format, Language: q.Language, Until: q.Until}
+	options := topic.Options{Format: q.Format, Language: q.Language}
+	if options.Until, err = q.until(); err != nil {
+		return download{}, err
+	}
 	for _, scenario := range written.Scenarios {
-		if other, _ := written.InScenario(scenario.Name); scenario.Name != m.Scenario {
+		q.Scenario = scenario.Name
+		if other, err := q.applyTo(written); err != nil {
+			return download{}, err
+		} else if scenario.Name != m.Scenario {
 			options.Scenarios = append(options.Scenarios, other)
 		}
 	}

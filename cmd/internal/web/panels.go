@@ -37,7 +37,10 @@ func (s *server) panels(t topic.Topic) action[question, panelsAnswer] {
 		} else if err != nil {
 			return panelsAnswer{}, err
 		}
-		options := topic.Options{Format: doc.HTML, Language: prose.English, Until: q.Until, Width: min(max(cmp.Or(q.Width, 14), 9), 16)}
+		options := topic.Options{Format: doc.HTML, Language: prose.English, Width: min(max(cmp.Or(q.Width, 14), 9), 16)}
+		if options.Until, err = q.until(); err != nil {
+			return panelsAnswer{}, err
+		}
 		panels, err := t.Fill(topic.NewStudy(ctx, m, options))
 		return html(m, panels), err
 	}

@@ -1,3 +1,4 @@
+import { desk } from "./desk.js";
 import { byId, element } from "./dom.js";
 import { highlightLine } from "./highlight.js";
 
@@ -5,23 +6,50 @@ const area = byId("text");
 let diagnosed = { text: "", problems: [] };
 let painted = [];
 
-export const text = () => area.value;
+const listeners = [];
 
-export function setText(value) {
-  area.value = value;
-  area.dispatchEvent(new Event("input"));
-}
+export const text = () => desk?.state.text ?? "";
+export const onEdit = (listener) => listeners.push(listener);
 
-export const onEdit = (listener) => area.addEventListener("input", listener);
-
-// Editing through execCommand keeps the browser's undo history.
-export function replace(from, to, inserted) {
-  area.focus();
-  area.setSelectionRange(from, to);
-  if (!document.execCommand("insertText", false, inserted)) {
-    setText(text().slice(0, from) + inserted + text().slice(to));
+// show puts the desk's text on screen.
+export function show() {
+  if (area.value !== text()) {
+    area.value = text();
+    area.setSelectionRange(desk.state.caret, desk.state.caret);
   }
+  area.readOnly = false;
+  listeners.forEach((listener) => listener());
 }
+
+export function replace(from, to, inserted) {
+  desk.edit(text().slice(0, from) + inserted + text().slice(to), from + inserted.length);
+  area.focus();
+  show();
+}
+
+// The browser has one history for the text area, whichever model it held, so each desk keeps its own.
+function travel(event, step) {
+  event.preventDefault();
+  desk?.travel(step);
+  if (desk) show();
+}
+
+area.addEventListener("beforeinput", (event) => {
+  const step = { historyUndo: -1, historyRedo: 1 }[event.inputType];
+  if (step) travel(event, step);
+});
+
+addEventListener("keydown", (event) => {
+  const step = { z: event.shiftKey ? 1 : -1, y: 1 }[event.key?.toLowerCase()];
+  if (step && (event.ctrlKey || event.metaKey) && !event.altKey && event.target.type !== "text") travel(event, step);
+});
+
+area.addEventListener("input", ({ inputType }) => {
+  if (!inputType?.startsWith("history")) {
+    desk.edit(area.value, area.selectionEnd, { typed: /^(insertText|insertCompositionText|deleteContent)/.test(inputType) });
+  }
+  show();
+});
 
 // The server counts columns in characters, and JavaScript in UTF-16 units.
 const units = (line = "", column) => [...line].slice(0, Math.max(column - 1, 0)).join("").length;
@@ -58,7 +86,10 @@ function paint() {
 function mend(edits) {
   if (text() !== diagnosed.text) return;
   const placed = edits.map((edit) => [...offsets(edit.Span), edit.Text]);
-  for (const edit of placed.sort((a, b) => b[0] - a[0])) replace(...edit);
+  placed.sort((a, b) => b[0] - a[0]);
+  const [first, last] = [placed.at(-1)[0], placed[0][1]];
+  const mended = placed.reduce((whole, [from, to, inserted]) => whole.slice(0, from) + inserted + whole.slice(to), text().slice(0, last));
+  replace(first, last, mended.slice(first));
 }
 
 function goTo(span) {

@@ -1,64 +1,60 @@
-// Opening, saving and drafts. Each model has a draft of its own, so opening
-// another never loses text, and a built-in model is never saved over the file.
+// Opening and saving. Each model has a desk of its own, so opening another never loses
+// text, and a built-in model is never saved over the file.
 import { ask } from "./api.js";
+import { Desk, desk, sitAt } from "./desk.js";
 import { byId, download, element, say } from "./dom.js";
+import * as drafts from "./drafts.js";
 import * as editor from "./editor.js";
 
-// The open model: {id, name, key, text, version, writable}, with the text and
-// version that the edits started from.
-let opened = null;
+const desks = new Map();
 
-export const openedId = () => opened?.id ?? "";
-export const stem = () => opened.name.replace(/\.[^.]*$/, "");
+export const stem = () => desk.name.replace(/\.[^.]*$/, "");
 
-const isEdited = () => editor.text() !== opened.text;
 const fetchModel = (id) => ask("source?model=" + encodeURIComponent(id));
 
-// A tab keeps its own draft across a reload; the shared one outlives the tab.
-const stores = () => [sessionStorage, localStorage];
-
-function readDraft(key) {
-  try {
-    return stores().map((store) => JSON.parse(store.getItem(key))).find(Boolean);
-  } catch {
-    return null;
-  }
-}
-
 function keepDraft() {
-  if (!opened) return;
-  byId("revert").disabled = !isEdited();
-  document.title = `${isEdited() ? "• " : ""}${opened.name} – epi workbench`;
-  say(isEdited() ? "Unsaved changes" : "");
+  byId("revert").disabled = !desk.isEdited;
+  document.title = `${desk.isEdited ? "• " : ""}${desk.name} – epi workbench`;
+  say(desk.isEdited ? "Unsaved changes" : "");
   try {
-    for (const store of stores()) {
-      if (isEdited()) store.setItem(opened.key, JSON.stringify({ text: editor.text(), version: opened.version }));
-      else store.removeItem(opened.key);
-    }
+    drafts.keep(desk.key, desk.isEdited ? { text: desk.state.text, version: desk.state.base.version } : null);
   } catch {
     say("This browser will not keep your changes. Save before you reload.", true);
   }
 }
 
-async function open(id) {
-  const model = await fetchModel(id);
-  const draft = readDraft(model.key);
-  // A draft keeps its old version, so that saving it still notices a change made elsewhere.
-  opened = { ...model, id, version: draft && draft.text !== model.text ? draft.version : model.version };
-  byId("open").value = id;
-  byId("save").textContent = opened.writable ? "Save" : "Save a copy";
-  byId("conflict").hidden = true;
-  history.replaceState(null, "", id ? "#" + id : location.pathname);
-  editor.setText(draft ? draft.text : model.text);
+// load puts the file's text on a desk, as an edit that Ctrl-Z undoes.
+function load(target, { text, version }) {
+  const { state } = target;
+  const same = version === state.base.version;
+  if (!same || text !== state.text) target.edit(text, 0, { base: same ? state.base : { text, version } });
 }
 
-const saveCopy = () => download(stem() + ".epi", editor.text());
-
-async function save() {
-  if (!opened.writable) return saveCopy();
-  const [target, text] = [opened, editor.text()];
+async function open(id, onOpen) {
   try {
-    Object.assign(target, await ask("save", { text, version: target.version }), { text });
+    const model = await fetchModel(id);
+    if (!desks.has(id)) desks.set(id, new Desk(id, model, await drafts.take(model.key)));
+    else if (!desks.get(id).isEdited) load(desks.get(id), model);
+  } catch (error) {
+    byId("open").value = desk?.id ?? "";
+    throw error;
+  }
+  sitAt(desks.get(id));
+  byId("save").textContent = desk.writable ? "Save" : "Save a copy";
+  byId("conflict").hidden = true;
+  history.replaceState(null, "", id ? "#" + id : location.pathname);
+  onOpen();
+  editor.show();
+}
+
+const saveCopy = () => download(stem() + ".epi", desk.state.text);
+
+async function save(overwriting = false) {
+  if (!desk.writable) return saveCopy();
+  const { text, base } = desk.state;
+  try {
+    const { version } = overwriting ? await fetchModel(desk.id) : base;
+    Object.assign(base, await ask("save", { text, version }), { text });
   } catch (error) {
     if (error.status !== 409) throw error;
     byId("conflict").hidden = false;
@@ -66,38 +62,33 @@ async function save() {
   }
   byId("conflict").hidden = true;
   keepDraft();
-  say("Saved " + target.name);
+  if (!desk.isEdited) say("Saved " + desk.name);
 }
 
-async function overwrite() {
-  opened.version = (await fetchModel(opened.id)).version;
-  await save();
-}
-
-// Replacing the text as an edit lets Ctrl-Z bring it back.
 async function revert() {
-  Object.assign(opened, await fetchModel(opened.id));
+  load(desk, await fetchModel(desk.id));
   byId("conflict").hidden = true;
-  editor.replace(0, editor.text().length, opened.text);
-  keepDraft();
+  editor.show();
+  byId("text").focus();
 }
 
-const reporting = (action) => async () => {
-  try {
-    await action();
-  } catch (error) {
-    say(error.message, true);
-  }
-};
+// Actions on files run one after another, so that each sees what the one before it left.
+let queue = Promise.resolve();
+let waiting = 0;
 
-export const start = (onOpen) => reporting(async () => {
+function inTurn(action) {
+  document.body.ariaBusy = String(++waiting > 0);
+  queue = queue.then(action).catch((error) => say(error.message, true)).then(() => (document.body.ariaBusy = String(--waiting > 0)));
+}
+
+export const start = (onOpen) => inTurn(async () => {
   const { name, models } = await ask("models");
   const builtIn = models.map((model) => element("option", { value: model }, model));
   byId("open").append(element("option", { value: "" }, name), element("optgroup", { label: "Built-in models" }, ...builtIn));
-  byId("open").onchange = reporting(() => (onOpen(), open(byId("open").value)));
-  byId("save").onclick = reporting(save);
-  byId("revert").onclick = byId("take-theirs").onclick = reporting(revert);
-  byId("overwrite").onclick = reporting(overwrite);
+  byId("open").onchange = ({ target: { value } }) => inTurn(() => open(value, onOpen));
+  byId("save").onclick = () => inTurn(() => save());
+  byId("overwrite").onclick = () => inTurn(() => save(true));
+  byId("revert").onclick = byId("take-theirs").onclick = () => inTurn(revert);
   byId("keep-copy").onclick = saveCopy;
   addEventListener("keydown", (event) => {
     if ((event.ctrlKey || event.metaKey) && event.key === "s") {
@@ -107,5 +98,5 @@ export const start = (onOpen) => reporting(async () => {
   });
   editor.onEdit(keepDraft);
   const linked = location.hash.slice(1);
-  await open(models.includes(linked) ? linked : "");
-})();
+  await open((byId("open").value = models.includes(linked) ? linked : ""), onOpen);
+});

@@ -1,47 +1,48 @@
-import { ask, follower } from "./api.js";
+import { ask } from "./api.js";
+import { desk } from "./desk.js";
 import { byId, download, say } from "./dom.js";
 import * as editor from "./editor.js";
 import * as files from "./files.js";
 import * as offers from "./offers.js";
-import { markStale, showMessage, showPanels } from "./results.js";
+import { follower, markStale, showDesk, showMessage, showPanels } from "./results.js";
 import * as sliders from "./sliders.js";
 
-const aboutText = () => ({ text: editor.text(), scenario: sliders.scenario() });
-const aboutValues = () => ({ ...aboutText(), values: sliders.values(), until: Math.max(byId("until").valueAsNumber || 0, 0) });
-
-// A failure replaces what it concerns, so that no old answer passes for a new one.
-const failIn = (...ids) => (error) => ids.forEach((id) => showMessage(id, error.message));
+const aboutText = () => ({ text: desk.state.text, scenario: desk.scenario });
+const aboutValues = () => ({ ...aboutText(), typed: sliders.typed() });
+const aboutRuns = () => ({ ...aboutValues(), typed_until: desk.until });
 
 const pixelsPerCentimetre = 42; // at which the lettering of a figure matches the page's
-let scenarioSettings = {};
+const aboutFigures = () => ({ ...aboutRuns(), width: byId("trajectory").clientWidth / pixelsPerCentimetre });
 
-const followText = follower("model", aboutText, (model, asked) => {
+const followText = follower("model", () => ({ ...aboutText(), pinned: desk.pinned }), ["diagram"], (model, asked) => {
   editor.showProblems(model.problems, asked.text);
-  markStale(!model.panels);
-  showPanels(model.panels);
   if (model.panels) {
-    scenarioSettings = model.settings;
+    showPanels(model.panels);
     sliders.show(model);
-    offers.show(model.offers, aboutValues);
+    offers.show(model.offers, aboutFigures);
   }
-}, (error) => (failIn("diagram")(error), say(error.message, true)));
-
-const followR0 = follower("r0", aboutText, ({ panels }) => showPanels(panels), failIn("r0", "derivation"));
-const askFormulas = follower("formulas", aboutText, ({ panels }) => showPanels(panels), failIn("forms", "equations"));
-const followNumbers = follower("numbers", aboutValues, ({ panels }) => showPanels(panels), failIn("threshold", "equilibria"));
-const followTrajectory = follower("trajectory", () => ({ ...aboutValues(), width: byId("trajectory").clientWidth / pixelsPerCentimetre }), ({ panels }) => showPanels(panels), failIn("trajectory"));
-
-function followValues() {
-  followNumbers();
-  followTrajectory();
-}
+  markStale(!model.panels);
+  sliders.allow(Boolean(model.panels));
+});
+const followR0 = follower("r0", aboutText, ["r0", "derivation"]);
+const followReadings = follower("readings", aboutValues, [], sliders.showReadings);
+const followNumbers = follower("numbers", aboutValues, ["threshold", "equilibria"]);
+const followTrajectory = follower("trajectory", aboutFigures, ["trajectory"]);
 
 // These take longest, so they are worked out only while they are unfolded.
 const folded = ["forms", "equations"];
+const askFormulas = follower("formulas", aboutText, folded);
 
 function followFormulas() {
   if (folded.some((id) => byId(id).parentElement.open)) askFormulas();
   else folded.forEach((id) => showMessage(id, "Working…"));
+}
+
+function followValues() {
+  offers.forget();
+  followReadings();
+  followNumbers();
+  followTrajectory();
 }
 
 function followAll() {
@@ -56,8 +57,9 @@ byId("report").onclick = async () => {
   byId("report").ariaBusy = "true";
   say("Writing the report…");
   try {
-    const { ending, content } = await ask("report", { ...aboutValues(), format: byId("format").value, language: byId("language").value });
-    download(files.stem() + ending, content);
+    const name = files.stem();
+    const { ending, content } = await ask("report", { ...aboutRuns(), format: byId("format").value, language: byId("language").value });
+    download(name + ending, content);
     say("The report is downloaded");
   } catch (error) {
     say(error.message, true);
@@ -66,10 +68,17 @@ byId("report").onclick = async () => {
 };
 
 folded.forEach((id) => (byId(id).parentElement.ontoggle = followFormulas));
-byId("until").oninput = followTrajectory;
-editor.onEdit(() => (offers.forget(), followAll()));
-sliders.start({ onMove: () => (offers.forget(), followValues()), onScenario: followAll, inherited: () => scenarioSettings });
+byId("until").oninput = () => {
+  desk.until = byId("until").value;
+  offers.forget();
+  followTrajectory();
+};
+editor.onEdit(followAll);
+sliders.start({ onMove: followValues, onScenario: followAll, onPin: followText });
 files.start(() => {
-  byId("scenario").value = "";
-  sliders.reset();
+  byId("until").value = desk.until;
+  editor.showProblems([], "");
+  markStale(false);
+  showDesk();
+  sliders.showDesk();
 });
