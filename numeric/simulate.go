@@ -10,7 +10,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 )
 
@@ -25,8 +24,6 @@ const (
 	RK4       Method = "rk4"      // the classical Runge-Kutta method, with a fixed step
 	RK5       Method = "rk5"      // Butcher's method of order 5, with a fixed step
 )
-
-var methods = map[Method]ode.Method{Automatic: ode.Automatic, Explicit: ode.Explicit, Stiff: ode.Stiff, RK4: ode.RK4, RK5: ode.RK5}
 
 // maxSimulationRows bounds the rows of a simulation.
 const maxSimulationRows = 100_000_000
@@ -59,63 +56,55 @@ type Simulation struct {
 // The Simulation is never nil. The error is a prose.Note if the solution
 // cannot be continued, as when it blows up; the rows before that stand.
 func Simulate(ctx context.Context, m *dsl.Model, options SimulationOptions, emit func(t float64, state []float64) error) (*Simulation, error) {
-	settings, err := options.settings()
+	settings, step, err := options.settings()
 	if err != nil {
 		return &Simulation{}, err
 	}
-	parameters, state := m.Values(), m.InitialState()
-	if err := requireSimulationNumbers(m, options.Also, parameters, state); err != nil {
+	problem, parameters, state := ode.Of(m), m.Values(), m.InitialState()
+	problem.Outputs = options.Also
+	if err := requireSimulationNumbers(problem, parameters, state); err != nil {
 		return &Simulation{}, err
 	}
-	solver := ode.Compile(m).Solver(settings)
-	also, row := kernel.Compile(options.Also).Machine(nil), make([]float64, len(state)+len(options.Also))
-	show := func(step *ode.Step, t, fraction float64) error {
-		step.Interpolate(fraction, row[:len(state)])
-		also.SetParameters(step.Parameters)
-		also.Eval(t, row, row[len(state):])
-		return cmp.Or(emit(t, row), ctx.Err())
-	}
-	rows, next := 0, 0.0
-	err = solver.Run(ctx, parameters, state, func(step *ode.Step) error {
-		for next < step.End {
-			if err := show(step, next, (next-step.Start)/(step.End-step.Start)); err != nil {
-				return err
-			}
-			rows++
-			if next = ode.Multiple(rows, settings.Sampling); next > options.Until*(1-1e-14) {
-				next = options.Until
-			}
-		}
-		if step.Start == options.Until {
-			return show(step, options.Until, 1)
-		}
-		return nil
-	})
+	solver, row := problem.Compile().Solver(settings), []float64(nil)
+	err = solver.Sample(ctx, parameters, state, rowTimes(step, options.Until), func(_ int, p *ode.Point) error {
+		row = append(append(row[:0], p.State...), p.Outputs...)
+		return cmp.Or(emit(p.Time, row), ctx.Err())
+	}, nil)
 	return &Simulation{solver.Steps, solver.StiffSteps, solver.Rejected, solver.Warnings}, err
 }
 
-func (o SimulationOptions) settings() (ode.Options, error) {
-	method, known := methods[cmp.Or(o.Method, Automatic)]
-	if !known {
-		return ode.Options{}, fmt.Errorf("there is no method %q; there are auto, explicit, stiff, rk4 and rk5", o.Method)
+// rowTimes are the multiples of a step, and the end.
+func rowTimes(step, until float64) ode.Times {
+	nearEnd := until * (1 - 1e-14)
+	return func(k int) float64 {
+		if t := ode.Multiple(k, step); t <= nearEnd {
+			return t
+		}
+		if ode.Multiple(k-1, step) <= nearEnd {
+			return until
+		}
+		return math.NaN()
 	}
-	settings, err := ode.Options{
-		Until: o.Until, RelTol: o.RelTol, AbsTol: o.AbsTol, Method: method, Dt: o.Dt, MaxSteps: o.MaxSteps,
-	}.Checked()
-	if err != nil {
-		return settings, err
-	}
-	settings.Sampling = cmp.Or(o.Step, math.Pow10(int(math.Floor(math.Log10(o.Until)+1e-9))-2))
-	switch {
-	case !(settings.Sampling > 0) || math.IsInf(o.Step, 1):
-		err = errors.New("--step must be a positive number")
-	case o.Until/settings.Sampling > maxSimulationRows:
-		err = fmt.Errorf("--step %g until %g gives more than the limit of %d rows", o.Step, o.Until, maxSimulationRows)
-	}
-	return settings, err
 }
 
-func requireSimulationNumbers(m *dsl.Model, also []*dsl.Expr, parameters, state []float64) error {
+func (o SimulationOptions) settings() (settings ode.Options, step float64, err error) {
+	settings, err = ode.Options{
+		Until: o.Until, RelTol: o.RelTol, AbsTol: o.AbsTol, Method: string(o.Method), Dt: o.Dt, MaxSteps: o.MaxSteps,
+	}.Forward()
+	if err != nil {
+		return settings, 0, err
+	}
+	step = cmp.Or(o.Step, math.Pow10(int(math.Floor(math.Log10(o.Until)+1e-9))-2))
+	switch {
+	case !(step > 0) || math.IsInf(o.Step, 1):
+		err = errors.New("--step must be a positive number")
+	case o.Until/step > maxSimulationRows:
+		err = fmt.Errorf("--step %g until %g gives more than the limit of %d rows", o.Step, o.Until, maxSimulationRows)
+	}
+	return settings, step, err
+}
+
+func requireSimulationNumbers(problem ode.Problem, parameters, state []float64) error {
 	var missing []string
 	seen := map[int]bool{}
 	dsl.Walk(func(e *dsl.Expr) {
@@ -123,13 +112,13 @@ func requireSimulationNumbers(m *dsl.Model, also []*dsl.Expr, parameters, state 
 			seen[e.Index] = true
 			missing = append(missing, e.Name)
 		}
-	}, append(ode.Formulas(m), also...)...)
+	}, problem.Formulas()...)
 	if len(missing) > 0 {
 		return fmt.Errorf("a simulation needs a value for %s: give it in the file, or as in --set %s=0.5", strings.Join(missing, ", "), missing[0])
 	}
 	for i, y := range state {
 		if math.IsNaN(y) || math.IsInf(y, 0) {
-			return fmt.Errorf("the initial value of %s is not a finite number", m.Compartments[i].Name)
+			return fmt.Errorf("the initial value of %s is not a finite number", problem.Model.Compartments[i].Name)
 		}
 	}
 	return nil

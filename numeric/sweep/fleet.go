@@ -86,7 +86,10 @@ func (f *fleet) launch(ctx context.Context, b *batch, lane int) {
 		}
 		f.load(b, f.next)
 		f.emergence[lane] = ode.Emergence(f.state, o.RelTol) / o.RelTol
-		if f.controls != nil && f.controls[lane].Start(f.parameters, f.state, o.Until, o.MaxSteps) != nil {
+		if f.controls != nil {
+			f.controls[lane].Load(f.parameters, f.state, f.state)
+		}
+		if f.controls != nil && f.controls[lane].Start(f.state, 0, o.Until, o.MaxSteps) != nil {
 			f.followCarefully(ctx, b, f.next)
 			continue
 		}

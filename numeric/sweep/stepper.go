@@ -40,7 +40,7 @@ type stepper struct {
 }
 
 func newStepper(t *trajectories, system *ode.System) *stepper {
-	g, n := kernel.NewGraph(), len(system.Rates)
+	g, n := kernel.NewGraph(), len(system.Smooth)
 	s := &stepper{
 		trajectories: t, system: system, g: g, y: g.Variables(n), rate: g.Variables(n),
 		t: g.Variable(), stop: g.Variable(), h: g.Variable(), previous: g.Variable(), steps: g.Variable(),
@@ -48,7 +48,7 @@ func newStepper(t *trajectories, system *ode.System) *stepper {
 		top: g.Variables(len(t.peaks)), when: g.Variables(len(t.peaks)),
 	}
 	s.bindParameters()
-	for i, rate := range s.evaluate(system.Rates, s.t, s.y) {
+	for i, rate := range s.evaluate(system.Smooth, s.t, s.y) {
 		s.resume.Set(s.rate[i], g.Select(s.fresh, rate, s.rate[i]))
 	}
 	s.resume.Set(s.fresh, kernel.Zero)
@@ -90,7 +90,7 @@ func (s *stepper) weighted(weights []float64, stages [][]kernel.Value, i int) ke
 }
 
 func (s *stepper) buildStep() {
-	g, method := s.g, ode.DormandPrince
+	g, method := s.g, ode.Methods[0].Explicit
 	left := g.Sub(s.stop, s.t)
 	short := g.Less(s.h, left)
 	h := g.Min(s.h, left)
@@ -100,7 +100,7 @@ func (s *stepper) buildStep() {
 		for i := range y {
 			y[i] = g.Add(s.y[i], g.Mul(h, s.weighted(weights, stages, i)))
 		}
-		times, states, stages = append(times, t), append(states, y), append(stages, s.evaluate(s.system.Rates, t, y))
+		times, states, stages = append(times, t), append(states, y), append(stages, s.evaluate(s.system.Smooth, t, y))
 	}
 	y, rate := states[len(states)-1], stages[len(stages)-1]
 	logError, lowest := s.judge(h, y, stages)
@@ -133,7 +133,7 @@ func (s *stepper) judge(h kernel.Value, y []kernel.Value, stages [][]kernel.Valu
 			size = g.Select(s.y[i], size, g.Add(g.Abs(y[i]), s.emergence))
 			low = g.Select(y[i], y[i], kernel.One)
 		}
-		share := g.Quo(s.weighted(ode.DormandPrince.Error, stages, i), size)
+		share := g.Quo(s.weighted(ode.Methods[0].Explicit.Error, stages, i), size)
 		squares, lowest = g.Add(squares, g.Mul(share, share)), g.Min(low, lowest)
 	}
 	floor := -o.AbsTol
@@ -173,7 +173,7 @@ func (s *stepper) trackPeaks(accepted, h kernel.Value, times []kernel.Value, sta
 	from, to := s.evaluate(s.peaks, s.t, s.y), s.evaluate(s.peaks, times[last], states[last])
 	for i := range s.peaks {
 		start, end := g.Mul(h, rises[0][i]), g.Mul(h, rises[last][i])
-		quartic := g.Mul(h, s.weighted(ode.DormandPrince.Dense, rises, i))
+		quartic := g.Mul(h, s.weighted(ode.Methods[0].Explicit.Dense, rises, i))
 		x, crest := s.crest(from[i], to[i], start, end, quartic)
 		inside := g.Mul(g.Less(kernel.Zero, start), g.Less(end, kernel.Zero))
 		top, when := s.top[i], s.when[i]

@@ -34,7 +34,7 @@ type trajectories struct {
 type summit struct{ value, time float64 }
 
 func (e *Evaluator) planTrajectories(ctx context.Context, options Options, set lanes.Set) error {
-	settings, err := ode.Options{Until: options.Until, RelTol: options.RelTol, AbsTol: options.AbsTol}.Checked()
+	settings, err := ode.Options{Until: options.Until, RelTol: options.RelTol, AbsTol: options.AbsTol}.Forward()
 	if err != nil {
 		return err
 	}
@@ -44,7 +44,7 @@ func (e *Evaluator) planTrajectories(ctx context.Context, options Options, set l
 			return err
 		}
 	}
-	if err := e.requireValues(ode.Formulas(m)...); err != nil {
+	if err := e.requireValues(ode.Of(m).Formulas()...); err != nil {
 		return err
 	}
 	t := &trajectories{Evaluator: e, options: settings, system: ode.Compile(m)}

@@ -24,15 +24,16 @@ type accuracy struct {
 	tolerance []float64
 	noise     []float64
 	moved     []float64
+	units     []float64 // see System.Units
 	noisy     bool
 	previous  float64 // the error of the last good step
 	retrying  bool
 	worst     int // the compartment with the largest error
 }
 
-func newAccuracy(n int) accuracy {
-	v := vectors(4, n)
-	return accuracy{peak: v[0], tolerance: v[1], noise: v[2], moved: v[3]}
+func newAccuracy(s *System) accuracy {
+	v := vectors(4, s.Size())
+	return accuracy{peak: v[0], tolerance: v[1], noise: v[2], moved: v[3], units: make([]float64, len(s.By))}
 }
 
 // Emergence is the absolute tolerance of a compartment that is leaving zero.
@@ -46,8 +47,8 @@ func Emergence(initial []float64, relTol float64) float64 {
 	return relTol * max(least*1e-12, Smallest)
 }
 
-func (a *accuracy) start(initial []float64, o Options) {
-	a.emergence, a.noisy, a.previous, a.retrying = Emergence(initial, o.RelTol), false, 1e-4, false
+func (a *accuracy) start(s *System, initial []float64, o Options) {
+	a.emergence, a.noisy, a.previous, a.retrying = Emergence(initial[:len(s.Rates)], o.RelTol), false, 1e-4, false
 	for i := range a.peak {
 		a.peak[i] = -1
 	}
@@ -73,6 +74,11 @@ func (s *Solver) setTolerance(from, to []float64) {
 	a, o := &s.accuracy, s.options
 	for i := range a.tolerance {
 		allowed := o.AbsTol + o.RelTol*max(math.Abs(from[i]), math.Abs(to[i]), Smallest)
+		if s.system.Kind(i) == Logarithm {
+			allowed = o.RelTol
+		} else if state, j, ok := s.system.Anchor(i); ok {
+			allowed += a.tolerance[state] * a.units[j]
+		}
 		if a.peak[i] >= 0 || from[i] == 0 {
 			allowed += a.emergence
 		}

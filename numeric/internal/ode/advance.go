@@ -29,7 +29,7 @@ func (s *Solver) hold(end float64) {
 // advance makes one good step, to the stop at most, and reports whether it
 // ends where a switch on the state flips.
 func (s *Solver) advance(stop float64) (crossed bool, err error) {
-	if stop-s.step.Start <= s.options.Until*0x1p-90 {
+	if stop-s.step.Start <= s.span*0x1p-90 {
 		s.hold(stop)
 		return false, nil
 	}
@@ -43,7 +43,7 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 		}
 		s.method.attempt(h)
 		if s.fixed() && firstUndefined(s.endRate) >= 0 {
-			return false, prose.New("simulate.fixed-diverges", number(s.step.Start))
+			return false, prose.New("simulate.fixed-diverges", number(s.time(s.step.Start)))
 		}
 		if !s.fixed() && !s.accurate(h) {
 			if s.step.End == s.step.Start && firstUndefined(s.endRate) >= 0 && math.Abs(s.step.From[s.accuracy.worst]) > explosive {
@@ -52,7 +52,7 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 			continue
 		}
 		x := s.control.crossed.firstInStep(s.control.Parameters, &s.step)
-		if crossed = x <= 1; crossed && (s.fixed() || s.method.order() < 5) && !aimed && x > 0.01 && s.step.Time(x) > s.step.Start {
+		if crossed = x <= 1; crossed && !s.method.interpolates() && !aimed && x > 0.01 && s.step.Time(x) > s.step.Start {
 			stop, aimed = s.step.Time(x), true // a real step is more accurate than this method's interpolant
 			continue
 		}
@@ -73,7 +73,7 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 // aim sets the end of the next step, and returns its length and the new carry.
 func (s *Solver) aim(stop float64) (h, carry float64) {
 	t, o := s.step.Start, s.options
-	h = min(s.h, s.system.LongestStep(o.Until))
+	h = min(s.h, s.system.LongestStep(s.span))
 	switch {
 	case s.fixed():
 		h, stop = math.Inf(1), min(stop, nextMultiple(t, o.Dt))
@@ -81,10 +81,10 @@ func (s *Solver) aim(stop float64) (h, carry float64) {
 		h = min(h, o.Dt)
 	}
 	if s.chatter.sampling {
-		h = min(h, o.Until/samples)
+		h = min(h, s.span/samples)
 	}
-	if s.method != method(s.explicit) && o.Sampling > 0 {
-		stop = min(stop, nextMultiple(t, o.Sampling))
+	if !s.fixed() && !s.method.interpolates() {
+		stop = min(stop, s.nextAsked(t))
 	}
 	if left := stop - t - s.carry; h*1.01 >= left {
 		s.step.End = stop
@@ -107,11 +107,11 @@ func (s *Solver) accept(h float64) {
 	if s.stalled++; s.step.End > s.step.Start {
 		s.stalled = 0
 	}
-	if s.method != method(s.explicit) {
+	if s.isStiff() {
 		s.StiffSteps++
 	}
 	s.accuracy.follow(s.step.To)
-	if s.options.Method == Automatic || s.options.Method == Explicit && s.system != s.base { // ramps are stiff
+	if s.chosen.Explicit != nil && s.explicit.Stability > 0 && (s.chosen.Stiff || s.system != s.base) { // ramps are stiff
 		s.compareMethods(h)
 	}
 }
@@ -120,12 +120,12 @@ func (s *Solver) withinLimit() error {
 	const advice = "raise --max-steps, or loosen --rtol or --atol"
 	o, t, tried := s.options, s.step.Start, s.Steps+s.Rejected
 	if tried >= o.MaxSteps {
-		return fmt.Errorf("the limit of %d steps was reached at t = %.6g: %s", o.MaxSteps, t, advice)
+		return fmt.Errorf("the limit of %d steps was reached at t = %.6g: %s", o.MaxSteps, s.time(t), advice)
 	}
 	if stretch := max(paceSteps, o.MaxSteps/20); tried > 0 && tried%stretch == 0 {
-		needed := (o.Until - t) / (t - s.milestone) * float64(stretch)
+		needed := (s.until - t) / (t - s.milestone) * float64(stretch)
 		if s.milestone = t; needed > hopeless*float64(o.MaxSteps) && s.stalled == 0 {
-			return fmt.Errorf("at its pace near t = %.6g, the simulation needs %.0e steps, and the limit is %d: %s", t, needed, o.MaxSteps, advice)
+			return fmt.Errorf("at its pace near t = %.6g, the simulation needs %.0e steps, and the limit is %d: %s", s.time(t), needed, o.MaxSteps, advice)
 		}
 	}
 	return nil

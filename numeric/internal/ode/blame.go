@@ -1,7 +1,6 @@
 package ode
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 
@@ -13,11 +12,10 @@ import (
 // followed is said to blow up.
 const explosive = 1e50
 
-func place(m *dsl.Model, span dsl.Span) string {
-	if span.Line == 0 {
-		return m.File
-	}
-	return fmt.Sprintf("%s:%d", m.File, span.Line)
+// name is what messages call an entry of the whole state: a derivative goes by its state.
+func (s *Solver) name(i int) *dsl.Expr {
+	state, _, _ := s.system.Anchor(i)
+	return s.system.name(state)
 }
 
 func number(x float64) prose.Part { return prose.Text(strconv.FormatFloat(x, 'g', 6, 64)) }
@@ -49,14 +47,17 @@ func (s *Solver) culprit(i int, t float64, y []float64) (worst *dsl.Flow) {
 // blame is a note on what moves a compartment: the key's sentence for its
 // equation, or that of key-flow for the flow at fault.
 func (s *Solver) blame(key string, i int, t float64, y []float64) prose.Note {
-	m := s.system.Model
-	name, span := prose.Math(m.Compartment(i)), m.Compartments[i].Rate.Span
+	m, name := s.system.Model, prose.Math(s.name(i))
+	if m == nil || i >= len(m.Compartments) || s.direction < 0 {
+		return prose.New(key, prose.Text(s.system.place(dsl.Span{})), name, number(s.time(t)))
+	}
+	span := m.Compartments[i].Rate.Span
 	flow := s.culprit(i, t, y)
 	if flow == nil {
 		if span.Line == 0 {
 			span = m.Compartments[i].Span
 		}
-		return prose.New(key, prose.Text(place(m, span)), name, number(t))
+		return prose.New(key, prose.Text(s.system.place(span)), name, number(t))
 	}
 	arrow := "->"
 	if flow.From != dsl.Outside {
@@ -65,7 +66,7 @@ func (s *Solver) blame(key string, i int, t float64, y []float64) prose.Note {
 	if flow.To != dsl.Outside {
 		arrow += " " + m.Compartments[flow.To].Name
 	}
-	return prose.New(key+"-flow", prose.Text(place(m, flow.Span)), name, number(t), prose.Text(arrow))
+	return prose.New(key+"-flow", prose.Text(s.system.place(flow.Span)), name, number(t), prose.Text(arrow))
 }
 
 func (s *Solver) drivenNegative(i int) prose.Note {
@@ -75,33 +76,32 @@ func (s *Solver) drivenNegative(i int) prose.Note {
 
 // breakdown says why steps have become too short to go on.
 func (s *Solver) breakdown() error {
-	m, largest := s.system.Model, 0
+	largest := 0
 	for i, y := range s.step.From {
 		if math.Abs(y) > math.Abs(s.step.From[largest]) {
 			largest = i
 		}
 	}
 	if math.Abs(s.step.From[largest]) > explosive {
-		return prose.New("simulate.blow-up", prose.Math(m.Compartment(largest)), number(s.step.Start))
+		return prose.New("simulate.blow-up", prose.Math(s.name(largest)), number(s.time(s.step.Start)))
 	}
-	ahead, y := s.step.Start*1e-9, s.step.To
+	ahead, y := math.Abs(s.step.Start)*1e-9, s.step.To
 	combine(y, s.step.From, ahead, []float64{1}, [][]float64{s.rate})
 	s.rates(s.step.Start+ahead, y, s.endRate)
 	if i := firstUndefined(s.endRate); i >= 0 {
 		return s.blame("simulate.undefined", i, s.step.Start+ahead, y)
 	}
-	return prose.New("simulate.singular", prose.Math(m.Compartment(s.accuracy.worst)), number(s.step.Start))
+	return prose.New("simulate.singular", prose.Math(s.name(s.accuracy.worst)), number(s.time(s.step.Start)))
 }
 
 // noteNegativeEvents warns of the compartments that events have just made negative.
 func (s *Solver) noteNegativeEvents() {
-	m := s.system.Model
 	for _, fired := range s.control.fired {
-		event := m.Events[fired]
+		event := s.system.Events[fired]
 		for _, assignment := range event.Assignments {
 			if target := assignment.Target; target.Op == dsl.OpCompartment && s.step.From[target.Index] < 0 && !s.signs.signed[target.Index] {
 				s.noteNegative(target.Index, func() prose.Note {
-					return prose.New("simulate.negative-event", prose.Text(place(m, event.Span)), prose.Math(target), number(s.step.Start))
+					return prose.New("simulate.negative-event", prose.Text(s.system.place(event.Span)), prose.Math(target), number(s.time(s.step.Start)))
 				})
 			}
 		}

@@ -48,7 +48,7 @@ func (s *Solver) countFlips() {
 			continue
 		}
 		f, g := &c.flips[i], s.system.guards[w.guards[i]]
-		f.last, f.gap = t, (t-f.last)/s.options.Until
+		f.last, f.gap = t, (t-f.last)/s.span
 		if f.count++; f.gap > chatterGap || g.inEvent && f.gap > eventGap {
 			f.count, f.size = 0, s.sizeOf(g.formula)
 		}
@@ -71,17 +71,17 @@ func (s *Solver) sizeOf(guard *dsl.Expr) (size float64) {
 
 // calm puts an end to chatter.
 func (s *Solver) calm() {
-	c, w, m := &s.chatter, &s.control.crossed, s.system.Model
+	c, w, m := &s.chatter, &s.control.crossed, s.system
 	if len(c.ripe) == 0 {
 		return
 	}
 	widths := map[*dsl.Expr]float64{}
 	for _, i := range c.ripe {
 		g := s.system.guards[w.guards[i]]
-		where := prose.Text(place(m, g.source.Span))
+		where := prose.Text(m.place(g.source.Span))
 		if g.inEvent {
 			if !c.sampling {
-				s.Warnings = append(s.Warnings, prose.New("simulate.zeno", where, number(s.step.Start), number(s.options.Until/samples)))
+				s.Warnings = append(s.Warnings, prose.New("simulate.zeno", where, number(s.time(s.step.Start)), number(s.span/samples)))
 			}
 			w.ignored[i], c.sampling = true, true
 			continue
@@ -91,7 +91,7 @@ func (s *Solver) calm() {
 			size = 1
 		}
 		if len(widths) == 0 && s.system == s.base && !isKink(g.source) {
-			s.Warnings = append(s.Warnings, prose.New("simulate.sliding", where, number(s.step.Start)))
+			s.Warnings = append(s.Warnings, prose.New("simulate.sliding", where, number(s.time(s.step.Start))))
 		}
 		switch {
 		case s.fixed(): // it cannot follow a ramp, so it steps across the jump

@@ -1,60 +1,15 @@
 package ode
 
-// Tableau is an explicit Runge-Kutta method. Its last stage is at the new
-// state, and so is the first stage of the next step.
-type Tableau struct {
-	Nodes   []float64   // the fraction of the step at each stage but the first
-	Weights [][]float64 // of the earlier stages, for each stage but the first
-	Error   []float64   // of all stages, for the local error; nil without an estimate
-	Dense   []float64   // of all stages, for the quartic term of the interpolant; nil for a cubic
-}
-
-// DormandPrince is the pair of orders 5 and 4 of Dormand and Prince (1980), with
-// the dense output of Hairer, Norsett and Wanner (1993), section II.6.
-var DormandPrince = &Tableau{
-	Nodes: []float64{1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1},
-	Weights: [][]float64{
-		{1. / 5},
-		{3. / 40, 9. / 40},
-		{44. / 45, -56. / 15, 32. / 9},
-		{19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
-		{9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
-		{35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
-	},
-	Error: []float64{71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40},
-	Dense: []float64{
-		-12715105075. / 11282082432, 0, 87487479700. / 32700410799, -10690763975. / 1880347072,
-		701980252875. / 199316789632, -1453857185. / 822651844, 69997945. / 29380423,
-	},
-}
-
-// classical is the Runge-Kutta method of order 4.
-var classical = &Tableau{
-	Nodes:   []float64{1. / 2, 1. / 2, 1, 1},
-	Weights: [][]float64{{1. / 2}, {0, 1. / 2}, {0, 0, 1}, {1. / 6, 1. / 3, 1. / 3, 1. / 6}},
-}
-
-// butcher is Butcher's (1964) method of order 5.
-var butcher = &Tableau{
-	Nodes: []float64{1. / 4, 1. / 4, 1. / 2, 3. / 4, 1, 1},
-	Weights: [][]float64{
-		{1. / 4},
-		{1. / 8, 1. / 8},
-		{0, -1. / 2, 1},
-		{3. / 16, 0, 0, 9. / 16},
-		{-3. / 7, 2. / 7, 12. / 7, -12. / 7, 8. / 7},
-		{7. / 90, 0, 32. / 90, 12. / 90, 32. / 90, 7. / 90},
-	},
-}
-
-// method takes steps for a solver.
-type method interface {
+// stepper takes steps for a solver.
+type stepper interface {
 	// attempt sets the step's To, and the solver's estimate and endRate.
 	attempt(h float64)
 	// spread turns an error in the rates into one in the state, in place.
 	spread(noise []float64)
 	// order is the power of the step size to which the estimate is proportional.
 	order() float64
+	// interpolates reports whether the inside of a step is as accurate as the estimate says.
+	interpolates() bool
 }
 
 type explicit struct {
@@ -128,4 +83,6 @@ func (e *explicit) spread(noise []float64) {
 	}
 }
 
-func (*explicit) order() float64 { return 5 }
+func (e *explicit) order() float64 { return float64(e.Order) }
+
+func (e *explicit) interpolates() bool { return e.Error != nil && e.DenseOrder() >= e.Order-1 }

@@ -14,11 +14,11 @@ type tree struct {
 	stages  []float64
 }
 
-// trees are all those up to order 5, some more than once, by grafting each on each.
+// trees are all those up to the method's order, some more than once, by grafting each on each.
 func trees(t *Tableau) []tree {
 	all := []tree{{1, 1, make([]float64, len(t.Nodes)+1)}}
 	floats.AddConst(1, all[0].stages)
-	for order := 2; order <= 5; order++ {
+	for order := 2; order <= t.Order; order++ {
 		for _, stock := range all {
 			for _, graft := range all {
 				if stock.order+graft.order != order {
@@ -36,8 +36,12 @@ func trees(t *Tableau) []tree {
 }
 
 func TestTableausMeetTheirOrderConditions(t *testing.T) {
-	for tableau, order := range map[*Tableau]int{DormandPrince: 5, classical: 4, butcher: 5} {
-		last := len(tableau.Nodes)
+	for _, method := range Methods {
+		tableau := method.Explicit
+		if tableau == nil {
+			continue
+		}
+		last, order := len(tableau.Nodes), tableau.Order
 		check := func(what string, got, want float64) {
 			if math.Abs(got-want) > 1e-13 {
 				t.Errorf("%s of the method with nodes %v is %g, want %g", what, tableau.Nodes, got, want)
@@ -50,8 +54,10 @@ func TestTableausMeetTheirOrderConditions(t *testing.T) {
 			if tr.order <= order {
 				check("a condition", floats.Dot(tableau.Weights[last-1], tr.stages[:last]), 1/tr.density)
 			}
-			if tableau.Error != nil && tr.order <= 4 {
+			if tableau.Error != nil && tr.order < order {
 				check("the estimate", floats.Dot(tableau.Error, tr.stages), 0)
+			}
+			if tableau.Dense != nil && tr.order <= 4 {
 				check("the interpolant", floats.Dot(tableau.Dense, tr.stages), float64(tr.order/4)/tr.density)
 			}
 		}

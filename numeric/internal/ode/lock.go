@@ -157,11 +157,13 @@ func (s *System) softened(widths map[*dsl.Expr]float64) *System {
 		done[e] = result
 		return result
 	}
-	rates := make([]*dsl.Expr, len(s.written))
-	for i, rate := range s.written {
+	rates := make([]*dsl.Expr, len(s.Rates))
+	for i, rate := range s.Rates {
 		rates[i] = soften(rate)
 	}
-	return compile(s.Model, rates, loose)
+	p := s.Problem
+	p.Rates = rates
+	return compile(p, loose)
 }
 
 // blended rewrites logic as arithmetic where a condition can be partly true.
@@ -220,7 +222,7 @@ func ramp(e, width *dsl.Expr) *dsl.Expr {
 
 // Smooth reports whether formulas have no switch on time or on the state.
 func Smooth(formulas []*dsl.Expr) bool {
-	l := &locker{system: &System{Model: &dsl.Model{}}, done: map[*dsl.Expr]locked{}}
+	l := &locker{system: &System{}, done: map[*dsl.Expr]locked{}}
 	for _, formula := range formulas {
 		l.lock(formula)
 	}

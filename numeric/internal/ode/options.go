@@ -4,20 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-
-	"github.com/epi-lang/epi/dsl"
-)
-
-// Method is a way of taking steps.
-type Method uint8
-
-// The methods.
-const (
-	Automatic Method = iota // explicit or stiff, whichever is cheaper at the time
-	Explicit
-	Stiff
-	RK4
-	RK5
+	"math"
 )
 
 // Defaults and limits.
@@ -33,19 +20,30 @@ const (
 
 // Options describe a run. A solver needs them Checked.
 type Options struct {
-	Until          float64
+	// A run goes backward if Until is before From. Events at From are taken as
+	// done, so that runs can be joined, unless From is 0.
+	From, Until    float64
 	RelTol, AbsTol float64
-	Method         Method
-	Dt             float64 // the step of RK4 and RK5, and else the longest step, or 0
-	Sampling       float64 // the stiff method ends steps at its multiples, since it interpolates less well; or 0
+	Method         string  // the name of one of Methods; empty for the first
+	Dt             float64 // the step of a method with a fixed one, and else the longest step, or 0
 	MaxSteps       int
+}
+
+// Forward is Checked for a simulation, which runs forward from time 0.
+func (o Options) Forward() (Options, error) {
+	o.From, o.Until = 0, max(o.Until, 0)
+	return o.Checked()
 }
 
 // Checked is o with its defaults filled in, or what is wrong with it.
 func (o Options) Checked() (Options, error) {
 	o.RelTol, o.MaxSteps = cmp.Or(o.RelTol, defaultRelTol), cmp.Or(o.MaxSteps, defaultMaxSteps)
+	method, err := methodNamed(o.Method)
+	span := math.Abs(o.Until - o.From)
 	switch {
-	case !(o.Until >= minUntil && o.Until <= maxUntil):
+	case err != nil:
+		return o, err
+	case !(span >= minUntil && span <= maxUntil):
 		return o, fmt.Errorf("--until must be a positive time, from %g to %g", minUntil, maxUntil)
 	case !(o.RelTol >= minRelTol && o.RelTol <= maxRelTol):
 		return o, fmt.Errorf("--rtol must lie between %g and %g", minRelTol, maxRelTol)
@@ -55,25 +53,10 @@ func (o Options) Checked() (Options, error) {
 		return o, errors.New("--max-steps must be positive")
 	case o.Dt < 0 || !finite(o.Dt):
 		return o, errors.New("--dt must be a positive number")
-	case o.Dt == 0 && (o.Method == RK4 || o.Method == RK5):
+	case o.Dt == 0 && method.fixed():
 		return o, errors.New("a method with a fixed step needs its length, as in --dt 0.1")
-	case o.Dt > 0 && o.Until/o.Dt > float64(o.MaxSteps):
+	case o.Dt > 0 && span/o.Dt > float64(o.MaxSteps):
 		return o, fmt.Errorf("--dt %g until %g takes more than the limit of %d steps: raise --max-steps", o.Dt, o.Until, o.MaxSteps)
 	}
 	return o, nil
-}
-
-// Formulas are all that a run of m evaluates. Some may be nil.
-func Formulas(m *dsl.Model) []*dsl.Expr {
-	formulas := m.Rates()
-	for _, c := range m.Compartments {
-		formulas = append(formulas, c.Initial)
-	}
-	for _, event := range m.Events {
-		formulas = append(formulas, event.At, event.Every, event.When)
-		for _, assignment := range event.Assignments {
-			formulas = append(formulas, assignment.Value)
-		}
-	}
-	return formulas
 }

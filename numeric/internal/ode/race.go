@@ -5,9 +5,9 @@ import "math"
 const (
 	// lap is the number of steps over which a method's pace is measured.
 	lap = 50
-	// nearLimit is a step times the fastest rate, above which the explicit
-	// method may be held back by stability. It is stable up to 3.3.
-	nearLimit = 0.5
+	// nearLimit is the share of its stability limit above which the explicit
+	// method may be held back by it.
+	nearLimit = 0.1515
 	// The stiff method is tried only if this many explicit steps remain, and one
 	// more for each compartment, since a large Jacobian takes long to derive.
 	worthTrying = 2000
@@ -33,20 +33,22 @@ func (s *Solver) useStiff(stiff bool) {
 	s.method = s.stiff
 }
 
+func (s *Solver) isStiff() bool { return s.method != stepper(s.explicit) }
+
 // StepCost is the work of an explicit step, in instructions.
-func (s *System) StepCost() int { return 6*s.smooth().Cost() + 30*len(s.Rates) }
+func (s *System) StepCost() int { return 6*s.smooth().Cost() + 30*s.Size() }
 
 func (s *Solver) compareMethods(h float64) {
-	r, stiff := &s.race, s.method != method(s.explicit)
+	r, stiff := &s.race, s.isStiff()
 	r.steps++
 	r.covered += h
-	if !stiff && s.explicit.stiffness() > nearLimit {
+	if !stiff && s.explicit.stiffness() > nearLimit*s.explicit.Stability {
 		r.limited++
 	}
 	if r.steps < lap {
 		return
 	}
-	remaining := (s.options.Until - s.step.End) / r.covered * lap
+	remaining := (s.until - s.step.End) / r.covered * lap
 	switch {
 	case stiff:
 		if r.covered/float64(s.stiff.cost()) < r.explicit/float64(s.system.StepCost()) {
@@ -74,3 +76,5 @@ func (e *explicit) stiffness() float64 {
 	}
 	return e.h * rise / run
 }
+
+func (*rosenbrock) interpolates() bool { return false }

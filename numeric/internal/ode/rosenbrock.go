@@ -18,16 +18,16 @@ type jacobian struct {
 }
 
 func newJacobian(s *System) *jacobian {
-	j := &jacobian{columns: make([][]int32, len(s.Rates))}
+	j := &jacobian{columns: make([][]int32, len(s.Smooth))}
 	var formulas []*dsl.Expr
-	for i, row := range symbolic.Gradients(s.Rates, dsl.OpCompartment) {
+	for i, row := range symbolic.Gradients(s.Smooth, dsl.OpCompartment) {
 		for _, partial := range row {
 			j.columns[i] = append(j.columns[i], int32(partial.Index))
 			formulas = append(formulas, partial.Value)
 		}
 	}
 	j.entries = len(formulas)
-	for _, row := range symbolic.Gradients(s.Rates, dsl.OpTime) {
+	for _, row := range symbolic.Gradients(s.Smooth, dsl.OpTime) {
 		if len(row) == 0 {
 			row = []symbolic.Partial{{Value: dsl.Int(0)}}
 		}

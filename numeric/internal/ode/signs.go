@@ -29,9 +29,9 @@ func newSigns(n int) signs {
 	return signs{signed: make([]bool, n), state: make([]float64, n), rate: make([]float64, n)}
 }
 
-func (g *signs) start(initial []float64) {
+func (g *signs) start(s *System, initial []float64) {
 	for i, y := range initial {
-		g.signed[i] = y < 0
+		g.signed[i] = y < 0 || s.Kind(i) != Amount
 	}
 	g.warned, g.vanished = 0, false
 }
@@ -82,7 +82,7 @@ func (s *Solver) judgeSuspects() bool {
 			s.noteNegative(i, func() prose.Note { return s.drivenNegative(i) })
 		} else if s.fixed() {
 			s.noteNegative(i, func() prose.Note {
-				return prose.New("simulate.fixed-negative", prose.Math(s.system.Model.Compartment(i)), number(step.End))
+				return prose.New("simulate.fixed-negative", prose.Math(s.name(i)), number(s.time(step.End)))
 			})
 		}
 	}
@@ -155,8 +155,8 @@ func (s *Solver) noteNegative(i int, warning func() prose.Note) {
 }
 
 func (s *Solver) noteVanished(i int) {
-	if from := math.Abs(s.step.From[i]); !s.signs.vanished && from < Smallest && s.accuracy.peak[i] < 0 && s.options.AbsTol == 0 {
+	if from := math.Abs(s.step.From[i]); !s.signs.vanished && s.system.Kind(i) == Amount && from < Smallest && s.accuracy.peak[i] < 0 && s.options.AbsTol == 0 {
 		s.signs.vanished = true
-		s.Warnings = append(s.Warnings, prose.New("simulate.vanished", prose.Math(s.system.Model.Compartment(i)), number(s.step.End)))
+		s.Warnings = append(s.Warnings, prose.New("simulate.vanished", prose.Math(s.name(i)), number(s.time(s.step.End))))
 	}
 }

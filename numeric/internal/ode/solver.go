@@ -1,7 +1,9 @@
 package ode
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/epi-lang/epi/dsl/prose"
@@ -18,10 +20,17 @@ type Report struct {
 // Solver follows trajectories of one system, one at a time.
 type Solver struct {
 	Report
-	options       Options
-	base, system  *System
-	control       *Control
-	smooth, exact *kernel.Machine
+	options      Options
+	chosen       Method
+	problem      *System
+	base, system *System // the problem in the direction of the run, and that as chatter has left it
+	// The solver's clock is the time times the direction, and runs until the end over the span.
+	direction, until, span float64
+	times                  Times
+	shown                  int
+	point                  *Point
+	control                *Control
+	smooth, exact          *kernel.Machine
 
 	step                    Step
 	rate, endRate, estimate []float64
@@ -30,7 +39,7 @@ type Solver struct {
 	stalled                 int
 	milestone               float64 // the time when the pace was last checked
 
-	method   method
+	method   stepper
 	explicit *explicit
 	stiff    *rosenbrock
 	accuracy accuracy
@@ -41,42 +50,39 @@ type Solver struct {
 
 // Solver is a new solver.
 func (s *System) Solver(options Options) *Solver {
-	n := len(s.Rates)
+	n := s.Size()
 	v := vectors(8, n)
 	solver := &Solver{
-		options: options, base: s, control: s.Control(), rate: v[0], endRate: v[1], estimate: v[2],
+		options: options, problem: s, point: s.Point(), control: s.Control(), rate: v[0], endRate: v[1], estimate: v[2],
 		step:     Step{From: v[3], To: v[4], bend: [3][]float64(v[5:])},
-		accuracy: newAccuracy(n), signs: newSigns(n),
+		accuracy: newAccuracy(s), signs: newSigns(n),
 	}
-	tableau := DormandPrince
-	switch options.Method {
-	case RK4:
-		tableau = classical
-	case RK5:
-		tableau = butcher
-	}
-	solver.explicit = newExplicit(solver, tableau)
+	solver.chosen, _ = methodNamed(options.Method) // the options are checked
+	solver.explicit = newExplicit(solver, cmp.Or(solver.chosen.Explicit, Methods[0].Explicit))
 	return solver
 }
 
-func (s *Solver) fixed() bool { return s.explicit.Error == nil }
+func (s *Solver) fixed() bool { return s.chosen.fixed() }
+
+// Between changes the times at which later runs start and end. They must differ.
+func (s *Solver) Between(from, until float64) { s.options.From, s.options.Until = from, until }
 
 // adopt changes to another form of the same model.
 func (s *Solver) adopt(system *System) {
 	s.system, s.smooth, s.exact, s.stiff = system, system.smooth().Machine(nil), nil, nil
 	s.control.adopt(system)
-	s.useStiff(s.options.Method == Stiff)
+	s.useStiff(s.chosen.Explicit == nil)
 }
 
 // Run follows a trajectory, and shows each step to observe. Steps meet end to
 // start in time, and in state too except at events. The last one has length
-// zero, and holds the final state.
+// zero, and holds the final state. The initial state is as in Control.Load.
 func (s *Solver) Run(ctx context.Context, parameters, initial []float64, observe func(*Step) error) error {
 	if err := s.begin(parameters, initial); err != nil {
 		return err
 	}
 	step := &s.step
-	for step.Start < s.options.Until {
+	for step.Start < s.until {
 		if s.Steps%16 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -85,7 +91,7 @@ func (s *Solver) Run(ctx context.Context, parameters, initial []float64, observe
 		if err != nil {
 			return err
 		}
-		if err := observe(step); err != nil {
+		if err := s.show(observe); err != nil {
 			return err
 		}
 		step.Start, step.From, step.To = step.End, step.To, step.From
@@ -97,28 +103,49 @@ func (s *Solver) Run(ctx context.Context, parameters, initial []float64, observe
 		}
 	}
 	s.hold(step.Start)
-	return observe(step)
+	return s.show(observe)
 }
 
+// show gives the step its times as the caller counts them.
+func (s *Solver) show(observe func(*Step) error) error {
+	step := &s.step
+	start, end := step.Start, step.End
+	step.Start, step.End = s.time(start), s.time(end)
+	err := observe(step)
+	step.Start, step.End = start, end
+	return err
+}
+
+// time is the time at a reading of the clock.
+func (s *Solver) time(clock float64) float64 { return s.direction*clock + 0 }
+
 func (s *Solver) begin(parameters, initial []float64) error {
+	s.base, s.direction = s.problem, 1
+	if s.options.Until < s.options.From {
+		if s.base, s.direction = s.problem.backward(), -1; len(s.base.Events) > 0 {
+			return errors.New("events cannot be followed backward in time")
+		}
+	}
+	s.until, s.span = s.direction*s.options.Until, math.Abs(s.options.Until-s.options.From)
 	s.Report, s.race = Report{}, race{}
 	if s.system != s.base || s.chatter.sampling {
 		s.adopt(s.base)
 	}
 	s.chatter = chatter{}
-	s.useStiff(s.options.Method == Stiff)
-	s.step.Start, s.carry, s.stalled, s.milestone = 0, 0, 0, math.Inf(-1)
-	copy(s.step.From, initial)
-	s.accuracy.start(initial, s.options)
-	s.signs.start(initial)
-	if err := s.control.Start(parameters, s.step.From, s.options.Until, s.options.MaxSteps); err != nil {
+	s.useStiff(s.chosen.Explicit == nil)
+	s.step.Start, s.carry, s.stalled, s.milestone = s.direction*s.options.From, 0, 0, math.Inf(-1)
+	s.control.Load(parameters, initial, s.step.From)
+	s.system.Units(parameters, s.step.From, s.accuracy.units)
+	s.accuracy.start(s.system, s.step.From, s.options)
+	s.signs.start(s.system, s.step.From)
+	if err := s.control.Start(s.step.From, s.step.Start, s.until, s.options.MaxSteps); err != nil {
 		return err
 	}
 	s.noteNegativeEvents()
 	err := s.resume()
-	s.h = s.options.Until * 1e-4
-	for i, y := range s.step.From {
-		if scale := math.Abs(y/s.rate[i]) / 100; scale > 0 {
+	s.h = s.span * 1e-4
+	for i, y := range s.step.From[:len(s.system.Rates)] {
+		if scale := math.Abs(y/s.rate[i]) / 100; scale > 0 && s.system.Kind(i) != Logarithm {
 			s.h = min(s.h, scale)
 		}
 	}
@@ -144,7 +171,7 @@ func (s *Solver) arrive(crossed bool) error {
 // resume takes up new parameters, modes and state.
 func (s *Solver) resume() error {
 	parameters := s.control.Parameters
-	s.step.Parameters = parameters[:len(s.system.Model.Parameters)]
+	s.step.Parameters = parameters[:s.system.parameters]
 	s.smooth.SetParameters(parameters)
 	if s.exact != nil {
 		s.exact.SetParameters(parameters)
@@ -153,7 +180,7 @@ func (s *Solver) resume() error {
 		s.stiff.machine.SetParameters(parameters)
 	}
 	s.rates(s.step.Start, s.step.From, s.rate)
-	if i := firstUndefined(s.rate); i >= 0 && s.step.Start < s.options.Until {
+	if i := firstUndefined(s.rate); i >= 0 && s.step.Start < s.until {
 		return s.blame("simulate.undefined", i, s.step.Start, s.step.From)
 	}
 	return nil

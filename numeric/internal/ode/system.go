@@ -1,4 +1,5 @@
-// Package ode follows a model through time.
+// Package ode follows differential equations through time. A Problem is compiled
+// once to a System, whose Solvers run it for any parameters, start and span.
 //
 // The methods only ever see smooth rates. Every comparison, min, max, abs,
 // floor and ceil that can change is locked: it is replaced by a mode, an extra
@@ -14,23 +15,28 @@ import (
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
-// System is a model compiled for integration. It is safe for concurrent use.
+// System is a problem compiled for integration. It is safe for concurrent use.
 type System struct {
-	Model *dsl.Model
-	// Rates are smooth: their parameters are the model's, and then the modes.
-	Rates []*dsl.Expr
+	Problem
+	// Smooth are the rates of the whole state. Their parameters are the problem's, and then the modes.
+	Smooth []*dsl.Expr
 
-	written    []*dsl.Expr        // the rates before they were locked
+	parameters int // of the problem
+	tangents   tangents
 	loose      map[*dsl.Expr]bool // kinks that are left unlocked
 	guards     []guard
 	timed      watch // the guards that depend on time alone
 	crossed    watch // the others
 	conditions *kernel.Program
 	effects    []*kernel.Program
+	initial    *kernel.Program
+	outputs    *kernel.Program
 	forced     bool // time occurs in the smooth rates
 	smooth     func() *kernel.Program
 	exact      func() *kernel.Program
 	jacobian   func() *jacobian
+	jumps      func() *jumpPrograms
+	backward   func() *System
 }
 
 // guard is the value that a mode should have.
@@ -46,29 +52,31 @@ type watch struct {
 	program *kernel.Program
 }
 
-// Compile prepares a model.
-func Compile(m *dsl.Model) *System { return compile(m, m.Rates(), nil) }
-
-// CompileLoosely leaves to error control the kinks (min, max and abs) that
-// depend on the state.
-func CompileLoosely(m *dsl.Model) *System {
+// Compile prepares a problem for any number of runs.
+func (p Problem) Compile() *System {
 	loose, onState := map[*dsl.Expr]bool{}, map[*dsl.Expr]bool{}
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpCompartment || slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return onState[arg] }) {
-			onState[e], loose[e] = true, isKink(e)
-		}
-	}, m.Rates()...)
-	return compile(m, m.Rates(), loose)
+	if p.Loose && len(p.By) == 0 {
+		dsl.Walk(func(e *dsl.Expr) {
+			if e.Op == dsl.OpCompartment || slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return onState[arg] }) {
+				onState[e], loose[e] = true, isKink(e)
+			}
+		}, p.Rates...)
+	}
+	return compile(p, loose)
 }
 
-func compile(m *dsl.Model, rates []*dsl.Expr, loose map[*dsl.Expr]bool) *System {
-	s := &System{Model: m, written: rates, loose: loose}
+func compile(m Problem, loose map[*dsl.Expr]bool) *System {
+	s := &System{Problem: m, parameters: m.countParameters(), tangents: tangents{m.By, len(m.Rates), m.Assigned()}, loose: loose}
 	l := &locker{system: s, done: map[*dsl.Expr]locked{}}
-	for _, rate := range rates {
+	for _, rate := range m.Rates {
 		smooth := l.lock(rate)
-		s.Rates = append(s.Rates, smooth.Expr)
+		s.Smooth = append(s.Smooth, smooth.Expr)
 		s.forced = s.forced || smooth.reads&readsTime != 0
 	}
+	s.Smooth = s.tangents.extend(s.Smooth)
+	initial := slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(m.Rates))
+	copy(initial, m.Initial)
+	s.initial, s.outputs = kernel.Compile(s.tangents.follow(initial, false)), kernel.Compile(s.tangents.follow(m.Outputs, false))
 	l = &locker{system: s, done: map[*dsl.Expr]locked{}, inEvent: true}
 	conditions := make([]*dsl.Expr, len(m.Events))
 	for i, event := range m.Events {
@@ -80,14 +88,16 @@ func compile(m *dsl.Model, rates []*dsl.Expr, loose map[*dsl.Expr]bool) *System 
 		for _, assignment := range event.Assignments {
 			values = append(values, assignment.Value)
 		}
-		s.effects = append(s.effects, kernel.Compile(values))
+		s.effects = append(s.effects, kernel.Compile(s.tangents.follow(values, true)))
 	}
 	s.conditions = kernel.Compile(conditions)
 	s.compileWatch(&s.timed)
 	s.compileWatch(&s.crossed)
-	s.smooth = sync.OnceValue(func() *kernel.Program { return kernel.CompileCollected(s.Rates) })
-	s.exact = sync.OnceValue(func() *kernel.Program { return kernel.Compile(s.written) })
+	s.smooth = sync.OnceValue(func() *kernel.Program { return kernel.CompileCollected(s.Smooth) })
+	s.exact = sync.OnceValue(func() *kernel.Program { return kernel.Compile(s.tangents.extend(s.Rates)) })
 	s.jacobian = sync.OnceValue(func() *jacobian { return newJacobian(s) })
+	s.jumps = sync.OnceValue(s.compileJumps)
+	s.backward = sync.OnceValue(func() *System { return m.mirrored().Compile() })
 	return s
 }
 
@@ -99,8 +109,22 @@ func (s *System) compileWatch(w *watch) {
 	w.program = kernel.Compile(formulas)
 }
 
-// Parameters is the number of parameters of Rates.
-func (s *System) Parameters() int { return len(s.Model.Parameters) + len(s.guards) }
+// Parameters is the number of parameters of Smooth.
+func (s *System) Parameters() int { return s.parameters + len(s.guards) }
+
+// Size is the length of the whole state.
+func (s *System) Size() int { return s.tangents.size() }
+
+// Kind is that of an entry of the whole state.
+func (s *System) Kind(i int) Kind {
+	switch {
+	case i >= len(s.Rates):
+		return Signed
+	case i < len(s.Kinds):
+		return s.Kinds[i]
+	}
+	return Amount
+}
 
 // Scheduled reports whether every discontinuity can be foreseen without the state.
 func (s *System) Scheduled() bool { return len(s.crossed.guards) == 0 }

@@ -34,7 +34,7 @@ type watcher struct {
 func newWatcher(s *System, w watch) watcher {
 	n := len(w.guards)
 	return watcher{
-		watch: w, firstMode: len(s.Model.Parameters), machine: w.program.Machine(nil),
+		watch: w, firstMode: s.parameters, machine: w.program.Machine(nil),
 		ignored: make([]bool, n), values: make([]float64, n), ranges: make([]kernel.Interval, n),
 	}
 }
@@ -54,6 +54,24 @@ func (w *watcher) update(parameters []float64, t float64, y []float64) (changed 
 	return changed
 }
 
+// flip is the new value of a mode.
+type flip struct {
+	guard int
+	mode  float64
+}
+
+// flips are the guards that differ from their modes.
+func (w *watcher) flips(parameters []float64, t float64, y []float64) (flips []flip) {
+	w.parameters = parameters
+	w.machine.Eval(t, y, w.values)
+	for i, g := range w.guards {
+		if w.differs(i) {
+			flips = append(flips, flip{g, w.values[i]})
+		}
+	}
+	return flips
+}
+
 func (w *watcher) mode(i int) float64 { return w.parameters[w.firstMode+w.guards[i]] }
 
 func (w *watcher) differs(i int) bool {
@@ -63,7 +81,7 @@ func (w *watcher) differs(i int) bool {
 // firstInTime is the first time in (from, to] with a flip, or infinity.
 func (w *watcher) firstInTime(parameters []float64, from, to float64) float64 {
 	w.parameters, w.step, w.tries = parameters, nil, thoroughInTime
-	w.short, w.least = (to-from)*0x1p-16, to*0x1p-100
+	w.short, w.least = (to-from)*0x1p-16, max(-from, to)*0x1p-100
 	return w.search(from, to)
 }
 
