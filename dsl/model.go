@@ -24,6 +24,7 @@ type Model struct {
 	Period       *Expr // in parameters: the time after which rates and events repeat; nil if none is declared
 	PeriodSpan   Span
 	FrozenAt     *Expr // if not nil, a constant: R0 and equilibria are those of the rates frozen at this time
+	Control      ControlProblem
 	Claims       []Claim
 	Observations []Observation
 	Indices      []Index
@@ -62,6 +63,7 @@ func (m *Model) Rewritten(rewrite func(*Expr) *Expr) *Model {
 	change(&n.Scenarios, func(s *Scenario) { assign(&s.Assignments) })
 	change(&n.Events, func(e *Event) { put(&e.At, &e.Every, &e.When); assign(&e.Assignments) })
 	put(&n.Period, &n.FrozenAt)
+	n.Control.rewrite(put)
 	change(&n.Claims, func(c *Claim) { put(&c.Comparison, &c.When) })
 	change(&n.Observations, func(o *Observation) {
 		if put(&o.Expr); o.Expr.Op != OpNamed {
@@ -148,6 +150,9 @@ func (m *Model) With(changes ...Assignment) *Model {
 	for _, a := range changes {
 		if i := a.Target.Index; a.Target.Op == OpParameter {
 			changed.Parameters[i].Value = constant(a.Value)
+			if k := m.Control.Position(a.Target); k >= 0 {
+				changed.Control.Controls[k].Held = true
+			}
 		} else {
 			changed.Compartments[i].Initial = a.Value
 		}

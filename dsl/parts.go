@@ -83,6 +83,9 @@ const (
 	ClaimStable
 	ClaimUnstable
 	ClaimGloballyStable
+	// ClaimOptimality equates a formula, which may hold Model.Adjoints, with an adjoint's OpRate,
+	// an adjoint called at T, a control, or the call of "switching" on a control.
+	ClaimOptimality
 )
 
 // Claim is a statement about the model that is to be judged.
@@ -90,7 +93,7 @@ type Claim struct {
 	Kind       ClaimKind
 	Scenario   string // after "with"
 	At         string // "dfe", "endemic" or empty
-	Comparison *Expr  // for ClaimComparison
+	Comparison *Expr  // for ClaimComparison and ClaimOptimality
 	When       *Expr  // nil if unconditional
 	Text       string // as written
 	Span       Span

@@ -72,8 +72,9 @@ func Model(log *diag.Log, file *syntax.File, options Options) *dsl.Model {
 	}
 	// A kind of statement has a pass, after those that define what it refers to.
 	for _, pass := range []func(){
-		c.title, c.declare,
+		c.title, c.declare, c.declareControls,
 		c.defineIndices, c.listCompartments, c.defineNames,
+		c.controls, c.objective, c.limits,
 		c.dynamics, c.infected, c.assumptions,
 		c.initialValues, c.diseaseFree,
 		c.scenarios, c.events, c.periodLine, c.claims, c.observations,

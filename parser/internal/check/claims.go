@@ -16,7 +16,7 @@ func (c *checker) claims() {
 		if kind, ok := stability(s.Claimed); ok {
 			claim.Kind = kind
 			c.needPlace(s, s.Claimed.Span, "stability")
-		} else {
+		} else if !c.optimalityClaim(s, &claim) {
 			claim.Comparison = c.claimed(s.Claimed)
 		}
 		if s.When != nil {

@@ -56,6 +56,16 @@ var (
 		usage: "the time after which rates and events repeat is written: period 365"})
 	Observe = define(Kind{Word: "observe", Noun: "measured quantity", shape: assignments, synonyms: "observed observation observable measure output",
 		usage: "what is measured is written: observe cases = accrued(sigma*E)"})
+	Control = define(Kind{Word: "control", Noun: "control", shape: assignments, synonyms: "controls",
+		usage: "a control is written: control u in [0, 0.9]"})
+	Minimize = define(Kind{Word: "minimize", shape: formulas, qualifier: "final", synonyms: "minimise objective",
+		usage: "a cost is written: minimize A*I + B*u^2/2, and one at the end: minimize final C*I"})
+	Maximize = define(Kind{Word: "maximize", shape: formulas, qualifier: "final", synonyms: "maximise",
+		usage: "a benefit is written: maximize T - B*u^2/2, and one at the end: maximize final S"})
+	Limit = define(Kind{Word: "limit", shape: formulas, qualifier: "final", synonyms: "constraint",
+		usage: "a limit on a plan is written: limit I <= 100, or: limit integral(u*S) <= 500"})
+	Horizon = define(Kind{Word: "horizon", shape: formulas,
+		usage: "the end of an optimal plan is written: horizon 100"})
 	Claim = define(Kind{Word: "claim", shape: claim, interrupts: true,
 		usage: "a claim is written: claim at endemic: stable when R0 > 1"})
 
