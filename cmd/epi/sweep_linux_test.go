@@ -88,9 +88,17 @@ func TestSweepSurvivesAFullDiskAnInterruptAndAKill(t *testing.T) {
 	expectSameFile(t, folder, "out.csv", "whole.csv")
 }
 
+func TestARedirectedInputIsNotOverwritten(t *testing.T) {
+	tooltest.Need(t, "sh")
+	folder := t.TempDir()
+	startIn(t, folder, "sh", "-c", "printf 'beta\n0.5\n' > t.csv; cp t.csv kept.csv; epi sweep sir --table - -o t.csv < t.csv").expect(t, 2, "would overwrite the table")
+	expectSameFile(t, folder, "t.csv", "kept.csv")
+	startIn(t, folder, "sh", "-c", "epi models sir > m.epi; epi r0 - -o m.epi --format text < m.epi").expect(t, 2, "would overwrite the input")
+}
+
 func TestSweepOnSlurmRepeatsOnlyAKilledTask(t *testing.T) {
 	startSlurm(t)
-	folder := filepath.Join(t.TempDir(), "it's 100%")
+	folder := filepath.Join(t.TempDir(), `it's 100% a\b`)
 	if err := os.Mkdir(folder, 0o777); err != nil {
 		t.Fatal(err)
 	}
@@ -101,8 +109,13 @@ func TestSweepOnSlurmRepeatsOnlyAKilledTask(t *testing.T) {
 	startIn(t, folder, sweep("-o", "local.csv")...).expect(t, 0, "")
 	startIn(t, folder, sweep("-o", "out.csv", "--slurm", "3", "--", "--partition=none")...).expect(t, 2, "sbatch refused")
 
+	startIn(t, folder, sweep("-o", "big.csv", "--slurm", "1001")...).expect(t, 2, "at most 1000 tasks")
+
+	t.Setenv("SQUEUE_STATES", "RUNNING") // would hide a held job
+	t.Setenv("SCANCEL_STATE", "RUNNING")
+	startIn(t, t.TempDir(), sweep("-o", "100%.csv", "--slurm", "1")...).expect(t, 0, "with tasks 1;")
 	submitHeld := func() (p *sweepProcess, job string) {
-		p = startIn(t, folder, sweep("-o", "out.csv", "--slurm", "3", "--", "--hold", "--time=5")...)
+		p = startIn(t, folder, sweep("-o", "out.csv", "--slurm", "3%2", "--", "--hold", "--time=5")...)
 		eventually(t, "the job", func() bool {
 			text, _ := os.ReadFile(filepath.Join(folder, "out.csv.shards", "job"))
 			job = strings.TrimSpace(string(text))
@@ -111,6 +124,7 @@ func TestSweepOnSlurmRepeatsOnlyAKilledTask(t *testing.T) {
 		return p, job
 	}
 	first, job := submitHeld()
+	startIn(t, folder, "scontrol", "show", "job", job).expect(t, 0, "ArrayTaskThrottle=2")
 	_ = first.Process.Signal(syscall.SIGINT)
 	first.expect(t, 130, "cancelled Slurm job "+job)
 
@@ -127,6 +141,10 @@ func TestSweepOnSlurmRepeatsOnlyAKilledTask(t *testing.T) {
 	})
 	startIn(t, folder, "scancel", "--signal=KILL", "--full", job+"_2").expect(t, 0, "")
 	first.expect(t, 1, "these did not finish: 2\n")
+	if _, err := os.Stat(filepath.Join(folder, "out.csv.shards", "task-1.log")); err != nil {
+		t.Error(err)
+	}
+	t.Setenv("SQUEUE_STATES", "all") // would show a finished one
 	if err := os.Remove(snare + ".resume"); err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ package atomicfile
 import (
 	"bufio"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -65,13 +66,35 @@ func Create(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	folder, _ := filepath.Split(target)
-	file, err := os.OpenFile(folder+".epi-"+rand.Text()[:12]+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	folder, prefix := temporaryPrefix(target)
+	file, err := os.OpenFile(folder+prefix+rand.Text()[:12]+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, Describe(path, err)
 	}
 	keepMode(file.Name(), target)
 	return &File{file: file, path: path, target: target}, nil
+}
+
+// temporaryPrefix starts the name of every temporary file for target, and of no other's.
+func temporaryPrefix(target string) (folder, prefix string) {
+	folder, name := filepath.Split(target)
+	digest := sha256.Sum256([]byte(name))
+	return folder, fmt.Sprintf(".epi-%x-", digest[:6])
+}
+
+// Tidy removes what killed writers of path left behind. No other writer may be at work on it.
+func Tidy(path string) {
+	target, err := Target(path)
+	if err != nil {
+		return
+	}
+	folder, prefix := temporaryPrefix(target)
+	entries, _ := os.ReadDir(folder + ".") // what cannot be tidied away does no harm
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), prefix) {
+			_ = os.Remove(folder + entry.Name())
+		}
+	}
 }
 
 // Check gives the error that Create would for a missing folder, a folder or a

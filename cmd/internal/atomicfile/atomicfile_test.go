@@ -73,3 +73,18 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestTidyRemovesOnlyWhatAKilledWriterOfThatFileLeft(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"a.parquet", "b.parquet"} {
+		f, err := Create(filepath.Join(folder, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		_ = f.file.Close() // and neither committed nor aborted
+	}
+	Tidy(filepath.Join(folder, "a.parquet"))
+	if entries, _ := os.ReadDir(folder); len(entries) != 1 {
+		t.Errorf("left %v", entries)
+	}
+}

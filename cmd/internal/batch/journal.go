@@ -64,6 +64,8 @@ func (j *Journal) restore(resume bool) error {
 	if !tryLock(j.part) {
 		return fmt.Errorf("another sweep is writing %s", j.path)
 	}
+	atomicfile.Tidy(j.path)
+	atomicfile.Tidy(j.statePath())
 	var old checkpoint
 	text, err := os.ReadFile(j.statePath())
 	if err == nil {

@@ -15,6 +15,7 @@ import (
 const (
 	cellsPerGroup = 1 << 20
 	rowsPerWrite  = 256
+	bytesOfPages  = 8 << 20 // each column has a buffer for its page, and they share this
 )
 
 // orderedGroup keeps its fields in order, where parquet.Group sorts them by name.
@@ -38,7 +39,9 @@ func schemaOf(columns []Column) *parquet.Schema {
 
 // toParquet converts the CSV that produce writes. The seal that it returns, if any, goes in the metadata.
 func toParquet(out io.Writer, columns []Column, produce func(io.Writer) (seal string, err error)) error {
+	page := min(max(bytesOfPages/len(columns), 1<<10), parquet.DefaultPageBufferSize)
 	writer := parquet.NewGenericWriter[any](out, schemaOf(columns), parquet.Compression(&parquet.Snappy),
+		parquet.PageBufferSize(page), parquet.ColumnPageBuffers(parquet.NewChunkBufferPool(page)),
 		parquet.MaxRowsPerRowGroup(int64(max(cellsPerGroup/len(columns), rowsPerWrite))))
 	var seal string
 	err := pipe(func(w io.Writer) (err error) {

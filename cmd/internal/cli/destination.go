@@ -44,7 +44,7 @@ func (a *app) checkDestinations(cmd *cobra.Command, args []string) error {
 func (a *app) spare(what string, paths ...string) error {
 	for _, d := range a.destinations {
 		for _, path := range paths {
-			if sameFile(path, d.path) {
+			if a.readsFrom(path, d.path) {
 				return fmt.Errorf("%s %s would overwrite %s", d.flag, d.path, what)
 			}
 		}
@@ -52,8 +52,12 @@ func (a *app) spare(what string, paths ...string) error {
 	return nil
 }
 
-func sameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
+// readsFrom reports whether an input, which is - for standard input, is the file at path.
+func (a *app) readsFrom(input, path string) bool {
+	first, errA := os.Stat(input)
+	if stdin, ok := a.stdin.(*os.File); ok && input == "-" {
+		first, errA = stdin.Stat()
+	}
+	second, errB := os.Stat(path)
 	return errA == nil && errB == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }

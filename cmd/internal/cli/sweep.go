@@ -31,7 +31,7 @@ type sweepRun struct {
 	where  string
 	shard  string
 	resume bool
-	slurm  int
+	slurm  arraySize
 }
 
 func sweepCommand(a *app) *cobra.Command {
@@ -68,7 +68,7 @@ func sweepCommand(a *app) *cobra.Command {
 	flags.StringVar(&s.where, "where", "", "keep only the rows in which this `CONDITION` is true")
 	flags.BoolVar(&s.resume, "resume", false, "finish an interrupted sweep to the same -o FILE")
 	flags.StringVar(&s.shard, "shard", "", "compute only part `I/N` of the rows, for epi merge")
-	wholeFlag(cmd, &s.slurm, "slurm", 1, batch.MaxShards, "run as a Slurm array of `N` tasks, and merge them; sbatch's options follow --")
+	flags.Var(&s.slurm, "slurm", "run as a Slurm array of `N` tasks, or N%M for M at a time, and merge them; sbatch's options follow --")
 	languageFlag(cmd, &a.language)
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if dash := cmd.ArgsLenAtDash(); dash > 0 && cmd.Flags().Changed("slurm") {
@@ -136,7 +136,7 @@ func (s *sweepRun) run(ctx context.Context, model string, sbatchOptions []string
 	var tally batch.Tally
 	var streamed bytes.Buffer
 	switch {
-	case s.slurm > 0:
+	case s.slurm.tasks > 0:
 		tally, err = s.onCluster(ctx, job, output, model, sbatchOptions)
 	case s.toFile():
 		tally, err = s.toJournal(ctx, job, output, bar)

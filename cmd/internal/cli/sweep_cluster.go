@@ -19,13 +19,31 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/batch/slurm"
 )
 
+// arraySize is the flag --slurm, which reads 50 or, as Slurm writes it, 50%4.
+type arraySize struct{ tasks, atOnce int }
+
+func (a *arraySize) Set(text string) error {
+	tasks, atOnce, limited := strings.Cut(text, "%")
+	err := wholeValue[int]{&a.tasks, 1, batch.MaxShards}.Set(tasks)
+	if err == nil && limited {
+		err = wholeValue[int]{&a.atOnce, 1, batch.MaxShards}.Set(atOnce)
+	}
+	return err
+}
+
+func (a *arraySize) String() string { return strconv.Itoa(a.tasks) }
+func (*arraySize) Type() string     { return "int" }
+
 // onCluster has Slurm compute the shards that are not yet in FILE.shards, and merges them.
 func (s *sweepRun) onCluster(ctx context.Context, job *batch.Job, output batch.Output, model string, options []string) (tally batch.Tally, err error) {
 	array, err := s.jobArray(model, options)
 	if err != nil {
 		return tally, err
 	}
-	count := int(min(int64(s.slurm), job.Design.Rows))
+	count := int(min(int64(s.slurm.tasks), job.Design.Rows))
+	if err := slurm.CheckSize(ctx, count); err != nil {
+		return tally, err
+	}
 	shardPath := func(task string) string { return filepath.Join(array.Folder, "shard-"+task+".csv") }
 	array.Command = append(array.Command, "--resume", "--shard", slurm.Task+"/"+strconv.Itoa(count), "-o", shardPath(slurm.Task))
 	if err := batch.ClaimFolder(array.Folder, output.Identity, count); err != nil {
@@ -57,6 +75,7 @@ func (s *sweepRun) onCluster(ctx context.Context, job *batch.Job, output batch.O
 				count, batch.Ranges(tasks), logExcerpt(array.Log(tasks[0]))))
 		}
 	}
+	atomicfile.Tidy(s.out.path)
 	err = s.out.write(func(w io.Writer) (err error) {
 		tally, err = batch.Merge(ctx, w, paths, output.Parquet)
 		return err
@@ -124,7 +143,7 @@ func (s *sweepRun) jobArray(model string, options []string) (*slurm.Array, error
 			command = append(command, "--"+flag.Name+"="+value)
 		}
 	})
-	return &slurm.Array{Folder: folder, Command: command, Options: options, Say: func(news string) { fmt.Fprintln(s.stderr, news) }}, nil
+	return &slurm.Array{Folder: folder, Command: command, Options: options, AtOnce: s.slurm.atOnce, Say: func(news string) { fmt.Fprintln(s.stderr, news) }}, nil
 }
 
 // logExcerpt is the last lines of a task's log, if it has any.

@@ -11,6 +11,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,6 +33,7 @@ type Array struct {
 	Folder  string // absolute, and seen by the nodes
 	Command []string
 	Options []string // for sbatch
+	AtOnce  int      // the most tasks that may run at a time; 0 for any number
 	Say     func(string)
 }
 
@@ -55,6 +58,25 @@ func Check(options []string) error {
 	return nil
 }
 
+var arrayLimits = regexp.MustCompile(`(MaxArraySize|max_array_tasks) *= *(\d+)`)
+
+// CheckSize refuses more tasks than the cluster allows in an array, if it says how many that is.
+func CheckSize(ctx context.Context, tasks int) error {
+	configuration, _ := exec.CommandContext(ctx, "scontrol", "show", "config").Output() // without it, sbatch has the last word
+	for _, limit := range arrayLimits.FindAllStringSubmatch(string(configuration), -1) {
+		most, _ := strconv.Atoi(limit[2]) // digits
+		if limit[1] == "MaxArraySize" {
+			most-- // it bounds the tasks' numbers, and ours start at 1
+		}
+		if most < 1 {
+			return errors.New("this cluster allows no job arrays; submit each part yourself, with --shard")
+		} else if tasks > most {
+			return fmt.Errorf("this cluster allows at most %d tasks in an array (%s); --slurm %[1]d gives the same rows", most, limit[0])
+		}
+	}
+	return nil
+}
+
 // Log is the file that holds what a task printed.
 func (a *Array) Log(task int) string {
 	return filepath.Join(a.Folder, fmt.Sprintf("task-%d.log", task))
@@ -64,10 +86,23 @@ func (a *Array) jobFile() string { return filepath.Join(a.Folder, "job") }
 
 func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
+// opensOwnLogs is true for a path with a backslash, in which Slurm will not put the task's number.
+func (a *Array) opensOwnLogs() bool { return strings.Contains(a.Folder, `\`) }
+
+func (a *Array) logOptions() []string {
+	if a.opensOwnLogs() {
+		return []string{"--output=" + filepath.Join(strings.ReplaceAll(a.Folder, `\`, `\\`), "task-all.log"), "--open-mode=append"}
+	}
+	return []string{"--output=" + filepath.Join(strings.ReplaceAll(a.Folder, "%", "%%"), "task-%a.log")}
+}
+
 func (a *Array) script(workingFolder string) string {
 	words := make([]string, len(a.Command))
 	for i, word := range a.Command {
 		words[i] = strings.ReplaceAll(quote(word), Task, `'"$SLURM_ARRAY_TASK_ID"'`)
+	}
+	if a.opensOwnLogs() {
+		words = append(words, ">"+quote(a.Folder)+`/task-"$SLURM_ARRAY_TASK_ID".log 2>&1`)
 	}
 	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s\n", quote(workingFolder), strings.Join(words, " "))
 }
@@ -83,9 +118,12 @@ func (a *Array) Run(ctx context.Context, tasks string) error {
 	if err := atomicfile.WriteFile(script, []byte(a.script(here))); err != nil {
 		return err
 	}
-	logs := filepath.Join(strings.ReplaceAll(a.Folder, "%", "%%"), "task-%a.log")
-	args := append([]string{"--job-name=epi-sweep", "--output=" + logs}, a.Options...)
-	sbatch := exec.CommandContext(ctx, "sbatch", append(args, "--parsable", "--wait", "--array="+tasks, script)...)
+	array := "--array=" + tasks
+	if a.AtOnce > 0 {
+		array += "%" + strconv.Itoa(a.AtOnce)
+	}
+	args := slices.Concat([]string{"--job-name=epi-sweep"}, a.logOptions(), a.Options)
+	sbatch := exec.CommandContext(ctx, "sbatch", append(args, "--parsable", "--wait", array, script)...)
 	var complaints bytes.Buffer
 	sbatch.Stderr, sbatch.WaitDelay = &complaints, time.Second
 	out, err := sbatch.StdoutPipe()
@@ -162,7 +200,7 @@ func (a *Array) wait(ctx context.Context, job string, sbatch <-chan struct{}) er
 	}
 	brief, stop := context.WithTimeout(context.WithoutCancel(ctx), cancelTimeout)
 	defer stop()
-	if err := exec.CommandContext(brief, "scancel", job).Run(); err != nil {
+	if err := unfiltered(brief, "scancel", job).Run(); err != nil {
 		return fmt.Errorf("stopped, but Slurm job %s may still be running: %w", job, ctx.Err())
 	}
 	_ = os.Remove(a.jobFile())
@@ -172,8 +210,15 @@ func (a *Array) wait(ctx context.Context, job string, sbatch <-chan struct{}) er
 
 // queued checks the script too, since Slurm uses its numbers again.
 func (a *Array) queued(ctx context.Context, job string) (queued, answered bool) {
-	listed, err := exec.CommandContext(ctx, "squeue", "--noheader", "--all", "--format=%o", "--jobs="+job).Output()
+	listed, err := unfiltered(ctx, "squeue", "--noheader", "--all", "--format=%o", "--jobs="+job).Output()
 	return bytes.Contains(listed, []byte(a.Folder)), err == nil
+}
+
+// unfiltered runs a program without the variables, such as SQUEUE_STATES, that would change which jobs it sees.
+func unfiltered(ctx context.Context, program string, args ...string) *exec.Cmd {
+	command := exec.CommandContext(ctx, program, args...)
+	command.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, strings.ToUpper(program)+"_") })
+	return command
 }
 
 // Remove deletes the script, the logs and these files, and then the folder unless someone put more in it.
