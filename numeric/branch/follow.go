@@ -16,6 +16,7 @@ import (
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/curve"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
+	"github.com/epi-lang/epi/numeric/internal/orbit"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -35,14 +36,15 @@ type problem struct {
 	infected   []int
 	scales     []float64 // each compartment's largest known equilibrium value
 	curvature  func() *kernel.Program
-	plain      func() *flow // without logarithms
-	spent      int          // of orbitBudget
+	budget     orbit.Budget
 
-	paths    []*path
-	points   []*crossing
-	cycles   [][]Cycle
-	reached  []landing
-	warnings []prose.Note
+	paths       []*path
+	points      []*crossing
+	cycles      [][]Cycle
+	unstable    [][]Cycle
+	cyclePoints []CyclePoint
+	reached     []landing
+	warnings    []prose.Note
 }
 
 // Follow computes the bifurcation diagram as varied, the node of a parameter or of a
@@ -72,7 +74,7 @@ func Follow(ctx context.Context, m *dsl.Model, varied *dsl.Expr, low, high float
 		}
 		d.Points = append(d.Points, c.Point)
 	}
-	d.Cycles, d.Warnings = p.cycles, p.warnings
+	d.Cycles, d.UnstableCycles, d.CyclePoints, d.Warnings = p.cycles, p.unstable, p.cyclePoints, p.warnings
 	return d, ctx.Err()
 }
 
@@ -147,7 +149,7 @@ func (p *problem) warn(notes ...prose.Note) {
 }
 
 func (p *problem) followCycles(ctx context.Context) {
-	p.plain = sync.OnceValue(func() *flow { return p.newFlow(nil) })
+	p.budget.Left = orbitBudget
 	for _, c := range p.points {
 		if c.Type != Hopf {
 			continue

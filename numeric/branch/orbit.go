@@ -3,141 +3,134 @@ package branch
 import (
 	"context"
 	"math"
-	"math/cmplx"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/curve"
-	"github.com/epi-lang/epi/numeric/internal/dense"
-	"github.com/epi-lang/epi/numeric/internal/ode"
+	"github.com/epi-lang/epi/numeric/internal/orbit"
 )
 
-// nudge is the change in a logarithm for a central difference.
-const nudge = 5e-6
+// orbitBudget is the integration steps, times the equations, spent on all cycles. A stiff step counts twice.
+const orbitBudget = 60_000_000
 
-// orbit is the curve of cycles in a face, by single shooting. Its unknowns are the logarithms
-// of the state when the leading compartment is at its greatest, that of the period, and u.
-type orbit struct {
+// loop is the curve of cycles in a face. Its unknowns are the logarithms of the state at equal steps of time, from
+// when the leading compartment is at its greatest, then that of the period, and u.
+type loop struct {
 	*face
-	ctx     context.Context
-	leading int
-	flow    *flow
+	curve.Curve
+	ctx       context.Context
+	leading   int
+	shooting  orbit.Shooting
+	invasions []*orbit.Invasion // of each block
+
+	velocities  [][]float64 // at the end of each piece, as last evaluated
+	multipliers map[*curve.Node][]complex128
 }
 
-func (f *face) newOrbit(ctx context.Context, leading int) *orbit {
-	return &orbit{face: f, ctx: ctx, leading: leading, flow: f.newFlow(f.present)}
+// newFlow follows the present compartments by their logarithms.
+func (f *face) newFlow(varied ...int) *orbit.Flow {
+	flow := orbit.NewFlow(f.model, orbit.Chart{Size: f.system.Size, Present: f.present, Units: make([]float64, len(f.present))}, varied...)
+	flow.Budget = &f.budget
+	return flow
 }
 
-func (o *orbit) period(z []float64) float64 { return math.Exp(z[len(z)-2]) }
-
-func (o *orbit) residual(z []float64) []float64 {
-	state := o.load(z)
-	end := o.flow.run(o.ctx, o.parameters, state, o.period(z), nil)
-	if end == nil {
-		return nil
-	}
-	r := make([]float64, 0, len(z))
-	for k, i := range o.present {
-		if row := o.rows.Rows[k]; row == i {
-			r = append(r, math.Log(end[i]/state[i]))
-		} else {
-			r = append(r, o.system.Residuals[row]/state[i])
+func (f *face) newLoop(ctx context.Context, leading int) *loop {
+	const mostPieces, mostUnknowns = 8, 100
+	o := &loop{face: f, ctx: ctx, leading: leading, multipliers: map[*curve.Node][]complex128{}}
+	pieces := min(mostPieces, max(mostUnknowns/len(f.present), 1))
+	o.shooting = orbit.Shooting{Flow: f.newFlow(f.varied), Field: f.system, Face: f.rows, Spans: make([]orbit.Span, pieces)}
+	o.Curve = curve.Curve{Equations: o.equations, Box: []curve.Interval{f.axis.Interval}, Tolerance: 1e-6, Noise: 2e-5, Measure: o.measure}
+	for _, block := range f.blocks {
+		var rates []*dsl.Expr
+		for _, i := range block {
+			rates = append(rates, f.model.Compartments[i].Rate)
 		}
+		o.invasions = append(o.invasions, o.shooting.Invasion(block, rates))
 	}
-	if r = append(r, o.system.Residuals[o.leading]/state[o.leading]); math.IsNaN(floats.Sum(r)) || math.IsInf(floats.Sum(r), 0) {
-		return nil
-	}
-	return r
+	return o
 }
 
-func (o *orbit) jacobian(z []float64) *mat.Dense {
-	jacobian := mat.NewDense(len(z), len(z), nil)
-	for j := range z {
-		up, down := o.residual(dense.Along(z, dense.Unit(len(z), j), nudge)), o.residual(dense.Along(z, dense.Unit(len(z), j), -nudge))
-		if up == nil || down == nil {
-			return nil
-		}
-		for i := range up {
-			jacobian.Set(i, j, (up[i]-down[i])/(2*nudge))
-		}
+func (o *loop) period(z []float64) float64 { return math.Exp(z[len(z)-2]) }
+
+// cut sets the parameter and the pieces for z, and gives the length of each.
+func (o *loop) cut(z []float64) float64 {
+	length := o.period(z) / float64(len(o.shooting.Spans))
+	for k := range o.shooting.Spans {
+		o.shooting.Spans[k].To = length
 	}
-	return jacobian
+	o.parameters[o.varied] = o.axis.value(z[len(z)-1])
+	return length
 }
 
-// extent follows a cycle once round. It also returns the greatest growth of a block of absent compartments, as a factor.
-func (o *orbit) extent(n *curve.Node) (cycle Cycle, invasion float64, ok bool) {
-	const looks = 8 // at each step
-	state := o.load(n.Z)
-	cycle = Cycle{o.axis.value(n.U()), o.period(n.Z), slices.Clone(state), slices.Clone(state)}
-	inside := make([]float64, len(state))
-	ok = nil != o.flow.run(o.ctx, o.parameters, state, cycle.Period, func(step *ode.Step) {
-		for look := range looks {
-			step.Interpolate(float64(look)/looks, inside)
-			for i, x := range o.flow.decode(inside) {
-				cycle.Low[i], cycle.High[i] = min(cycle.Low[i], x), max(cycle.High[i], x)
+func (o *loop) equations(z []float64) ([]float64, *mat.Dense) {
+	s, length, speed, m := &o.shooting, o.cut(z), o.axis.rate(z[len(z)-1]), len(o.present)
+	residual, jacobian := s.Close(o.ctx, o.parameters, z, speed)
+	if jacobian == nil {
+		return nil, nil
+	}
+	residual = append(residual, s.Equation(o.leading, z, speed, jacobian.RawRowView(len(residual))))
+	o.velocities = nil
+	for k, end := range s.Ends {
+		state, velocity := s.State(end), make([]float64, m)
+		o.system.Eval(o.parameters, state)
+		for j, i := range o.present {
+			if velocity[j] = o.system.Residuals[i] / state[i]; k > 0 || o.rows.Rows[j] == i {
+				jacobian.Set(k*m+j, len(z)-2, velocity[j]*length)
 			}
+		}
+		o.velocities = append(o.velocities, velocity)
+	}
+	return residual, jacobian
+}
+
+// measure keeps a node's Floquet multipliers within the face, but for the 1 along the cycle.
+func (o *loop) measure(n *curve.Node) []float64 {
+	o.multipliers[n] = orbit.Multipliers(o.shooting.Monodromy(n.Z, o.velocities))
+	return nil
+}
+
+// multiplier is the largest of them.
+func (o *loop) multiplier(n *curve.Node) complex128 { return append(o.multipliers[n], 1)[0] }
+
+// invasion is the logarithm of the greatest factor by which a block of absent compartments grows in one turn.
+func (o *loop) invasion(n *curve.Node) float64 {
+	growth := math.Inf(-1)
+	o.cut(n.Z)
+	for _, v := range o.invasions {
+		growth = max(growth, v.Growth(o.ctx, o.parameters, n.Z, orbit.Span{To: o.period(n.Z)}))
+	}
+	return growth
+}
+
+// extent follows a cycle once round. Its Low is nil on failure.
+func (o *loop) extent(n *curve.Node) Cycle {
+	o.cut(n.Z)
+	low, high := o.shooting.Extent(o.ctx, o.parameters, n.Z, nil)
+	return Cycle{o.axis.value(n.U()), o.period(n.Z), low, high}
+}
+
+// nearsSaddle reports whether the cycle's slowest point lies close to an equilibrium that is a saddle, and gives it.
+func (o *loop) nearsSaddle(n *curve.Node) (saddle []float64, near bool) {
+	var slowest []float64
+	least := math.Inf(1)
+	o.cut(n.Z)
+	low, high := o.shooting.Extent(o.ctx, o.parameters, n.Z, func(_ float64, state []float64) {
+		o.system.Eval(o.parameters, state)
+		speed := 0.0
+		for _, i := range o.present {
+			speed += math.Abs(o.system.Residuals[i] / state[i])
+		}
+		if speed < least {
+			least, slowest = speed, state
 		}
 	})
-	for _, block := range o.blocks {
-		invasion = max(invasion, o.invasion(block, state, cycle.Period))
+	if saddle = o.system.Nearby(o.parameters, slowest); saddle == nil {
+		return nil, false
 	}
-	return cycle, invasion, ok
-}
-
-// invasion is the factor by which a trace of some absent compartments grows each period, by power iteration.
-func (o *orbit) invasion(block []int, state []float64, period float64) (factor float64) {
-	const trace, maxTurns = 1e-60, 8
-	mix := slices.Repeat([]float64{1 / float64(len(block))}, len(block))
-	for range maxTurns {
-		seeded := slices.Clone(state)
-		for k, i := range block {
-			seeded[i] = trace * mix[k]
-		}
-		end := o.plain().run(o.ctx, o.parameters, seeded, period, nil)
-		if end == nil {
-			return math.Inf(1)
-		}
-		for k, i := range block {
-			mix[k] = end[i] / trace
-		}
-		previous := factor
-		if factor = floats.Sum(mix); len(block) == 1 || factor == 0 || math.Abs(factor-previous) < 1e-3*factor {
-			break
-		}
-		floats.Scale(1/factor, mix)
-	}
-	return factor
-}
-
-// multiplier is the largest Floquet multiplier within the face, but for the 1 along the cycle.
-func (o *orbit) multiplier(n *curve.Node) float64 {
-	jacobian := o.jacobian(n.Z)
-	if jacobian == nil {
-		return 1
-	}
-	state, free := o.load(n.Z), o.rows.Free()
-	monodromy, velocity := mat.NewDense(len(free), len(free), nil), mat.NewVecDense(len(free), nil)
-	for column, i := range free {
-		velocity.SetVec(column, o.system.Residuals[i]/state[i])
-		change := o.rows.Expand(dense.Unit(len(free), column))
-		for row, j := range free {
-			derivatives, sum := jacobian.RawRowView(slices.Index(o.present, j)), change[j]
-			for k, l := range o.present {
-				sum += derivatives[k] * change[l] * state[i] / state[l]
-			}
-			monodromy.Set(row, column, sum)
-		}
-	}
-	var carried mat.VecDense
-	carried.MulVec(monodromy.T(), velocity)
-	monodromy.RankOne(monodromy, -1/mat.Dot(velocity, velocity), velocity, &carried)
-	largest := 0.0
-	for _, z := range spectrum(monodromy) {
-		largest = max(largest, cmplx.Abs(z))
-	}
-	return largest
+	o.system.Eval(o.parameters, saddle)
+	rates := growthRates(o.inner())
+	return saddle, rates[0] > 0 && rates[len(rates)-1] < 0 && sameState(saddle, slowest, 0.05*min(1, Cycle{Low: low, High: high}.amplitude()))
 }
 
 // amplitude is half the greatest swing of a compartment's logarithm.

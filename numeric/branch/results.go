@@ -19,9 +19,12 @@ type Diagram struct {
 	Branches  []Branch
 	Points    []Point   // in order of value
 	Cycles    [][]Cycle // each an unbroken family of stable cycles
-	Starts    int       // at how many values the equilibria were solved for
-	Complete  bool      // at each of them no other equilibrium can exist
-	Warnings  []prose.Note
+	// UnstableCycles are the other families, and CyclePoints the places where any family changes or ends.
+	UnstableCycles [][]Cycle
+	CyclePoints    []CyclePoint
+	Starts         int  // at how many values the equilibria were solved for
+	Complete       bool // at each of them no other equilibrium can exist
+	Warnings       []prose.Note
 }
 
 // Branch is a curve of non-negative equilibria with the same empty compartments.
@@ -48,6 +51,11 @@ const (
 	Hopf          Type = "hopf"
 	Pitchfork     Type = "pitchfork"
 	NonSmooth     Type = "non-smooth" // stability changes where a rate has a corner
+
+	PeriodDoubling Type = "period-doubling"  // a multiplier of a periodic solution passes -1
+	Torus          Type = "torus"            // a complex pair of them leaves the unit circle
+	Homoclinic     Type = "homoclinic"       // cycles end in a loop through a saddle
+	SaddleNodeLoop Type = "saddle-node-loop" // they end where a fold of equilibria appears on them
 )
 
 // Direction says what is born at a special point.
@@ -78,4 +86,11 @@ type Point struct {
 type Cycle struct {
 	Value, Period float64
 	Low, High     []float64 // each compartment's extent
+}
+
+// CyclePoint is a bifurcation of cycles. Where they end in a loop, Cycle is the last that was computed.
+type CyclePoint struct {
+	Type Type
+	Cycle
+	Through []float64 // the equilibrium on such a loop
 }
