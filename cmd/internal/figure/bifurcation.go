@@ -14,6 +14,7 @@ type Bifurcation struct {
 	Branches []Branch
 	Points   []SpecialPoint
 	Cycles   []Cycles
+	Unstable []Cycles
 }
 
 // Branch is a curve of equilibria. The stretch from each point to the next has that point's
@@ -25,11 +26,11 @@ type Branch struct {
 
 // SpecialPoint is a place where the equilibria change.
 type SpecialPoint struct {
-	Kind string // "transcritical", "pitchfork", "fold", "hopf" or "non-smooth"
+	Kind string // a key of pointMarkers
 	X, Y float64
 }
 
-// Cycles is the extent of a family of stable cycles.
+// Cycles is the extent of a family of cycles.
 type Cycles struct{ X, Low, High []float64 }
 
 func (f Bifurcation) compose(language prose.Language) (sheet, error) {
@@ -48,16 +49,32 @@ func (f Bifurcation) compose(language prose.Language) (sheet, error) {
 	for _, cycles := range f.Cycles {
 		addCycles(&s, language, cycles)
 	}
-	for _, point := range f.Points {
-		kinds := map[string]shape{"transcritical": square, "pitchfork": diamond, "hopf": triangle}
-		m := marker{shape: kinds[point.Kind], color: black, radius: 3, hollow: point.Kind != "non-smooth"}
-		p.add(mark(m, point.X, point.Y))
-		s.legend.addMarker(word(language, point.Kind), m)
+	for _, cycles := range f.Unstable {
+		style := draw.LineStyle{Color: purple, Width: 1, Dashes: dotted}
+		p.y.include(cycles.High...)
+		p.y.include(cycles.Low...)
+		p.add(curve(style, cycles.X, cycles.Low), curve(style, cycles.X, cycles.High))
+		s.legend.addLine(word(language, "unstable-cycles"), style)
 	}
+	addPoints(&s, language, f.Points)
 	p.y.includeZero()
 	p.x.settle(0)
 	p.y.settle(spare)
 	return s, nil
+}
+
+var pointMarkers = map[string]marker{
+	"fold": {disc, black, 3, true}, "transcritical": {square, black, 3, true}, "pitchfork": {diamond, black, 3, true},
+	"hopf": {triangle, black, 3, true}, "non-smooth": {disc, black, 3, false},
+	"fold-of-cycles": {disc, green, 2.5, false}, "period-doubling": {diamond, black, 3, false}, "torus": {triangle, black, 3, false},
+	"homoclinic": {square, black, 3, false}, "saddle-node-loop": {square, green, 3, false},
+}
+
+func addPoints(s *sheet, language prose.Language, points []SpecialPoint) {
+	for _, point := range points {
+		s.panels[0].add(mark(pointMarkers[point.Kind], point.X, point.Y))
+		s.legend.addMarker(word(language, point.Kind), pointMarkers[point.Kind])
+	}
 }
 
 // addBranches draws the stretches that have one stability.

@@ -16,36 +16,71 @@ const mostCoordinates = 8
 
 // Branches shows a bifurcation diagram in words: its special points, branches and stable cycles.
 func Branches(d *branch.Diagram) []doc.Block {
-	varied, number := variedSymbol(d), func(x float64) prose.Part { return prose.Math(doc.Number(x)) }
-	opening := []prose.Note{prose.New("branch.range", prose.Math(varied), number(d.Low), number(d.High))}
-	if len(d.Points) == 0 {
+	varied := variedSymbol(d)
+	opening := []prose.Note{prose.New("branch.range", prose.Math(varied), numberPart(d.Low), numberPart(d.High))}
+	if len(d.Points)+len(d.CyclePoints) == 0 {
 		opening = append(opening, prose.New("branch.no-points"))
 	}
 	blocks := []doc.Block{doc.Say(opening...)}
 	for _, point := range d.Points {
 		blocks = append(blocks, specialPoint(d, point))
 	}
+	for _, point := range d.CyclePoints {
+		blocks = append(blocks, cyclePoint(d, point))
+	}
 	blocks = append(blocks, branchTable(d))
 	for _, family := range d.Cycles {
-		shown := shownCompartments(d, nil)[0]
-		if family[0].High[shown] == 0 {
-			shown = slices.IndexFunc(family[0].High, func(x float64) bool { return x > 0 })
-		}
-		span := func(of func(branch.Cycle) float64) (low, high prose.Part) {
-			values := each(family, of)
-			return number(slices.Min(values)), number(slices.Max(values))
-		}
-		from, to := span(func(c branch.Cycle) float64 { return asAsked(d, c.Value) })
-		shortest, longest := span(func(c branch.Cycle) float64 { return c.Period })
-		trough, _ := span(func(c branch.Cycle) float64 { return c.Low[shown] })
-		_, peak := span(func(c branch.Cycle) float64 { return c.High[shown] })
-		blocks = append(blocks, doc.Say(prose.New("branch.cycles",
-			prose.Math(varied), from, to, shortest, longest, prose.Math(d.Model.Compartment(shown)), trough, peak)))
+		blocks = append(blocks, cycleFamily(d, "branch.cycles", family))
+	}
+	for _, family := range d.UnstableCycles {
+		blocks = append(blocks, cycleFamily(d, "branch.unstable-cycles", family))
 	}
 	if d.Complete {
 		return append(blocks, doc.Say(prose.New("branch.complete", prose.Count(d.Starts), prose.Math(varied))))
 	}
 	return append(blocks, doc.Say(prose.New("branch.incomplete", prose.Count(d.Starts), prose.Math(varied))))
+}
+
+func numberPart(x float64) prose.Part { return prose.Math(doc.Number(x)) }
+
+func cycleFamily(d *branch.Diagram, key string, family []branch.Cycle) doc.Paragraph {
+	shown := shownCompartments(d, nil)[0]
+	if family[0].High[shown] == 0 {
+		shown = slices.IndexFunc(family[0].High, func(x float64) bool { return x > 0 })
+	}
+	span := func(of func(branch.Cycle) float64) (low, high prose.Part) {
+		values := each(family, of)
+		return numberPart(slices.Min(values)), numberPart(slices.Max(values))
+	}
+	from, to := span(func(c branch.Cycle) float64 { return asAsked(d, c.Value) })
+	shortest, longest := span(func(c branch.Cycle) float64 { return c.Period })
+	trough, _ := span(func(c branch.Cycle) float64 { return c.Low[shown] })
+	_, peak := span(func(c branch.Cycle) float64 { return c.High[shown] })
+	return doc.Say(prose.New(key,
+		prose.Math(variedSymbol(d)), from, to, shortest, longest, prose.Math(d.Model.Compartment(shown)), trough, peak))
+}
+
+func cyclePoint(d *branch.Diagram, p branch.CyclePoint) doc.Paragraph {
+	key, digits := "branch.cycle."+string(p.Type), 6
+	if p.Type == branch.Homoclinic {
+		digits = 5 // it is the limit of the cycles
+	}
+	paragraph := doc.Say(prose.New(key+".why", numberPart(p.Period)))
+	paragraph.Lead = prose.New(key, prose.Math(doc.Equal(variedSymbol(d), doc.Rounded(p.Value, digits))))
+	if there := coordinates(d.Model, p.Through); there != nil {
+		paragraph.Notes = append(paragraph.Notes, prose.New("branch.cycle.through", prose.Math(there...)))
+	}
+	return paragraph
+}
+
+// coordinates writes out the state of a small model, but for what is NaN.
+func coordinates(m *dsl.Model, state []float64) (values []*dsl.Expr) {
+	for i, x := range state {
+		if len(state) <= mostCoordinates && !math.IsNaN(x) {
+			values = append(values, doc.Value(m.Compartment(i), x))
+		}
+	}
+	return values
 }
 
 func variedSymbol(d *branch.Diagram) *dsl.Expr {
@@ -69,12 +104,7 @@ func specialPoint(d *branch.Diagram, p branch.Point) doc.Paragraph {
 	} else if !math.IsNaN(p.R0) {
 		there = append(there, doc.Value(r0, p.R0))
 	}
-	if len(p.State) <= mostCoordinates {
-		for i, x := range p.State {
-			there = append(there, doc.Value(d.Model.Compartment(i), x))
-		}
-	}
-	if there != nil {
+	if there = append(there, coordinates(d.Model, p.State)...); there != nil {
 		paragraph.Notes = append(paragraph.Notes, prose.New("branch.state", prose.Math(there...)))
 	}
 	return paragraph

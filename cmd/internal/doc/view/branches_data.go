@@ -18,12 +18,14 @@ import (
 
 // BranchesData is the JSON of a bifurcation diagram.
 type BranchesData struct {
-	Varied   string             `json:"varied"`
-	Range    [2]float64         `json:"range"`
-	Points   []specialPointData `json:"points"`
-	Branches []branchData       `json:"branches"`
-	Cycles   [][]cycleData      `json:"stable_cycles"`
-	Complete bool               `json:"starts_complete"`
+	Varied      string             `json:"varied"`
+	Range       [2]float64         `json:"range"`
+	Points      []specialPointData `json:"points"`
+	Branches    []branchData       `json:"branches"`
+	Cycles      [][]cycleData      `json:"stable_cycles"`
+	Unstable    [][]cycleData      `json:"unstable_cycles"`
+	CyclePoints []cyclePointData   `json:"cycle_points"`
+	Complete    bool               `json:"starts_complete"`
 }
 
 type specialPointData struct {
@@ -55,9 +57,17 @@ type cycleData struct {
 	High   Object[Number] `json:"high"`
 }
 
+type cyclePointData struct {
+	Type branch.Type `json:"type"`
+	cycleData
+	Through *Object[Number] `json:"through"`
+}
+
 // BranchesJSON holds every computed point of a diagram.
 func BranchesJSON(d *branch.Diagram) BranchesData {
 	state := func(values []float64) Object[Number] { return ByCompartment(d.Model, Numbers(values)) }
+	cycle := func(c branch.Cycle) cycleData { return cycleData{c.Value, c.Period, state(c.Low), state(c.High)} }
+	family := func(cycles []branch.Cycle) []cycleData { return each(cycles, cycle) }
 	return BranchesData{
 		Varied: d.Varied.Name, Range: [2]float64{d.Low, d.High}, Complete: d.Complete,
 		Points: each(d.Points, func(p branch.Point) specialPointData {
@@ -73,8 +83,12 @@ func BranchesJSON(d *branch.Diagram) BranchesData {
 		Branches: each(d.Branches, func(b branch.Branch) branchData {
 			return branchData{b.Kind, each(b.Samples, func(s branch.Sample) branchSampleData { return branchSampleData{s.Value, state(s.State), s.Stability} })}
 		}),
-		Cycles: each(d.Cycles, func(family []branch.Cycle) []cycleData {
-			return each(family, func(c branch.Cycle) cycleData { return cycleData{c.Value, c.Period, state(c.Low), state(c.High)} })
+		Cycles: each(d.Cycles, family), Unstable: each(d.UnstableCycles, family),
+		CyclePoints: each(d.CyclePoints, func(p branch.CyclePoint) cyclePointData {
+			if p.Through == nil {
+				return cyclePointData{p.Type, cycle(p.Cycle), nil}
+			}
+			return cyclePointData{p.Type, cycle(p.Cycle), new(state(p.Through))}
 		}),
 	}
 }
@@ -134,15 +148,23 @@ func BranchesFigure(ctx context.Context, d *branch.Diagram, axes BranchAxes) (fi
 	for _, p := range d.Points {
 		drawn.Points = append(drawn.Points, figure.SpecialPoint{Kind: string(p.Type), X: across([]float64{p.Value})[0], Y: height(p.State)})
 	}
-	for _, family := range d.Cycles {
-		if len(shown) > 1 {
-			break // the extent of a total is not the total of the extents
-		}
-		drawn.Cycles = append(drawn.Cycles, figure.Cycles{
+	if len(shown) > 1 {
+		return drawn, ctx.Err() // the extent of a total is not the total of the extents
+	}
+	extent := func(family []branch.Cycle) figure.Cycles {
+		return figure.Cycles{
 			X:    across(each(family, func(c branch.Cycle) float64 { return c.Value })),
 			Low:  each(family, func(c branch.Cycle) float64 { return height(c.Low) }),
 			High: each(family, func(c branch.Cycle) float64 { return height(c.High) }),
-		})
+		}
+	}
+	drawn.Cycles, drawn.Unstable = each(d.Cycles, extent), each(d.UnstableCycles, extent)
+	for _, p := range d.CyclePoints {
+		kind := string(p.Type)
+		if p.Type == branch.Fold {
+			kind = "fold-of-cycles"
+		}
+		drawn.Points = append(drawn.Points, figure.SpecialPoint{Kind: kind, X: across([]float64{p.Value})[0], Y: height(p.High)})
 	}
 	return drawn, ctx.Err()
 }
@@ -165,7 +187,7 @@ func shownCompartments(d *branch.Diagram, asked *dsl.Expr) []int {
 		last = d.Infected[i]
 	}
 	hidden := slices.ContainsFunc(d.Branches, func(b branch.Branch) bool { return b.Kind == symbolic.Endemic && !slices.Contains(b.Present, last) })
-	if _, labels := dsl.SplitElement(d.Model.Compartments[last].Name); (hidden || labels != nil) && len(d.Cycles) == 0 {
+	if _, labels := dsl.SplitElement(d.Model.Compartments[last].Name); (hidden || labels != nil) && len(d.Cycles)+len(d.UnstableCycles) == 0 {
 		return d.Infected
 	}
 	return []int{last}
