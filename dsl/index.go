@@ -1,12 +1,15 @@
 package dsl
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // Index is a set of groups, such as ages or patches.
 type Index struct {
 	Declaration
-	Labels   []string
-	Numbered bool // the labels are whole numbers
+	Labels   []string // as subscripts: one that is neither a name nor a whole number has its quotes
+	Numbered bool     // the labels are whole numbers
 }
 
 // Family is a name declared with indices. Each of its elements is a
@@ -55,7 +58,20 @@ func SplitElement(name string) (family string, labels []string) {
 	if !found || !strings.HasSuffix(rest, "]") {
 		return name, nil
 	}
-	return family, strings.Split(strings.TrimSuffix(rest, "]"), ",")
+	if rest = strings.TrimSuffix(rest, "]"); !strings.Contains(rest, `"`) {
+		return family, strings.Split(rest, ",")
+	}
+	return family, subscripts.FindAllString(rest, -1)
+}
+
+var subscripts = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^,]+`)
+
+// LabelText is a label without its quotes, if it has any.
+func LabelText(label string) string {
+	if len(label) < 2 || label[0] != '"' || label[len(label)-1] != '"' {
+		return label
+	}
+	return strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(label[1 : len(label)-1])
 }
 
 // Total is the sum of a stratified compartment over its groups, named as the

@@ -26,6 +26,11 @@ type Parameter struct {
 	Declaration
 	Value *Expr // a constant expression; nil if the file gives none
 	Range Range
+
+	// What a table of parameters says beside the value. Likely is the range of
+	// its estimates, if Likely.Declared; unlike Range, it bounds nothing.
+	Unit, Source string
+	Likely       Range
 }
 
 // Range is the interval in which a parameter is admissible.

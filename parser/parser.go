@@ -27,6 +27,10 @@ type Options struct {
 	// will change. The zeros of a matrix are left out of the model, with the terms
 	// that they multiply, unless they are named here, in a scenario or in an event.
 	Keep []string
+
+	// Values names tables of parameters, as a values line does. Their values go
+	// before the model's own. Without Open, they are relative to the working folder.
+	Values []string
 }
 
 // Parse reads a model and reports all its mistakes. The model is nil if there
@@ -52,21 +56,24 @@ func (o Options) Parse(file string, source []byte) (*dsl.Model, dsl.Diagnostics)
 
 func (o Options) check(log *diag.Log, tree *syntax.File) *dsl.Model {
 	var opened []string
-	m := check.Model(log, tree, check.Options{Keep: o.Keep, Open: func(path string) (io.ReadCloser, error) {
-		path = strings.ReplaceAll(path, `\`, "/")
-		if o.Open != nil {
-			return o.Open(path)
+	openIn := func(folder string) func(string) (io.ReadCloser, error) {
+		return func(path string) (io.ReadCloser, error) {
+			path = strings.ReplaceAll(path, `\`, "/")
+			if o.Open != nil {
+				return o.Open(path)
+			}
+			if path = filepath.FromSlash(path); !filepath.IsAbs(path) {
+				path = filepath.Join(folder, path)
+			}
+			// Opening a pipe or a device could wait for ever.
+			if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+				return nil, errors.New("it is not an ordinary file")
+			}
+			opened = append(opened, path)
+			return os.Open(path)
 		}
-		if path = filepath.FromSlash(path); !filepath.IsAbs(path) {
-			path = filepath.Join(filepath.Dir(log.File), path)
-		}
-		// Opening a pipe or a device could wait for ever.
-		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-			return nil, errors.New("it is not an ordinary file")
-		}
-		opened = append(opened, path)
-		return os.Open(path)
-	}})
+	}
+	m := check.Model(log, tree, check.Options{Keep: o.Keep, Values: o.Values, Open: openIn(filepath.Dir(log.File)), OpenValues: openIn("")})
 	if m != nil {
 		m.DataFiles = opened
 	}

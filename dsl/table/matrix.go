@@ -18,13 +18,54 @@ type Matrix struct {
 // ReadMatrix reads a block of numbers with or without labels above and to the left.
 // Labels that are themselves numbers are told by an empty or worded corner.
 func ReadMatrix(name string, input io.Reader) (*Matrix, error) {
+	b, err := ReadBlock(name, input)
+	if err != nil {
+		return nil, err
+	}
+	return b.Matrix()
+}
+
+// Block is a whole table of numbers and labels whose layout is yet to be told.
+type Block struct {
+	Rows   []Row // without comments
+	reader *Reader
+}
+
+// ReadBlock reads a table of at most 4,000,000 cells.
+func ReadBlock(name string, input io.Reader) (*Block, error) {
 	r, err := start(name, input, nil)
 	if err != nil {
 		return nil, err
 	}
 	rows, err := r.all(maxMatrixCells)
-	if err != nil {
-		return nil, err
+	return &Block{rows, r}, err
+}
+
+// Exact is the number in a cell, in the form of Matrix.Cells.
+func (b *Block) Exact(row Row, column int) (string, error) {
+	if !b.reader.numbers.surveyed {
+		b.reader.numbers.survey(b.Rows)
+	}
+	row.Cells = append(slices.Clip(row.Cells), make([]string, max(0, column+1-len(row.Cells)))...)
+	number, _, err := b.reader.number(row, column)
+	return number, err
+}
+
+// Matrix reads the block as ReadMatrix does; or only some columns, in the order given.
+func (b *Block) Matrix(columns ...int) (matrix *Matrix, err error) {
+	r, rows := *b.reader, b.Rows
+	name := r.name
+	if r.columns = columns; columns != nil {
+		rows = nil
+		for _, row := range b.Rows {
+			cells := make([]string, len(columns))
+			for j, column := range columns {
+				cells[j] = cellAt(row, column)
+			}
+			if cells = tidy(cells); len(cells) > 0 {
+				rows = append(rows, Row{row.Line, cells})
+			}
+		}
 	}
 	header, body, width := trimMatrix(rows)
 	if len(body) == 0 {
@@ -48,7 +89,7 @@ func ReadMatrix(name string, input io.Reader) (*Matrix, error) {
 	if first >= width {
 		return nil, fmt.Errorf("%s:%d: the rows are not all of one length", name, body[0].Line)
 	}
-	matrix := &Matrix{}
+	matrix = &Matrix{}
 	if header != nil && len(header) >= width-first && len(header) <= width-margin {
 		matrix.Columns = header[len(header)-(width-first):]
 	}

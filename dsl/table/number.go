@@ -54,10 +54,12 @@ type numberStyle struct {
 	workbook     bool
 	semicolons   bool // the delimiter, which hints at decimal commas
 	point, comma bool // seen as a decimal mark
+	surveyed     bool
 	assumed      byte // the decimal mark by which a doubtful number was read
 }
 
 func (s *numberStyle) survey(rows []Row) {
+	s.surveyed = true
 	for _, row := range rows {
 		for _, cell := range row.Cells {
 			if n, ok := spell(cell); ok {

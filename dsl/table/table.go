@@ -43,11 +43,12 @@ type Reader struct {
 	source  source
 	pending []Row
 	numbers numberStyle
-	shift   int // columns of row names that the header leaves out
+	shift   int   // columns of row names that the header leaves out
+	columns []int // where the cells of a row are from, if not all in order
 }
 
 // Read starts reading a table. Its header is the early row that holds the most
-// names for which known is true; name is for messages.
+// names for which known is true. Name is for messages, and may name a sheet; see SplitSheet.
 func Read(name string, input io.Reader, known func(heading string) bool) (*Reader, error) {
 	r, err := start(name, input, known)
 	if err != nil {
@@ -70,11 +71,12 @@ func start(name string, input io.Reader, known func(string) bool) (*Reader, erro
 	buffered := bufio.NewReaderSize(input, sampleBytes)
 	magic, _ := buffered.Peek(4) // a lasting error comes back at the first read
 	r := &Reader{name: name}
+	_, sheetName := SplitSheet(name)
 	var err error
 	switch {
 	case bytes.Equal(magic, []byte("PK\x03\x04")):
 		r.numbers.workbook = true
-		r.source, err = openWorkbook(buffered, known)
+		r.source, err = openWorkbook(buffered, sheetName, known)
 	case bytes.Equal(magic, []byte("\xd0\xcf\x11\xe0")):
 		err = errors.New("this is an old or password-protected Excel file; save it as plain xlsx or CSV")
 	default:
@@ -178,6 +180,9 @@ func (r *Reader) nextRaw() (Row, error) {
 // Place names a cell for a message, as in "sets.csv:4: cell B4 (beta)".
 func (r *Reader) Place(row Row, column int) string {
 	letters := ""
+	if column < len(r.columns) {
+		column = r.columns[column]
+	}
 	for n := column + 1; n > 0; n = (n - 1) / 26 {
 		letters = string(rune('A'+(n-1)%26)) + letters
 	}

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl/table/internal/xlsx"
 )
@@ -14,10 +16,30 @@ const maxSheets = 64
 
 type sheet struct{ rows *xlsx.Rows }
 
-func openWorkbook(input io.Reader, known func(string) bool) (source, error) {
+var sheetSuffix = regexp.MustCompile(`(?i)^(.*?\.xls[xm])#([^/\\]+)$`)
+
+// SplitSheet parts "contacts.xlsx#Indonesia" into a file and the name of a sheet, which is empty for any other path.
+func SplitSheet(path string) (file, sheet string) {
+	if parts := sheetSuffix.FindStringSubmatch(path); parts != nil {
+		return parts[1], parts[2]
+	}
+	return path, ""
+}
+
+func openWorkbook(input io.Reader, sheetName string, known func(string) bool) (source, error) {
 	book, err := xlsx.Open(input)
 	if err != nil {
 		return nil, err
+	}
+	if sheetName != "" {
+		var names []string
+		for _, candidate := range book.Sheets {
+			if strings.EqualFold(strings.TrimSpace(candidate.Name), strings.TrimSpace(sheetName)) {
+				return openSheet(book, candidate)
+			}
+			names = append(names, candidate.Name)
+		}
+		return nil, fmt.Errorf("there is no visible sheet %q; the sheets are %.300s", sheetName, strings.Join(names, ", "))
 	}
 	chosen, err := chooseSheet(book, known)
 	if err != nil {
@@ -47,11 +69,11 @@ func chooseSheet(book *xlsx.Book, known func(string) bool) (chosen xlsx.Sheet, e
 	}
 	switch {
 	case len(named) > 1:
-		return chosen, fmt.Errorf("the sheets %q and %q could each be the table; hide one, or save the other as CSV", named[0].Name, named[1].Name)
+		return chosen, fmt.Errorf("the sheets %q and %q could each be the table; name one after the file, as in FILE.xlsx#%s", named[0].Name, named[1].Name, named[0].Name)
 	case len(named) == 1:
 		return named[0], nil
 	case len(others) > 1 && known == nil:
-		return chosen, fmt.Errorf("the sheets %q and %q both hold numbers; hide one, or save the other as CSV", others[0].Name, others[1].Name)
+		return chosen, fmt.Errorf("the sheets %q and %q both hold numbers; name one after the file, as in FILE.xlsx#%s", others[0].Name, others[1].Name, others[0].Name)
 	case len(others) > 0:
 		return others[0], nil
 	}

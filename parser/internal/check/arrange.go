@@ -4,32 +4,112 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
-// arrange puts a table's numbers in the order of the indices.
-func arrange(m *table.Matrix, family string, dims []*index, warn func(string)) ([]string, error) {
+// layout reads one data file for a family.
+type layout struct {
+	*table.Block
+	path, family string
+	dims         []*index
+}
+
+// reading is a file's numbers in the order of the indices.
+type reading struct {
+	numbers []string
+	doubts  []string
+	err     error
+}
+
+func (r *reading) doubt(format string, args ...any) {
+	r.doubts = append(r.doubts, fmt.Sprintf(format, args...))
+}
+
+// read takes the file as a block of numbers if it is one, and otherwise as a list with a row for each element.
+func (l layout) read() reading {
+	long := l.longForm()
+	if long != nil && (long.headed || len(l.dims) > 2) {
+		return long.read()
+	}
+	if len(l.dims) > 2 {
+		return reading{err: fmt.Errorf("%s: for more than two indices, a table has a column of labels for each, and one of values", l.path)}
+	}
+	wide := l.wide()
+	if wide.err == nil {
+		return wide
+	}
+	if columns := l.withoutRemarks(); columns != nil && (long == nil || len(l.dims) > 1) {
+		if tidied := l.wide(columns...); tidied.err == nil || long == nil && len(columns) > len(l.dims) {
+			return tidied
+		}
+	}
+	if long != nil {
+		return long.read()
+	}
+	return wide
+}
+
+// withoutRemarks lists the column of labels, wherever it is, and then those of numbers. It is nil if that changes nothing.
+func (l layout) withoutRemarks() (columns []int) {
+	body := slices.DeleteFunc(slices.Clone(l.Rows), func(row table.Row) bool { return !slices.ContainsFunc(row.Cells, table.IsNumber) })
+	labels, best, width := -1, 0, widthOf(body)
+	for j := range width {
+		cells := columnOf(body, j)
+		if slices.ContainsFunc(cells, table.IsNumber) {
+			columns = append(columns, j)
+			continue
+		}
+		known := max(l.dims[0].countOf(cells), l.dims[len(l.dims)-1].countOf(cells))
+		if known > best || labels < 0 && columns == nil && slices.Max(cells) != "" {
+			labels, best = j, known
+		}
+	}
+	if labels >= 0 {
+		columns = slices.Insert(columns, 0, labels)
+	}
+	if len(columns) == width && slices.IsSorted(columns) {
+		return nil
+	}
+	return columns
+}
+
+func (l layout) wide(columns ...int) (r reading) {
+	m, err := l.Matrix(columns...)
+	if r.err = err; err == nil {
+		if r.numbers, err = r.arrange(m, l.family, l.dims); err != nil {
+			r.err = fmt.Errorf("%s: %w", l.path, err)
+		}
+	}
+	return r
+}
+
+// arrange puts a block's numbers in the order of the indices.
+func (r *reading) arrange(m *table.Matrix, family string, dims []*index) ([]string, error) {
 	if len(m.Cells) == 0 || len(m.Cells[0]) == 0 {
 		return nil, errors.New("the table holds no numbers")
 	}
 	last := dims[len(dims)-1]
 	m = orient(m, family, dims)
 	rowLabels, columnLabels := m.Rows, m.Columns
-	if len(dims) == 2 && dims[0] == last { // a square matrix labelled on one side has that order on both
-		rowLabels, columnLabels = pick(rowLabels == nil && len(m.Cells) == len(columnLabels), columnLabels, rowLabels),
-			pick(columnLabels == nil && len(m.Cells[0]) == len(rowLabels), rowLabels, columnLabels)
+	if len(dims) == 2 && dims[0] == last && len(m.Cells) == len(m.Cells[0]) {
+		// A square matrix that is labelled on one side has that order on both.
+		borrow := func(own, other []string) []string {
+			return pick(own == nil || last.isCountedBy(own) && other != nil && !table.IsNumber(other[0]) && !last.isCountedBy(other), other, own)
+		}
+		rowLabels, columnLabels = borrow(rowLabels, columnLabels), borrow(columnLabels, rowLabels)
+		if last.isForeign(columnLabels) && ascends(columnLabels) && last.foreign == nil && last.isForeign(rowLabels) && !ascends(rowLabels) {
+			last.foreign = columnLabels
+		}
 	}
-	rows, err := dims[0].order(rowLabels, len(m.Cells), "row", warn)
+	rows, err := dims[0].order(rowLabels, len(m.Cells), "row", r)
 	if err != nil {
 		return nil, err
 	}
 	var columns []int
 	if len(dims) == 2 {
-		columns, err = last.order(columnLabels, len(m.Cells[0]), "column", warn)
+		columns, err = last.order(columnLabels, len(m.Cells[0]), "column", r)
 	} else {
 		columns, err = vectorColumn(m, family)
 	}
@@ -64,7 +144,7 @@ func orient(m *table.Matrix, family string, dims []*index) *table.Matrix {
 // liftColumnLabels takes a first row of numbers as labels, where it is one row
 // too many and holds just the labels of the index.
 func liftColumnLabels(m *table.Matrix, dims []*index) *table.Matrix {
-	if len(dims) < 2 || m.Columns != nil || len(m.Cells) != len(dims[0].Labels)+1 || !dims[1].isLabelledBy(m.Cells[0]) {
+	if len(dims) < 2 || m.Columns != nil || len(m.Cells) != len(dims[0].Labels)+1 || !dims[1].isLabelledBy(m.Cells[0]) && !dims[1].isCountedBy(m.Cells[0]) {
 		return m
 	}
 	lifted := &table.Matrix{Columns: m.Cells[0], Cells: m.Cells[1:]}
@@ -98,7 +178,7 @@ func liftRowLabels(m *table.Matrix, family string, dims []*index) *table.Matrix 
 	if m.Columns != nil {
 		lifted.Columns = m.Columns[1:]
 	}
-	return pick(dims[0].isLabelledBy(lifted.Rows), lifted, m)
+	return pick(dims[0].isLabelledBy(lifted.Rows) || dims[0].isCountedBy(lifted.Rows), lifted, m)
 }
 
 func vectorColumn(m *table.Matrix, family string) ([]int, error) {
@@ -109,64 +189,4 @@ func vectorColumn(m *table.Matrix, family string) ([]int, error) {
 		return []int{j}, nil
 	}
 	return nil, fmt.Errorf("%s has one index, but the table has %d columns and none is headed %s", family, len(m.Cells[0]), family)
-}
-
-// looseLabel lets "North East" in a table match the label north_east.
-func looseLabel(label string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(syntax.NormalName(label)), func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r)
-	}), "_")
-}
-
-// match finds each of a table's labels in the index, with -1 where it is not.
-func (x *index) match(labels []string) []int {
-	loose := map[string]int{}
-	for i, label := range x.Labels {
-		loose[looseLabel(label)] = i
-	}
-	positions := make([]int, len(labels))
-	for i, label := range labels {
-		at, found := x.positions[syntax.NormalName(label)]
-		if !found {
-			at, found = loose[looseLabel(label)]
-		}
-		positions[i] = pick(found, at, -1)
-	}
-	return positions
-}
-
-func (x *index) isLabelledBy(labels []string) bool {
-	positions := slices.Compact(slices.Sorted(slices.Values(x.match(labels))))
-	return len(labels) == len(x.Labels) && len(positions) == len(labels) && positions[0] == 0
-}
-
-// order is the row or column of the table for each label of the index.
-func (x *index) order(labels []string, n int, what string, warn func(string)) ([]int, error) {
-	positions := x.match(labels)
-	order := slices.Repeat([]int{-1}, len(x.Labels))
-	if labels == nil || x.Numbered && slices.Max(positions) < 0 {
-		if n != len(order) {
-			return nil, fmt.Errorf("the table has %s, but the index %s has %s", count(n, what), x.Name, count(len(order), "label"))
-		}
-		if labels != nil {
-			warn(fmt.Sprintf("its labels (%s, ...) are not those of %s, so it is read in its own order", labels[0], x.Name))
-		}
-		for i := range order {
-			order[i] = i
-		}
-		return order, nil
-	}
-	for i, at := range positions {
-		if at < 0 {
-			return nil, fmt.Errorf("the %s %q is no label of %s, which has %s", what, labels[i], x.Name, x.summary())
-		}
-		if order[at] >= 0 {
-			return nil, fmt.Errorf("two %ss are labelled %s", what, x.Labels[at])
-		}
-		order[at] = i
-	}
-	if at := slices.Index(order, -1); at >= 0 {
-		return nil, fmt.Errorf("no %s is labelled %s", what, x.Labels[at])
-	}
-	return order, nil
 }

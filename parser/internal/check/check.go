@@ -15,6 +15,9 @@ import (
 type Options struct {
 	Open func(path string) (io.ReadCloser, error) // a data file, by the path written
 	Keep []string                                 // texts that name elements which must stay parameters
+
+	Values     []string // tables whose values go before the file's
+	OpenValues func(path string) (io.ReadCloser, error)
 }
 
 type checker struct {
@@ -30,6 +33,8 @@ type checker struct {
 	doubtful map[string]bool // names that a broken statement may have declared
 	sizes    map[string]bool // lets that bound an index, and so may be subscripts
 	given    map[string]*dsl.Expr
+	tabled   map[string]*row // the rows that are in use, by name
+	starts   []syntax.Item   // of init lines and tables
 
 	env      []binding
 	defining []*element
@@ -70,10 +75,11 @@ func Model(log *diag.Log, file *syntax.File, options Options) *dsl.Model {
 			c.statements = append(c.statements, s)
 		}
 	}
+	c.starts = c.items(syntax.Init)
 	// A kind of statement has a pass, after those that define what it refers to.
 	for _, pass := range []func(){
-		c.title, c.declare, c.declareControls,
-		c.defineIndices, c.listCompartments, c.defineNames,
+		c.title, c.declare, c.valueTables, c.declareControls,
+		c.defineIndices, c.listCompartments, c.defineNames, c.describeFromTables,
 		c.controls, c.objective, c.limits,
 		c.dynamics, c.infected, c.assumptions,
 		c.initialValues, c.diseaseFree,

@@ -76,28 +76,35 @@ func (c *checker) flatten(n *syntax.Node, dims []*index, entries *[]*syntax.Node
 	return !slices.ContainsFunc(n.Args, func(arg *syntax.Node) bool { return !c.flatten(arg, dims[1:], entries) })
 }
 
-func (c *checker) readData(family string, n *syntax.Node, dims []*index) ([]string, error) {
-	if len(dims) > 2 {
-		return nil, errors.New("a data file holds a vector or a matrix; write more indices as nested lists, or as a product of matrices")
-	}
-	file, err := c.Open(n.Text)
+func (c *checker) readData(family string, n *syntax.Node, dims []*index) (numbers []string, err error) {
+	err = readFile(c.Open, n.Text, func(input io.Reader) error {
+		block, err := table.ReadBlock(n.Text, input)
+		if err != nil {
+			return err
+		}
+		read := layout{Block: block, path: n.Text, family: family, dims: dims}.read()
+		if read.err == nil && read.doubts != nil {
+			c.log.Add(diag.Misleading, n.Span, "%s: %s", n.Text, strings.Join(slices.Compact(read.doubts), "; "))
+		}
+		numbers = read.numbers
+		return read.err
+	})
+	return numbers, err
+}
+
+// readFile holds a data file to the limit.
+func readFile(open func(string) (io.ReadCloser, error), path string, read func(io.Reader) error) error {
+	name, _ := table.SplitSheet(path)
+	file, err := open(name)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, fmt.Errorf("cannot read %s: %w", failure.Path, failure.Err)
+		return fmt.Errorf("cannot read %s: %w", failure.Path, failure.Err)
 	} else if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", n.Text, err)
+		return fmt.Errorf("cannot read %s: %w", name, err)
 	}
 	defer func() { _ = file.Close() }()
 	limited := &io.LimitedReader{R: file, N: diag.MaxDataBytes + 1}
-	matrix, err := table.ReadMatrix(n.Text, limited)
-	if limited.N == 0 {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MB", n.Text, diag.MaxDataBytes>>20)
+	if err = read(limited); limited.N == 0 {
+		return fmt.Errorf("%s is larger than the limit of %d MB", name, diag.MaxDataBytes>>20)
 	}
-	if err != nil {
-		return nil, err
-	}
-	numbers, err := arrange(matrix, family, dims, func(doubt string) { c.log.Add(diag.Misleading, n.Span, "%s: %s", n.Text, doubt) })
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", n.Text, err)
-	}
-	return numbers, nil
+	return err
 }

@@ -62,7 +62,7 @@ func (c *checker) kept(s *symbol) map[int]bool {
 	log := c.log
 	c.log = &diag.Log{} // their mistakes are reported where they are used
 	defer func() { c.log = log }()
-	reference := regexp.MustCompile(`[\pL\pN_]+(\s*\[[^\]]*\])?`)
+	reference := regexp.MustCompile(`[\pL\pN_]+(\s*\[(?:"[^"]*"|[^\]])*\])?`)
 	for _, text := range reference.FindAllString(strings.Join(c.Keep, ","), -1) {
 		if parsed := syntax.ParseBare(c.log, syntax.BareFormula, text); parsed != nil {
 			targets = append(targets, parsed.Nodes[0])
@@ -165,7 +165,7 @@ func (c *checker) checkParameterValue(e *element, v value) {
 		return
 	}
 	culprit := c.culprit(e.source.formula, usesState|usesTime)
-	entry := c.log.Add(diag.NotAllowedHere, culprit.Span, "a parameter is a constant, but %s changes with time", c.log.Text(culprit.Span)).
+	entry := c.log.Add(diag.NotAllowedHere, culprit.Span, "a parameter is a constant, but %s changes with time", pick(c.tabled != nil, culprit.Text, c.log.Text(culprit.Span))).
 		Note("a name for a formula is declared with let")
 	for _, s := range c.all(syntax.Param) {
 		if len(s.Items) == 1 && s.Items[0].Target == e.source.item.Target && s.Items[0].Range == nil {

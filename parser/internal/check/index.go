@@ -14,6 +14,7 @@ type index struct {
 	dsl.Index
 	positions map[string]int
 	within    map[*index]bool // whether all its labels are another's too
+	foreign   []string        // what the first data file with labels of its own called the labels, in order
 }
 
 func (c *checker) addIndex(declared dsl.Index) *index {
@@ -81,14 +82,17 @@ func (c *checker) labels(nodes []*syntax.Node) (labels []string, ok bool) {
 
 func (c *checker) labelsOf(n *syntax.Node) ([]string, bool) {
 	switch {
+	case n.Text == `""`:
+		c.log.Add(diag.BadIndex, n.Span, "a label cannot be empty")
+		return nil, false
 	case n.IsWord():
 		return []string{n.Text}, true
 	case n.Form == syntax.Literal:
 		k, ok := c.wholeNumber(n)
 		return []string{strconv.Itoa(k)}, ok
 	case n.Form != syntax.Interval:
-		c.log.Add(diag.BadIndex, n.Span, "a label is a name or a whole number").
-			Note("write an age band as a name such as a0_4, and a run of numbers as 1..16")
+		c.log.Add(diag.BadIndex, n.Span, "a label is a name, a whole number or a text in quotes").
+			Note(`write an age band as "0-4", and a run of numbers as 1..16`)
 		return nil, false
 	}
 	n.Walk(func(part *syntax.Node) bool {

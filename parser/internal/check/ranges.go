@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"strconv"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/internal/diag"
@@ -43,7 +44,7 @@ func (c *checker) ranges(defined []*element) {
 			continue
 		}
 		entry := c.checkValue(e.name, number.Eval(dsl.Point{Parameters: values}), admissible, e.source.formula.Span)
-		if entry != nil && !admissible.Declared {
+		if entry != nil && !admissible.Declared && c.isNegatedNumber(e.source) {
 			entry.Replace(diag.After(e.source.item.Value.Span), " in (-inf, inf)")
 		}
 	}
@@ -148,4 +149,9 @@ func (c *checker) instances(n *syntax.Node) (values []value) {
 		})
 	}
 	return values
+}
+
+// isNegatedNumber holds where a minus sign was typed before the value, and so is meant.
+func (c *checker) isNegatedNumber(from source) bool {
+	return from.formula.Form == syntax.Unary && strings.Trim(c.log.Text(from.formula.At), "-−–") == "" && from.formula.At.Line > 0
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -37,7 +38,7 @@ func (c *checker) bound(n *syntax.Node) *binding {
 // looksLikeVariable keeps a misspelt label from being read as "every label":
 // a variable that is not introduced with "in" has one or two letters.
 func looksLikeVariable(name string) bool {
-	return utf8.RuneCountInString(strings.TrimRight(name, "0123456789")) <= 2
+	return utf8.RuneCountInString(strings.TrimRight(name, "0123456789")) <= 2 && !strings.HasPrefix(name, `"`)
 }
 
 // The positions that are none.
@@ -112,6 +113,9 @@ func (c *checker) position(s *symbol, n *syntax.Node, dim *index) int {
 	if n.IsWord() && !c.sizes[n.Text] || n.Form == syntax.Literal && dim.has(n.Text) {
 		return c.labelPosition(n, dim)
 	}
+	if n.IsBinary("-") && n.Args[0].Form == syntax.Literal && dim.has(dsl.Quote(n.Args[0].Text+"-"+n.Args[1].Text)) { // 0-4 without its quotes
+		return dim.positions[dsl.Quote(n.Args[0].Text+"-"+n.Args[1].Text)]
+	}
 	if b, step, ok := c.step(n); ok && b.index == dim {
 		if at := b.position + step; at >= 0 && at < len(dim.Labels) {
 			return at
@@ -126,7 +130,7 @@ func (c *checker) position(s *symbol, n *syntax.Node, dim *index) int {
 		return beyondEnd
 	}
 	if ok {
-		c.log.Add(diag.BadSubscript, n.Span, "the index %s has no label %d", dim.Name, k).Note("its labels are %s", dim.summary())
+		c.log.Add(diag.BadSubscript, n.Span, "the index %s has no label %d", dim.Name, k).Note("its labels are %s", summary(dim.Labels))
 	}
 	return reported
 }
@@ -172,18 +176,10 @@ func (c *checker) labelPosition(n *syntax.Node, dim *index) int {
 		c.log.Add(diag.BadSubscript, n.Span, "the index %s has no label %s; did you mean %s?", dim.Name, n.Text, near).Replace(n.At, near)
 	case looksLikeVariable(n.Text) || n.Text == dim.Name:
 		c.log.Add(diag.BadSubscript, n.Span, "%s is neither a label of %s nor a variable of this statement", n.Text, dim.Name).
-			Note("to add over the index, write sum(%s in %s, ...); its labels are %s", n.Text, dim.Name, dim.summary())
+			Note("to add over the index, write sum(%s in %s, ...); its labels are %s", n.Text, dim.Name, summary(dim.Labels))
 	default:
 		c.log.Add(diag.BadSubscript, n.Span, "the index %s has no label %s", dim.Name, n.Text).
-			Note("its labels are %s; for a variable, write [%s in %s]", dim.summary(), n.Text, dim.Name)
+			Note("its labels are %s; for a variable, write [%s in %s]", summary(dim.Labels), n.Text, dim.Name)
 	}
 	return reported
-}
-
-func (x *index) summary() string {
-	const shown = 8
-	if len(x.Labels) > shown {
-		return strings.Join(x.Labels[:3], ", ") + ", ..., " + x.Labels[len(x.Labels)-1]
-	}
-	return strings.Join(x.Labels, ", ")
 }

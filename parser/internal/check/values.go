@@ -96,7 +96,7 @@ func (c *checker) amount(from source, where string) value {
 
 func (c *checker) initialValues() {
 	c.initial = make([]start, len(c.model.Compartments))
-	settings := c.settings(c.items(syntax.Init), aCompartment, syntax.Compartments)
+	settings := c.settings(c.starts, aCompartment, syntax.Compartments)
 	for _, s := range settings {
 		c.initial[s.target.Index] = start{source: s.source, value: c.amount(s.source, "an initial value")}
 	}

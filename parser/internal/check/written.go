@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/internal/syntax"
@@ -17,10 +18,8 @@ func writtenName(n *syntax.Node) string { return renaming(nil).name(n) }
 func (r renaming) name(n *syntax.Node) string {
 	subscripts := make([]string, len(n.Args))
 	for i, arg := range n.Args {
-		for _, letter := range r.subscript(arg).String() {
-			if letter != ' ' {
-				subscripts[i] += string(letter)
-			}
+		if subscripts[i] = r.subscript(arg).String(); !strings.HasPrefix(subscripts[i], `"`) {
+			subscripts[i] = strings.ReplaceAll(subscripts[i], " ", "")
 		}
 	}
 	return dsl.ElementName(n.Text, subscripts...)

@@ -17,5 +17,6 @@ const (
 	MaxElements     = 1_000_000 // parameters and lets
 	MaxSteps        = 3_000_000 // of expanding indices
 	MaxDataBytes    = 64 << 20
+	MaxDataCells    = 4_000_000
 	MaxDiagnostics  = 100
 )

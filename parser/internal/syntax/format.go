@@ -123,7 +123,7 @@ func spacing(kind *Kind, tokens []Token) (gaps []bool, depths []int) {
 // safeSpacing falls back on the author's spaces where ours would join two tokens into one.
 func safeSpacing(line []Token, gaps []bool) []bool {
 	again, _ := scan(&diag.Log{Lines: []string{join(line, gaps)}})
-	if slices.EqualFunc(again[0].Tokens, line, func(a, b Token) bool { return a.Text == b.Text && a.Raw == b.Raw }) {
+	if slices.EqualFunc(again[0].Tokens, line, func(a, b Token) bool { return a.Raw == b.Raw }) {
 		return gaps
 	}
 	return typedGaps(line)

@@ -36,6 +36,8 @@ var (
 		usage: "the infected compartments are written: infected E, I"})
 	Param = define(Kind{Word: "param", Noun: "parameter", shape: assignments, interrupts: true, synonyms: "parameter parameters par const constant",
 		usage: `a parameter is written: param p = 0.6 in (0, 1) "description"`})
+	Values = define(Kind{Word: "values", shape: quoted,
+		usage: `a table of parameters is named so: values "table.csv"`})
 	Let = define(Kind{Word: "let", Noun: "let", shape: assignments, interrupts: true, synonyms: "define def where",
 		usage: "a formula is named so: let N = S + I + R"})
 	Assume = define(Kind{Word: "assume", shape: formulas, interrupts: true, synonyms: "assumption",

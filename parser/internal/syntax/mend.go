@@ -97,9 +97,9 @@ func (m *mender) slip() (c change, found bool) {
 // oddName mends a title without quotes, and a scenario's name that is no name.
 func (m *mender) oddName() (change, bool) {
 	end := slices.IndexFunc(m.Tokens, func(t Token) bool { return t.Is(":") })
-	if m.Kind == Model && len(m.Tokens) > 1 && !slices.ContainsFunc(m.Tokens, func(t Token) bool { return t.Kind == String }) {
+	if m.Kind.has(quoted) && len(m.Tokens) > 1 && !slices.ContainsFunc(m.Tokens, func(t Token) bool { return t.Kind == String }) {
 		title := strings.TrimLeft(strings.TrimPrefix(m.Text(), m.Tokens[0].Raw), ": ")
-		return change{1, len(m.Tokens), " " + dsl.Quote(title), diag.Syntax, "a title stands in double quotes"}, true
+		return change{1, len(m.Tokens), " " + dsl.Quote(title), diag.Syntax, map[bool]string{true: "a title", false: "a file's name"}[m.Kind == Model] + " stands in double quotes"}, true
 	}
 	if m.Kind != Scenario || end < 2 || end == 2 && m.token(1).Kind == Word {
 		return change{}, false

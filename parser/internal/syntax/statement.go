@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/internal/diag"
@@ -91,10 +92,18 @@ func (s *Statement) Text() string { return join(s.Tokens, typedGaps(s.Tokens)) }
 // where a name cannot.
 func (s *Statement) tagWords() {
 	tokens := s.Tokens[s.Kind.head():]
+	depth := 0
 	for i := range tokens {
 		t, next := &tokens[i], tokenAt(tokens, i+1)
+		if opens(*t) {
+			depth++
+		} else if closes(*t) {
+			depth--
+		}
 		afterOperand := tokenAt(tokens, i-1).EndsOperand() || tokenAt(tokens, i-1).Kind == String
 		switch {
+		case t.Kind == String && (depth > 0 || s.Kind == Index) && (tokenAt(tokens, i-1).Is("[", "(", ",") || tokenAt(tokens, i-1).Kind == Operator):
+			t.Kind, t.Text = label(t.Text)
 		case t.Kind != Word:
 		case i == 0 && t.Is(s.Kind.qualifier) && startsOperand(next, tokenAt(tokens, 2)):
 			t.Kind = Qualifier
@@ -106,6 +115,19 @@ func (s *Statement) tagWords() {
 			t.Kind = Not
 		}
 	}
+}
+
+// label makes a word of a text in quotes. It keeps its quotes, unless it can be written without them.
+func label(text string) (TokenKind, string) {
+	const longestNumber = 15
+	switch {
+	case text == "" || text != NormalName(text) || strings.ContainsFunc(text, func(r rune) bool { return !continuesName(r) }):
+	case startsName([]rune(text)[0]):
+		return Word, text
+	case strings.Trim(text, "0123456789") == "" && (text[0] != '0' || text == "0") && len(text) <= longestNumber:
+		return Number, text
+	}
+	return Word, dsl.Quote(text)
 }
 
 // startsOperand tells "not in > 0", which negates, from "not in (0, 1)", which declares.

@@ -88,6 +88,7 @@ func TestEveryUsageIsAStatementOfItsKind(t *testing.T) {
 	for _, kind := range worded {
 		_, example, _ := strings.Cut(kind.usage, ": ")
 		example, _, _ = strings.Cut(example, " (or")
+		example, _, _ = strings.Cut(example, ", and ")
 		if got := parsed(t, example)[0].Kind; got != kind {
 			t.Errorf("the usage of %s shows a statement %q", kind.Word, got.Word)
 		}
