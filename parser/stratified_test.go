@@ -105,7 +105,7 @@ func TestDataFiles(t *testing.T) {
 		{"patch", "band,size\n0-4,10\n5-9,20\n10+,30", "W107"},
 		{"age, age", ",kid,adult\nkid,1,2\nadult,3,4", `the row "kid" is no label of age`},
 		{"age, age", "1,2,3\n4,5,6", "the table has 3 columns, but the index age has 2 labels"},
-		{"age", "adult,1\nadult,2", "two rows are labelled adult"},
+		{"age", "adult,1\nadult,2", "d.csv:2: P[adult] already has a value, on line 1"},
 		{"age, age", "1,2\n3,x", "d.csv:2"},
 		{"age, age", "1,2\n3,-4", "P[adult,adult] = -4 is negative"},
 	} {

@@ -121,14 +121,14 @@ func (t *long) findLabels(width int) bool {
 				sided = says(sides[d]) - says(sides[1-d])
 			}
 			suits := x.suits(distinct(columnOf(t.body, j)))
-			if score := []int{min(max(suits, sided), 1), pick(t.isRowNumber(j), 0, 1), named, suits, sided}; slices.Compare(score, best) > 0 {
+			if score := []int{min(max(suits, sided), 1), min(suits, 2), pick(t.isRowNumber(j), 0, 1), named, sided, suits}; slices.Compare(score, best) > 0 {
 				chosen, best = j, score
 			}
 		}
 		if chosen < 0 {
 			return false
 		}
-		t.labels, t.headed = append(t.labels, chosen), t.headed && (best[4] > 0 || best[2] > 0 && best[3] > 1)
+		t.labels, t.headed = append(t.labels, chosen), t.headed && (best[4] > 0 || best[3] > 0 && best[1] > 1)
 	}
 	t.swapped = len(t.dims) == 2 && t.dims[0] == t.dims[1] && t.labels[0] > t.labels[1]
 	return true

@@ -43,7 +43,7 @@ func TestDataInEveryLayout(t *testing.T) {
 		{"n, n", "from,to,rate\n1,2,5\n2,3,6\n3,1,7", "no row gives P[1,1], so it is 0, as is every element without a row (6 of 9)[5 6 7]"},
 		{"age, age", "to,from,rate\nchild,child,1\nadult,child,2\nchild,adult,3\nadult,adult,4", `from the column "from", and the second from "to"[1 2 3 4]`},
 		{"age, age", "from,to,rate\nchild,child,1\nchild,child,2\nadult,adult,3", "d.csv:3: P[child,child] already has a value, on line 2"},
-		{"n, n", "from,to,rate\n0,1,5\n1,2,6\n2,1,7", `the entry "0" is no label of n`},
+		{"n, n", "from,to,rate\n0,1,5\n1,2,6\n2,1,7", "no row gives P[1,2]"},
 		{"age, age", "from,to,a,b\nchild,adult,1,2", `"a" and "b" both hold numbers`},
 		// labels that a numbered index does not have
 		{"n, n", ",0-4,10-14,5-9\n0-4,1,3,2\n5-9,4,6,5\n10-14,7,9,8", "order: 0-4, 5-9, 10-14" + nine},

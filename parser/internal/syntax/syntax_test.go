@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -87,8 +88,7 @@ func TestEachShapeKeepsItsParts(t *testing.T) {
 func TestEveryUsageIsAStatementOfItsKind(t *testing.T) {
 	for _, kind := range worded {
 		_, example, _ := strings.Cut(kind.usage, ": ")
-		example, _, _ = strings.Cut(example, " (or")
-		example, _, _ = strings.Cut(example, ", and ")
+		example = regexp.MustCompile(` \(or |, and |, or`).Split(example, 2)[0]
 		if got := parsed(t, example)[0].Kind; got != kind {
 			t.Errorf("the usage of %s shows a statement %q", kind.Word, got.Word)
 		}
