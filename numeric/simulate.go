@@ -3,10 +3,8 @@ package numeric
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -97,9 +95,9 @@ func (o SimulationOptions) settings() (settings ode.Options, step float64, err e
 	step = cmp.Or(o.Step, math.Pow10(int(math.Floor(math.Log10(o.Until)+1e-9))-2))
 	switch {
 	case !(step > 0) || math.IsInf(o.Step, 1):
-		err = errors.New("--step must be a positive number")
+		err = dsl.OptionErrorf("{step} must be a positive number")
 	case o.Until/step > maxSimulationRows:
-		err = fmt.Errorf("--step %g until %g gives more than the limit of %d rows", o.Step, o.Until, maxSimulationRows)
+		err = dsl.OptionErrorf("{step} %g until %g gives more than the limit of %d rows", o.Step, o.Until, maxSimulationRows)
 	}
 	return settings, step, err
 }
@@ -114,7 +112,7 @@ func requireSimulationNumbers(problem ode.Problem, parameters, state []float64) 
 		}
 	}, problem.Formulas()...)
 	if len(missing) > 0 {
-		return fmt.Errorf("a simulation needs a value for %s: give it in the file, or as in --set %s=0.5", strings.Join(missing, ", "), missing[0])
+		return dsl.ValueError{Task: "a simulation", Parameters: missing}
 	}
 	for i, y := range state {
 		if math.IsNaN(y) || math.IsInf(y, 0) {

@@ -195,8 +195,8 @@ func TestSolutionsThatCannotGoOn(t *testing.T) {
 
 func TestBadSimulationsAreRefused(t *testing.T) {
 	for want, options := range map[string]numeric.SimulationOptions{
-		"--until": {}, "--step": {Until: 1, Step: -1}, "rows": {Until: 1, Step: 1e-12}, "--rtol": {Until: 1, RelTol: math.NaN()},
-		"--dt 0.1": {Until: 1, Method: numeric.RK4}, "no method": {Until: 1, Method: "euler"}, "limit of 5 steps": {Until: 100, MaxSteps: 5},
+		"option until": {}, "option step": {Until: 1, Step: -1}, "rows": {Until: 1, Step: 1e-12}, "option rtol": {Until: 1, RelTol: math.NaN()},
+		"option dt 0.1": {Until: 1, Method: numeric.RK4}, "no method": {Until: 1, Method: "euler"}, "limit of 5 steps": {Until: 100, MaxSteps: 5},
 	} {
 		if err := follow(t, closedSIR, options).err; err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", options, err, want)

@@ -17,10 +17,10 @@ type column struct {
 	boolean bool
 }
 
-func (e *Evaluator) addColumn(formula *dsl.Expr, options Options) error {
+func (e *Evaluator) addColumn(formula *dsl.Expr) error {
 	err := e.requireValues(formula)
 	resolved := dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
-		place, failure := e.place(node, options)
+		place, failure := e.place(node)
 		if err == nil {
 			err = failure
 		}
@@ -28,7 +28,7 @@ func (e *Evaluator) addColumn(formula *dsl.Expr, options Options) error {
 			return &dsl.Expr{Op: dsl.OpCompartment, Index: place}
 		}
 		return withEmpties(node)
-	})(formula)
+	})(e.nameCalls(formula))
 	if err != nil {
 		return err
 	}
@@ -37,12 +37,12 @@ func (e *Evaluator) addColumn(formula *dsl.Expr, options Options) error {
 }
 
 // place is where a leaf is in a column's state, or -1 if it is not there.
-func (e *Evaluator) place(leaf *dsl.Expr, options Options) (int, error) {
+func (e *Evaluator) place(leaf *dsl.Expr) (int, error) {
 	switch leaf.Op {
 	case dsl.OpParameter:
 		return e.inputOf(leaf.Index), nil
 	case dsl.OpResult, dsl.OpSymbol:
-		i, err := e.addQuantity(leaf.String(), options)
+		i, err := e.addQuantity(leaf.String())
 		return len(e.inputs) + i, err
 	case dsl.OpCompartment:
 		i := slices.IndexFunc(e.inputs, func(in input) bool { return in.compartment == leaf.Index })
@@ -86,7 +86,7 @@ func (e *Evaluator) isBoolean(formula *dsl.Expr) bool {
 	case dsl.OpNamed:
 		return e.isBoolean(formula.Args[0])
 	case dsl.OpResult, dsl.OpSymbol:
-		return wholeNames[formula.String()].measure == stability
+		return kindNamed(formula.String()).boolean
 	}
 	return formula.Op.IsComparison() || formula.Op == dsl.OpAnd || formula.Op == dsl.OpOr || formula.Op == dsl.OpNot
 }

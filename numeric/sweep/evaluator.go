@@ -14,6 +14,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/lanes"
 )
 
 // BlockRows is a size of block that keeps the lanes of a worker busy.
@@ -30,8 +31,11 @@ type Options struct {
 // Evaluator computes columns from inputs. It is safe for concurrent use.
 type Evaluator struct {
 	model      *dsl.Model // with a parameter for each varied initial value
+	options    Options
+	set        lanes.Set
 	inputs     []input
 	quantities []quantity
+	subjects   map[string]*dsl.Expr // of the results that are written as calls
 	columns    []column
 	stages     []stage
 	warnings   []prose.Note
@@ -44,16 +48,20 @@ type stage func() func(context.Context, *batch) error
 // results such as R0, endemic.I and final.S. Each input is the node of a
 // parameter, or of a compartment whose initial value is varied.
 func Compile(ctx context.Context, m *dsl.Model, inputs, columns []*dsl.Expr, options Options) (*Evaluator, error) {
-	e := &Evaluator{}
+	set, err := lanes.Choose(options.Instructions)
+	if err != nil {
+		return nil, err
+	}
+	e := &Evaluator{options: options, set: set, subjects: map[string]*dsl.Expr{}}
 	if err := e.bindInputs(m, inputs); err != nil {
 		return nil, err
 	}
 	for _, formula := range columns {
-		if err := e.addColumn(formula, options); err != nil {
+		if err := e.addColumn(formula); err != nil {
 			return nil, fmt.Errorf("column %s: %w", formula, err)
 		}
 	}
-	return e, e.plan(ctx, options)
+	return e, e.plan(ctx)
 }
 
 // Boolean reports whether a column is true or false, rather than a number.

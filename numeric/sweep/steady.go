@@ -18,7 +18,6 @@ const maxEdges = 3
 // steadyStates is the stage that finds R0 and the equilibria.
 type steadyStates struct {
 	*Evaluator
-	set      lanes.Set
 	split    *symbolic.Split // of the model in general, as in an analysis; nil if it has none
 	searches bool            // the sweep warns that endemic states may be missed
 
@@ -30,7 +29,9 @@ type steadyStates struct {
 // 1 at the upper edge. General formulas can break down there, at a rate of 0.
 type edges [maxEdges]int
 
-func (e *Evaluator) planSteadyStates(ctx context.Context, set lanes.Set) error {
+var steadily = &planner{plan: planSteadyStates}
+
+func planSteadyStates(ctx context.Context, e *Evaluator, _ []int) error {
 	general := symbolic.Derive(ctx, e.model)
 	if general.DependsOnTime() {
 		return prose.New("sweep.time")
@@ -50,7 +51,7 @@ func (e *Evaluator) planSteadyStates(ctx context.Context, set lanes.Set) error {
 		return err
 	}
 	e.model.Infected = general.Infected()
-	s := &steadyStates{Evaluator: e, set: set, split: split, plans: map[edges]*steadyPlan{}}
+	s := &steadyStates{Evaluator: e, split: split, plans: map[edges]*steadyPlan{}}
 	plan, err := s.plan(ctx, edges{})
 	if err != nil {
 		return err

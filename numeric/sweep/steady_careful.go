@@ -23,7 +23,7 @@ func (s *steadyStates) solveCarefully(ctx context.Context, b *batch, row int) er
 		numbers.R0, numbers.NoR0 = numeric.R0(ctx, m)
 	}
 	for i, q := range s.quantities {
-		if q.source == alongTrajectory {
+		if q.source == elsewhere {
 			continue
 		}
 		value, failure := math.NaN(), err

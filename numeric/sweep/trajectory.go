@@ -1,189 +1,121 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/numeric/internal/kernel"
-	"github.com/epi-lang/epi/numeric/internal/lanes"
+	"github.com/epi-lang/epi/numeric/internal/ensemble"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 	"github.com/epi-lang/epi/symbolic"
 )
 
-// maxLaneCost is the work of a step past which a model's lanes fit no cache.
-const maxLaneCost = 250_000
+var simulating = &planner{plan: planTrajectories, timed: true}
 
 // trajectories is the stage that simulates.
 type trajectories struct {
 	*Evaluator
-	options ode.Options
-	system  *ode.System
-	initial *kernel.Program
-	final   *kernel.Program // the subject of each quantity
-	peaks   []*dsl.Expr     // the distinct subjects of peaks
-	peakOf  []int           // by quantity
-	slopes  []*dsl.Expr     // of the peaks' subjects, in time
-	heights *kernel.Program // those subjects, and then their slopes
-	rough   bool            // one of them can jump
-	stepper *stepper        // nil if lanes cannot do this model
+	problem  ode.Problem
+	peaks    []*dsl.Expr
+	ensemble *ensemble.Ensemble
+	places   []int
+	readings []reading // one for each place
 }
 
-// summit is the highest value so far, and when it was first reached.
-type summit struct{ value, time float64 }
+// reading is a quantity of a simulation that reached its end.
+type reading func(*ensemble.Result) float64
 
-func (e *Evaluator) planTrajectories(ctx context.Context, options Options, set lanes.Set) error {
-	settings, err := ode.Options{Until: options.Until, RelTol: options.RelTol, AbsTol: options.AbsTol}.Forward()
+func planTrajectories(ctx context.Context, e *Evaluator, places []int) error {
+	settings, err := ode.Options{Until: e.options.Until, RelTol: e.options.RelTol, AbsTol: e.options.AbsTol}.Forward()
 	if err != nil {
 		return err
 	}
-	m := e.model
-	if e.wants(alongTrajectory, infections) {
-		if m, err = withInfectionCounter(ctx, m); err != nil {
+	t := &trajectories{Evaluator: e, problem: ode.Of(e.model), places: places}
+	for _, place := range places {
+		q := e.quantities[place]
+		read, err := q.track(ctx, t, q.subject)
+		if err != nil {
 			return err
 		}
+		t.readings = append(t.readings, read)
 	}
-	if err := e.requireValues(ode.Of(m).Formulas()...); err != nil {
+	if err := e.requireValues(t.problem.Formulas()...); err != nil {
 		return err
 	}
-	t := &trajectories{Evaluator: e, options: settings, system: ode.Compile(m)}
-	var initial []*dsl.Expr
-	for _, c := range m.Compartments {
-		initial = append(initial, c.Initial)
+	options := ensemble.Options{Options: settings, Parameters: e.model.Values(), Peaks: t.peaks, Instructions: e.set.Name}
+	for _, in := range e.inputs {
+		options.Varied = append(options.Varied, in.parameter)
 	}
-	t.initial = kernel.Compile(initial)
-	t.compileSubjects(m)
-	if loose := ode.CompileLoosely(m); loose.Scheduled() && !t.rough && t.system.StepCost() <= maxLaneCost {
-		t.stepper = newStepper(t, loose)
-	}
-	e.stages = append(e.stages, func() func(context.Context, *batch) error { return t.start(set) })
-	return nil
+	t.ensemble, err = ensemble.Compile(t.problem, options)
+	e.stages = append(e.stages, t.start)
+	return err
 }
 
-// withInfectionCounter is m with a last compartment that adds up the new infections.
-func withInfectionCounter(ctx context.Context, m *dsl.Model) (*dsl.Model, error) {
-	split, err := symbolic.Derive(ctx, m).Split()
+func (t *trajectories) start() func(context.Context, *batch) error {
+	runner := t.ensemble.Runner()
+	return func(ctx context.Context, b *batch) error {
+		return runner.Run(ctx, ensemble.Job{
+			Members: b.Rows,
+			Load: func(row int, parameters []float64) ([]float64, bool) {
+				t.setRow(parameters, b, row)
+				return nil, b.admitted[row]
+			},
+			Done: func(row int, r *ensemble.Result) { t.record(b, row, r) },
+		})
+	}
+}
+
+func (t *trajectories) record(b *batch, row int, r *ensemble.Result) {
+	if r.Careful {
+		b.Careful++
+	}
+	b.fail(row, cmp.Or(r.Negative, r.Err))
+	for i := 0; i < len(t.places) && r.Err == nil; i++ {
+		b.quantities[t.places[i]][row] = t.readings[i](r)
+	}
+}
+
+// accumulate gives a formula with calls of accrued the states that they need, counting from time 0.
+func (t *trajectories) accumulate(formula *dsl.Expr) *dsl.Expr {
+	p := &t.problem
+	rewritten, rates := dsl.Integrals(len(p.Rates), formula)
+	for _, rate := range rates {
+		p.Kinds = append(p.Kinds, make([]ode.Kind, len(p.Rates)-len(p.Kinds))...)
+		p.Rates, p.Kinds = append(p.Rates, rate), append(p.Kinds, ode.Signed)
+	}
+	return rewritten[0]
+}
+
+func trackFinal(_ context.Context, t *trajectories, subject *dsl.Expr) (reading, error) {
+	i, subject := len(t.problem.Outputs), t.accumulate(subject)
+	t.problem.Outputs = append(t.problem.Outputs, subject)
+	return func(r *ensemble.Result) float64 { return r.End.Outputs[i] }, nil
+}
+
+func trackInfections(ctx context.Context, t *trajectories, _ *dsl.Expr) (reading, error) {
+	split, err := symbolic.Derive(ctx, t.model).Split()
 	if err != nil {
 		return nil, err
 	}
-	m = m.With()
-	m.Compartments = append(m.Compartments, dsl.Compartment{
-		Declaration: dsl.Declaration{Name: "cumulative.infections"},
-		Rate:        dsl.Add(split.NewInfections...), HasEquation: true, Initial: dsl.Int(0),
-	})
-	return m, nil
+	return trackFinal(ctx, t, dsl.Accrued(dsl.Add(split.NewInfections...)))
 }
 
-func (t *trajectories) compileSubjects(m *dsl.Model) {
-	subjects := make([]*dsl.Expr, len(t.quantities))
-	t.peakOf = make([]int, len(t.quantities))
-	for i, q := range t.quantities {
-		switch subjects[i] = q.subject; {
-		case q.measure == infections:
-			subjects[i] = m.Compartment(len(m.Compartments) - 1)
-		case q.source != alongTrajectory:
-			subjects[i] = dsl.Int(0)
-		case q.measure != level:
-			t.peakOf[i] = slices.IndexFunc(t.peaks, func(e *dsl.Expr) bool { return e.Name == q.subject.Name })
-			if t.peakOf[i] < 0 {
-				t.peakOf[i], t.peaks = len(t.peaks), append(t.peaks, q.subject)
-			}
-		}
+// peakOf is the place of a formula among the peaks.
+func (t *trajectories) peakOf(subject *dsl.Expr) int {
+	i := slices.IndexFunc(t.peaks, func(e *dsl.Expr) bool { return e.String() == subject.String() })
+	if i < 0 {
+		i, t.peaks = len(t.peaks), append(t.peaks, t.accumulate(subject))
 	}
-	t.final = kernel.Compile(subjects)
-	t.slopes = slopes(t.peaks, m.Rates())
-	t.heights = kernel.Compile(slices.Concat(t.peaks, t.slopes))
-	t.rough = !ode.Smooth(t.peaks)
+	return i
 }
 
-// slopes are the derivatives of formulas along a trajectory with those rates.
-func slopes(formulas, rates []*dsl.Expr) []*dsl.Expr {
-	result := make([]*dsl.Expr, len(formulas))
-	byTime := symbolic.Gradients(formulas, dsl.OpTime)
-	for i, row := range symbolic.Gradients(formulas, dsl.OpCompartment) {
-		var terms []*dsl.Expr
-		for _, partial := range row {
-			terms = append(terms, dsl.Mul(partial.Value, rates[partial.Index]))
-		}
-		for _, partial := range byTime[i] {
-			terms = append(terms, partial.Value)
-		}
-		result[i] = dsl.Add(terms...)
-	}
-	return result
+func trackPeak(_ context.Context, t *trajectories, subject *dsl.Expr) (reading, error) {
+	i := t.peakOf(subject)
+	return func(r *ensemble.Result) float64 { return r.Peaks[i].Value }, nil
 }
 
-// follower is one worker's share of the stage.
-type follower struct {
-	*trajectories
-	solver                  *ode.Solver
-	initial, final, heights *kernel.Machine
-	parameters, state       []float64
-	values, measured        []float64
-	summits                 []summit
-}
-
-func (t *trajectories) start(set lanes.Set) func(context.Context, *batch) error {
-	f := &follower{
-		trajectories: t, solver: t.system.Solver(t.options),
-		initial: t.initial.Machine(nil), final: t.final.Machine(nil), heights: t.heights.Machine(nil),
-		parameters: t.model.Values(), state: make([]float64, len(t.system.Rates)),
-		values: make([]float64, len(t.quantities)), measured: make([]float64, 2*len(t.peaks)), summits: make([]summit, len(t.peaks)),
-	}
-	if t.stepper != nil {
-		return newFleet(f, set).run
-	}
-	return func(ctx context.Context, b *batch) error {
-		for row := 0; row < b.Rows && ctx.Err() == nil; row++ {
-			if b.admitted[row] {
-				f.followCarefully(ctx, b, row)
-			}
-		}
-		return ctx.Err()
-	}
-}
-
-// load sets the parameters and the state to a row's at time 0.
-func (f *follower) load(b *batch, row int) {
-	f.setRow(f.parameters, b, row)
-	f.initial.SetParameters(f.parameters)
-	f.initial.Eval(0, nil, f.state)
-}
-
-// record sets a row's quantities from its final parameters and state, and the summits.
-func (f *follower) record(b *batch, row int, parameters, state []float64) {
-	o := f.options
-	f.final.SetParameters(parameters)
-	f.final.Eval(o.Until, state, f.values)
-	if len(f.peaks) > 0 {
-		f.heights.SetParameters(parameters)
-		f.measure(o.Until, state)
-	}
-	for i, q := range f.quantities {
-		switch {
-		case q.source != alongTrajectory:
-		case q.measure == peak:
-			b.quantities[i][row] = f.summits[f.peakOf[i]].value
-		case q.measure == peakTime:
-			// What rises to a plateau peaks at the end, wherever rounding put its highest ripple.
-			top := f.summits[f.peakOf[i]]
-			if top.time > 0 && top.value-f.measured[f.peakOf[i]] <= 10*(o.RelTol*math.Abs(top.value)+o.AbsTol) {
-				top.time = o.Until
-			}
-			b.quantities[i][row] = top.time
-		default:
-			b.quantities[i][row] = f.values[i]
-		}
-	}
-}
-
-// measure evaluates the peaks' subjects and slopes, and raises the summits.
-func (f *follower) measure(t float64, state []float64) {
-	f.heights.Eval(t, state, f.measured)
-	for i, top := range f.summits {
-		if f.measured[i] > top.value {
-			f.summits[i] = summit{f.measured[i], t}
-		}
-	}
+func trackPeakTime(_ context.Context, t *trajectories, subject *dsl.Expr) (reading, error) {
+	i := t.peakOf(subject)
+	return func(r *ensemble.Result) float64 { return r.Peaks[i].Time }, nil
 }

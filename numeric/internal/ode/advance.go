@@ -1,9 +1,9 @@
 package ode
 
 import (
-	"fmt"
 	"math"
 
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
@@ -117,15 +117,15 @@ func (s *Solver) accept(h float64) {
 }
 
 func (s *Solver) withinLimit() error {
-	const advice = "raise --max-steps, or loosen --rtol or --atol"
+	const advice = "raise {max-steps}, or loosen {rtol} or {atol}"
 	o, t, tried := s.options, s.step.Start, s.Steps+s.Rejected
 	if tried >= o.MaxSteps {
-		return fmt.Errorf("the limit of %d steps was reached at t = %.6g: %s", o.MaxSteps, s.time(t), advice)
+		return dsl.OptionErrorf("the limit of %d steps was reached at t = %.6g: %s", o.MaxSteps, s.time(t), advice)
 	}
 	if stretch := max(paceSteps, o.MaxSteps/20); tried > 0 && tried%stretch == 0 {
 		needed := (s.until - t) / (t - s.milestone) * float64(stretch)
 		if s.milestone = t; needed > hopeless*float64(o.MaxSteps) && s.stalled == 0 {
-			return fmt.Errorf("at its pace near t = %.6g, the simulation needs %.0e steps, and the limit is %d: %s", s.time(t), needed, o.MaxSteps, advice)
+			return dsl.OptionErrorf("at its pace near t = %.6g, the simulation needs %.0e steps, and the limit is %d: %s", s.time(t), needed, o.MaxSteps, advice)
 		}
 	}
 	return nil

@@ -2,9 +2,9 @@ package ode
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
+
+	"github.com/epi-lang/epi/dsl"
 )
 
 // Defaults and limits.
@@ -44,19 +44,19 @@ func (o Options) Checked() (Options, error) {
 	case err != nil:
 		return o, err
 	case !(span >= minUntil && span <= maxUntil):
-		return o, fmt.Errorf("--until must be a positive time, from %g to %g", minUntil, maxUntil)
+		return o, dsl.OptionErrorf("{until} must be a positive time, from %g to %g", minUntil, maxUntil)
 	case !(o.RelTol >= minRelTol && o.RelTol <= maxRelTol):
-		return o, fmt.Errorf("--rtol must lie between %g and %g", minRelTol, maxRelTol)
+		return o, dsl.OptionErrorf("{rtol} must lie between %g and %g", minRelTol, maxRelTol)
 	case o.AbsTol < 0 || !finite(o.AbsTol):
-		return o, errors.New("--atol must be a number, 0 or more")
+		return o, dsl.OptionErrorf("{atol} must be a number, 0 or more")
 	case o.MaxSteps < 0:
-		return o, errors.New("--max-steps must be positive")
+		return o, dsl.OptionErrorf("{max-steps} must be positive")
 	case o.Dt < 0 || !finite(o.Dt):
-		return o, errors.New("--dt must be a positive number")
+		return o, dsl.OptionErrorf("{dt} must be a positive number")
 	case o.Dt == 0 && method.fixed():
-		return o, errors.New("a method with a fixed step needs its length, as in --dt 0.1")
+		return o, dsl.OptionErrorf("a method with a fixed step needs its length, as in {dt} 0.1")
 	case o.Dt > 0 && span/o.Dt > float64(o.MaxSteps):
-		return o, fmt.Errorf("--dt %g until %g takes more than the limit of %d steps: raise --max-steps", o.Dt, o.Until, o.MaxSteps)
+		return o, dsl.OptionErrorf("{dt} %g until %g takes more than the limit of %d steps: raise {max-steps}", o.Dt, o.Until, o.MaxSteps)
 	}
 	return o, nil
 }

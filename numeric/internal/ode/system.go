@@ -112,6 +112,9 @@ func (s *System) compileWatch(w *watch) {
 // Parameters is the number of parameters of Smooth.
 func (s *System) Parameters() int { return s.parameters + len(s.guards) }
 
+// Constants is the number of the problem's own parameters.
+func (s *System) Constants() int { return s.parameters }
+
 // Size is the length of the whole state.
 func (s *System) Size() int { return s.tangents.size() }
 
