@@ -54,6 +54,11 @@ func Read(name string, input io.Reader, known func(heading string) bool) (*Reade
 	if err != nil {
 		return nil, err
 	}
+	r.takeHeader(known)
+	return r, nil
+}
+
+func (r *Reader) takeHeader(known func(string) bool) {
 	at, _ := findHeader(r.pending, known)
 	r.Header = headings(r.pending[at])
 	r.pending = r.pending[at+1:]
@@ -63,7 +68,6 @@ func Read(name string, input io.Reader, known func(heading string) bool) (*Reade
 		r.shift = 1
 		r.Header.Cells = slices.Insert(r.Header.Cells, 0, "")
 	}
-	return r, nil
 }
 
 // start opens the file by its content, and reads ahead.
