@@ -1,5 +1,7 @@
 package dsl
 
+import "math/big"
+
 // Observation is a quantity that is measured. Only its formula may hold calls of
 // accrued, which have a value along a trajectory and none at a point.
 type Observation struct {
@@ -49,4 +51,27 @@ func Integrals(first int, formulas ...*Expr) (rewritten, rates []*Expr) {
 		rewritten = append(rewritten, rewrite(formula))
 	}
 	return rewritten, rates
+}
+
+// Freeing is a copy of m in which each unknown is a parameter, with the indices of those parameters.
+// A compartment stands for its initial value, which becomes a new parameter such as S(0).
+func (m *Model) Freeing(unknowns ...*Expr) (freed *Model, parameters []int) {
+	freed, initial := m.With(), m.InitialState()
+	for _, unknown := range unknowns {
+		index := unknown.Index
+		if unknown.Op == OpCompartment {
+			start := Parameter{Declaration: Declaration{Name: unknown.Name + "(0)"}, Range: Range{Low: new(big.Rat)}}
+			if value := new(big.Rat).SetFloat64(initial[index]); value != nil {
+				start.Value = Number(value)
+			}
+			if initial[index] < 0 {
+				start.Range.Low = nil
+			}
+			freed.Parameters = append(freed.Parameters, start)
+			index = len(freed.Parameters) - 1
+			freed.Compartments[unknown.Index].Initial = freed.Parameter(index)
+		}
+		parameters = append(parameters, index)
+	}
+	return freed, parameters
 }

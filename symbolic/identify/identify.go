@@ -1,0 +1,217 @@
+// Package identify finds which parameters a model's observations determine, if they
+// are exact and cover all time: local structural identifiability.
+//
+// The method is Sedoglavic's (2002). An unknown is determined if its unit vector lies in
+// the span of the gradients of the observations' Taylor coefficients, which are computed
+// exactly, modulo a large prime, at a random point.
+package identify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/symbolic"
+)
+
+// Options say what is unknown. By default every parameter and initial value is.
+// A compartment stands for its initial value.
+type Options struct {
+	Unknown []*dsl.Expr // if not nil, all else is as the model gives it
+	Known   []*dsl.Expr // these are as the model gives them
+}
+
+// Verdict says whether a quantity is determined.
+type Verdict string
+
+// The verdicts.
+const (
+	Determined   Verdict = "identifiable"
+	Undetermined Verdict = "unidentifiable"
+	Undecided    Verdict = "unknown"
+)
+
+// Result is what the observations tell. Its formulas are in the parameters of Model.
+type Result struct {
+	// Model has a further parameter, such as S(0), for each unknown initial value.
+	Model                        *dsl.Model
+	Identifiable, Unidentifiable []*dsl.Expr
+	// The initial values are listed apart, unless Options.Unknown names them.
+	IdentifiableInitial, UnidentifiableInitial []*dsl.Expr
+	// Unseen are those of Unidentifiable on which no observation depends.
+	Unseen []*dsl.Expr
+	// Combinations are determined, though their parameters are not. Missing more exist, but were not found.
+	Combinations []*dsl.Expr
+	Missing      int
+	// Fix are as few parameters as make all others identifiable once they are known.
+	Fix []*dsl.Expr
+	// R0 is about R0Formula, which may be nil.
+	R0        Verdict
+	R0Formula *dsl.Expr
+	// Switches says that the result assumes data from before and after each event and switch.
+	Switches bool
+}
+
+// Analyze decides for each unknown whether the observations determine it, up to finitely many
+// values. The error is a prose.Note if the question has no answer.
+func Analyze(ctx context.Context, m *dsl.Model, options Options) (*Result, error) {
+	if len(m.Observations) == 0 {
+		return nil, prose.New("identify.nothingObserved")
+	}
+	e, asked := pose(m, options)
+	s := &search{experiment: e, ctx: ctx}
+	p, err := s.point(0)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{Model: e.model, Switches: e.switched}
+	var known space
+	var seen []*dsl.Expr
+	for column, index := range e.unknown {
+		name, alone := e.model.Parameter(index), unit(len(e.unknown), column)
+		switch determined := p.told.holds(alone); {
+		case column >= asked && determined:
+			r.IdentifiableInitial = append(r.IdentifiableInitial, name)
+		case column >= asked:
+			r.UnidentifiableInitial = append(r.UnidentifiableInitial, name)
+		case determined:
+			r.Identifiable = append(r.Identifiable, name)
+			known.include(alone)
+		case slices.ContainsFunc(p.told.rows, func(row vector) bool { return row[column] != 0 }):
+			r.Unidentifiable, seen = append(r.Unidentifiable, name), append(seen, name)
+		default:
+			r.Unidentifiable, r.Unseen = append(r.Unidentifiable, name), append(r.Unseen, name)
+		}
+	}
+	r.Fix = e.toFix(p, asked)
+	wanted := len(r.Unidentifiable) - len(r.Fix)
+	r.Combinations = s.combinations(seen, r.Identifiable, &known, wanted)
+	r.Missing = wanted - len(r.Combinations)
+	r.R0, r.R0Formula = s.reproduction()
+	return r, ctx.Err()
+}
+
+// pose makes every unknown a parameter. The first ones, as many as asked, are those to report on in full.
+func pose(m *dsl.Model, options Options) (e *experiment, asked int) {
+	e = &experiment{}
+	for _, o := range m.Observations {
+		e.outputs = append(e.outputs, o.Expr)
+	}
+	var indices []int
+	if options.Unknown != nil {
+		e.model, e.unknown = m.Freeing(options.Unknown...)
+		asked = len(e.unknown)
+	} else {
+		for i := range m.Parameters {
+			if !lists(options.Known, m.Parameter(i)) {
+				e.unknown = append(e.unknown, i)
+			}
+		}
+		asked = len(e.unknown)
+		e.model, indices = m.Freeing(e.unknownStarts(m, options.Known)...)
+		e.unknown = append(e.unknown, indices...)
+		if !tiedToRates(m) {
+			e.model.DiseaseFree = nil
+		}
+	}
+	e.values = symbolic.Typical(e.model)
+	for i, value := range e.model.Values() {
+		if e.model.Parameters[i].Value != nil {
+			e.values[i] = value
+		}
+	}
+	return e, asked
+}
+
+func lists(list []*dsl.Expr, name *dsl.Expr) bool {
+	return slices.ContainsFunc(list, func(e *dsl.Expr) bool { return e.Op == name.Op && e.Index == name.Index })
+}
+
+// unknownStarts are the initial values that need an unknown of their own. One that is written
+// with a parameter that serves nothing else, as in I = I0, has that parameter for its unknown.
+func (e *experiment) unknownStarts(m *dsl.Model, known []*dsl.Expr) (starts []*dsl.Expr) {
+	formulas := append(m.Rates(), e.outputs...)
+	for _, event := range m.Events {
+		formulas = append(formulas, event.At, event.Every, event.When)
+		for _, a := range event.Assignments {
+			formulas = append(formulas, a.Value)
+		}
+	}
+	acting := parametersOf(formulas...)
+	taken, spoken := slices.Clone(acting), map[int]bool{}
+	for _, plain := range []bool{true, false} {
+		for i, c := range m.Compartments {
+			if (c.Initial.Op == dsl.OpParameter) != plain || lists(known, m.Compartment(i)) {
+				continue
+			}
+			used := parametersOf(c.Initial)
+			if own := slices.IndexFunc(used, func(p int) bool { return !slices.Contains(taken, p) && slices.Contains(e.unknown, p) }); own >= 0 {
+				taken, spoken[i] = append(taken, used...), true
+			}
+		}
+	}
+	for i := range m.Compartments {
+		if !spoken[i] && !lists(known, m.Compartment(i)) {
+			starts = append(starts, m.Compartment(i))
+		}
+	}
+	return starts
+}
+
+// tiedToRates reports whether the dfe line means something without the file's initial values.
+// If not, the disease-free state follows from the unknown ones.
+func tiedToRates(m *dsl.Model) bool {
+	acting := parametersOf(m.Rates()...)
+	for _, a := range m.DiseaseFree {
+		if slices.ContainsFunc(parametersOf(a.Value), func(p int) bool { return slices.Contains(acting, p) }) {
+			return true
+		}
+	}
+	return false
+}
+
+func parametersOf(formulas ...*dsl.Expr) (indices []int) {
+	dsl.Walk(func(e *dsl.Expr) {
+		if e.Op == dsl.OpParameter {
+			indices = append(indices, e.Index)
+		}
+	}, formulas...)
+	return indices
+}
+
+// toFix prefers the parameters declared last, since a file tends to begin with those of transmission.
+func (e *experiment) toFix(p *point, asked int) (fix []*dsl.Expr) {
+	var told space
+	for _, row := range p.told.rows {
+		told.include(row)
+	}
+	for column := asked - 1; column >= 0; column-- {
+		if told.include(unit(len(e.unknown), column)) {
+			fix = append(fix, e.model.Parameter(e.unknown[column]))
+		}
+	}
+	slices.Reverse(fix)
+	return fix
+}
+
+// reproduction judges R0 at time 0. A square root in it has a value at every other point.
+func (s *search) reproduction() (Verdict, *dsl.Expr) {
+	const tries = 24
+	formula := symbolic.InitialR0(s.ctx, s.model)
+	if _, err := symbolic.Derive(s.ctx, s.model).Split(); err == nil && len(s.points[0].hidden) == 0 {
+		return Determined, formula
+	}
+	for i := 0; formula != nil && i < tries; i++ {
+		p, err := s.point(i)
+		if err != nil {
+			break
+		}
+		if gradient := s.gradient(p, formula); gradient != nil && p.told.holds(gradient) {
+			return Determined, formula
+		} else if gradient != nil {
+			return Undetermined, formula
+		}
+	}
+	return Undecided, formula
+}
