@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/observe"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 )
 
@@ -36,6 +37,7 @@ type SimulationOptions struct {
 	Dt       float64 // the step of RK4 and RK5; for other methods, the longest step
 	MaxSteps int     // by default 2,000,000
 	// Also are formulas, such as an incidence, whose values follow the state in each row.
+	// One may be an observation's, or a BuiltInColumn.
 	Also []*dsl.Expr
 }
 
@@ -58,14 +60,19 @@ func Simulate(ctx context.Context, m *dsl.Model, options SimulationOptions, emit
 	if err != nil {
 		return &Simulation{}, err
 	}
-	problem, parameters, state := ode.Of(m), m.Values(), m.InitialState()
-	problem.Outputs = options.Also
+	also, err := newColumns(ctx, m, options.Also)
+	if err != nil {
+		return &Simulation{}, err
+	}
+	problem, parameters, state := observe.Problem(m, also.formulas), m.Values(), m.InitialState()
 	if err := requireSimulationNumbers(problem, parameters, state); err != nil {
 		return &Simulation{}, err
 	}
-	solver, row := problem.Compile().Solver(settings), []float64(nil)
-	err = solver.Sample(ctx, parameters, state, rowTimes(step, options.Until), func(_ int, p *ode.Point) error {
-		row = append(append(row[:0], p.State...), p.Outputs...)
+	system := problem.Compile()
+	solver, meter, row := system.Solver(settings), observe.NewMeter(system, 1), []float64(nil)
+	err = solver.Sample(ctx, parameters, nil, rowTimes(step, options.Until), func(k int, p *ode.Point) error {
+		row = append(append(row[:0], p.State[:len(state)]...), meter.Read(0, k, p, true)...)
+		also.complete(ctx, p, row[len(state):])
 		return cmp.Or(emit(p.Time, row), ctx.Err())
 	}, nil)
 	return &Simulation{solver.Steps, solver.StiffSteps, solver.Rejected, solver.Warnings}, err

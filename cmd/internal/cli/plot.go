@@ -45,7 +45,8 @@ starting points in the plane of two compartments, with nullclines and equilibria
 	r := &plotRequest{model: a.modelFlags(cmd)}
 	out, flags := a.outputFlags(cmd, pictureFormats...), cmd.Flags()
 	untilFlag(cmd, &r.content.Until, untilSettled)
-	flags.StringArrayVar(&r.show, "show", nil, "the compartments or other `FORMULAS` to draw, as in \"S,E + I\"")
+	flags.StringArrayVar(&r.show, "show", nil, "the compartments, observations, incidence, Rt or other `FORMULAS` to draw, as in \"S,E + I\"")
+	positiveFlag(cmd, &r.content.Step, "step", "the `TIME` over which an observation accrues (default 1)")
 	flags.StringSliceVar(&r.compare, "compare", nil, "also draw these `SCENARIOS`, or all")
 	flags.StringVar(&r.phase, "phase", "", "draw a phase portrait of two `COMPARTMENTS`, as in S,I")
 	flags.StringArrayVar(&r.from, "from", nil, "with --phase, also start from these `VALUES`, as in S=500,I=50; may be repeated")
@@ -98,7 +99,7 @@ func (r *plotRequest) figure(ctx context.Context, written *dsl.Model) (figure.Fi
 		return r.portrait(ctx, m)
 	}
 	r.model.app.warnOfEmptyStart(m)
-	if r.content.Show, err = shownQuantities(m, "--show", r.show...); err != nil {
+	if r.content.Show, err = shownColumns(m, "--show", r.show...); err != nil {
 		return nil, err
 	}
 	if len(r.compare) == 1 && r.compare[0] == "all" {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/parser"
 )
 
@@ -29,6 +30,25 @@ func shownQuantities(m *dsl.Model, flag string, lists ...string) (quantities []*
 		}
 	}
 	return quantities, nil
+}
+
+// shownColumns is shownQuantities for a trajectory through time, which has observations, incidence and Rt too.
+func shownColumns(m *dsl.Model, flag string, lists ...string) (columns []*dsl.Expr, err error) {
+	for _, list := range lists {
+		for _, text := range design.Split(list) {
+			more := m.Observed(text)
+			if declared := m.Lookup(text) != nil || m.Total(text) != nil; declared || more == nil {
+				if more = []*dsl.Expr{numeric.BuiltInColumn(text)}; declared || more[0] == nil {
+					more, err = shownQuantities(m, flag, text)
+				}
+			}
+			if err != nil {
+				return nil, err
+			}
+			columns = append(columns, more...)
+		}
+	}
+	return columns, nil
 }
 
 // warnOfEmptyStart catches a forgotten init line, without which no epidemic starts.

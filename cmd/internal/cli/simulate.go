@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -25,11 +26,12 @@ func init() { register(simulateCommand) }
 
 // simulation is one run of the command.
 type simulation struct {
-	app     *app
-	model   *dsl.Model
-	options numeric.SimulationOptions
-	names   []string // of the columns after t
-	stopped error    // why the solution ends early; the rows before that are still written
+	app      *app
+	model    *dsl.Model
+	options  numeric.SimulationOptions
+	names    []string // of the columns after t
+	noStates bool
+	stopped  error // why the solution ends early; the rows before that are still written
 }
 
 func simulateCommand(a *app) *cobra.Command {
@@ -37,7 +39,8 @@ func simulateCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "simulate MODEL --until T",
 		Short: "Follow a model through time",
-		Long: `Follow a model from its initial values, and write t and the compartments as CSV.
+		Long: `Follow a model from its initial values, and write t, the compartments and what it
+observes as CSV.
 
 The solver chooses its own steps, and turns to a stiff method when that is faster.
 It stops at every event and switch, and keeps each compartment's relative error
@@ -45,7 +48,7 @@ small however low the compartment falls. If the model itself makes a compartment
 negative, a warning names the flow and the time.`,
 		Example: `  epi simulate sir --until 100
   epi simulate sveit --until 600 --step 5 --set beta=0.1 -o sveit.csv
-  epi simulate sir --until 100 --also "beta*S*I/N"
+  epi simulate sir --until 100 --also "incidence,Rt,S/N"
   epi simulate seir-vaccination --until 50 --method rk5 --dt 0.01`,
 		GroupID: groupNumbers,
 	}
@@ -57,7 +60,8 @@ negative, a warning names the flow and the time.`,
 	choiceFlag(cmd, &o.Method, "method", "the `METHOD`: auto, explicit, stiff, or rk4 or rk5 with --dt", "auto", "explicit", "stiff", "rk4", "rk5")
 	positiveFlag(cmd, &o.Dt, "dt", "the fixed `STEP` of rk4 and rk5; for other methods, the longest step")
 	wholeFlag(cmd, &o.MaxSteps, "max-steps", 1, math.MaxInt, "give up after `N` steps (default 2000000)")
-	flags.StringArrayVar(&also, "also", nil, "add columns for lets or other `FORMULAS`, as in \"N,E + I\"")
+	flags.StringArrayVar(&also, "also", nil, "add columns for incidence, Rt, lets or other `FORMULAS`, as in \"Rt,E + I\"")
+	flags.BoolVar(&s.noStates, "no-states", false, "leave out the compartments")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if s.model, err = model.load(args[0]); err != nil {
 			return err
@@ -79,19 +83,37 @@ negative, a warning names the flow and the time.`,
 	return cmd
 }
 
-func (s *simulation) nameColumns(also []string) (err error) {
-	for _, c := range s.model.Compartments {
+func (s *simulation) nameColumns(also []string) error {
+	for _, c := range s.model.Compartments[s.hidden():] {
 		s.names = append(s.names, c.Name)
 	}
-	s.options.Also, err = shownQuantities(s.model, "--also", also...)
+	asked, err := shownColumns(s.model, "--also", also...)
+	var observed []*dsl.Expr
+	for _, o := range s.model.Observations {
+		if !slices.Contains(s.names, o.Name) && !slices.Contains(asked, o.Expr) {
+			observed = append(observed, o.Expr)
+		}
+	}
+	s.options.Also = append(observed, asked...)
 	for _, formula := range s.options.Also {
 		s.names = append(s.names, formula.String())
+	}
+	if err == nil && s.names == nil {
+		return errors.New("--no-states leaves nothing to write: add an observe line, or --also")
 	}
 	return err
 }
 
+// hidden is the number of compartments that are left out.
+func (s *simulation) hidden() int {
+	if s.noStates {
+		return len(s.model.Compartments)
+	}
+	return 0
+}
+
 func (s *simulation) run(ctx context.Context, emit func(float64, []float64) error) (*numeric.Simulation, error) {
-	result, err := numeric.Simulate(ctx, s.model, s.options, emit)
+	result, err := numeric.Simulate(ctx, s.model, s.options, func(t float64, row []float64) error { return emit(t, row[s.hidden():]) })
 	s.app.warnOf(result.Warnings...)
 	if _, ok := errors.AsType[prose.Note](err); ok {
 		s.stopped, err = err, nil
@@ -139,7 +161,7 @@ func (s *simulation) writeJSON(ctx context.Context, out *output) error {
 	if s.stopped != nil {
 		stopped = new(s.stopped.Error())
 	}
-	n := len(s.model.Compartments)
+	n := len(s.model.Compartments) - s.hidden()
 	return out.json(struct {
 		Times      []view.Number              `json:"t"`
 		State      view.Object[[]view.Number] `json:"state"`

@@ -22,6 +22,7 @@ const (
 type panel struct {
 	x, y   scale
 	layers []layer
+	ownX   bool // its x axis is named even above another panel
 }
 
 // layer draws part of a panel's data.
@@ -52,7 +53,7 @@ func (p *panel) plot(writer *labelWriter, room vg.Point, lowest bool) *plot.Plot
 	g.BackgroundColor = nil
 	p.x.configure(&g.X, writer, int(room.X/55))
 	p.y.configure(&g.Y, writer, int(room.Y/32))
-	if !lowest {
+	if !lowest && !p.ownX {
 		g.X.Label.Text = ""
 	}
 	g.Add(p)

@@ -21,6 +21,7 @@ import (
 type Options struct {
 	Language     prose.Language
 	Until        float64
+	Step         float64      // over which observations accrue; by default 1
 	Show         []*dsl.Expr  // formulas in compartments; one may be made by Total
 	Others       []*dsl.Model // the same model with other numbers: scenarios to compare, or further starting points
 	Log          bool
@@ -49,14 +50,18 @@ func Trajectories(ctx context.Context, m *dsl.Model, options Options) (figure.Li
 		if options.Show, err = options.usualQuantities(ctx, m); err != nil {
 			return figure.Lines{}, err
 		}
+		options.addObservations(m)
 	}
 	time := canvas.Sentence(nil, prose.New("figure.time", prose.Math(dsl.Node(dsl.OpTime))), options.Language)
 	lines := figure.Lines{X: figure.Axis{Label: time}, Shared: shared, Log: options.Log, Layout: options.Layout}
-	for _, label := range options.labels(m) {
-		lines.Quantities = append(lines.Quantities, figure.Quantity{Name: label})
+	for i, label := range options.labels(m) {
+		lines.Quantities = append(lines.Quantities, figure.Quantity{Name: label, Threshold: isRt(options.Show[i])})
 	}
 	for _, each := range all {
 		run, err := options.follow(ctx, each, curveRows)
+		if err == nil {
+			err = options.accrue(ctx, each, run)
+		}
 		if err != nil {
 			return figure.Lines{}, err
 		}
@@ -123,7 +128,11 @@ func (o Options) labels(m *dsl.Model) []canvas.Label {
 	labels := make([]canvas.Label, len(o.Show))
 	for i, quantity := range o.Show {
 		labels[i] = canvas.Formula(typesetter, quantity)
-		if quantity.Op == dsl.OpNamed && m.Lookup(quantity.Name) == nil {
+		if isRt(quantity) {
+			labels[i] = canvas.Name(typesetter, "R_t")
+		} else if quantity.Accrues() && o.window() != 1 {
+			labels[i] = canvas.Sentence(typesetter, prose.New("figure.per", prose.Math(quantity), prose.Text(fmt.Sprint(o.window()))), o.Language)
+		} else if quantity.Op == dsl.OpNamed && m.Lookup(quantity.Name) == nil && m.Total(quantity.Name) != nil {
 			labels[i] = canvas.Sentence(typesetter, prose.New("figure.total", prose.Math(quantity)), o.Language)
 		}
 	}
@@ -159,7 +168,9 @@ func (o Options) valuesAt(m *dsl.Model, state []float64) []float64 {
 	evaluate := dsl.Point{Parameters: m.Values(), State: state, Time: math.NaN()}.Evaluator()
 	values := make([]float64, len(o.Show))
 	for i, quantity := range o.Show {
-		values[i] = evaluate(quantity)
+		if values[i] = evaluate(quantity); quantity.Accrues() {
+			values[i] = math.NaN()
+		}
 	}
 	return values
 }
