@@ -158,8 +158,13 @@ func writeLaTeX(row []box) string {
 			}
 			tex = `\,`
 		case comma:
-			tex = `,\; `
+			tex += `\; `
+		case digits:
+			tex = strings.Replace(tex, ",", "{,}", 1)
 		case opening, closing:
+			if tex == "{" || tex == "}" {
+				tex = `\` + tex
+			}
 			tex = sizes[i] + tex
 		case raised:
 			tex = script("^", writeLaTeX(b.parts[0]))

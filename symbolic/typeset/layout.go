@@ -17,7 +17,7 @@ const (
 	sign                 // text, a prefix or a slash
 	operator             // text, between operands; a line may break before it
 	times                // a product by juxtaposition; text is what Unicode shows
-	comma                // a line may break after it
+	comma                // text, after which a line may break
 	opening              // text
 	closing              // text
 	raised               // parts[0] is the exponent of what stands before it
@@ -156,13 +156,25 @@ func (l layout) argument(e *dsl.Expr, i int) []box {
 
 func (l layout) list(items []*dsl.Expr) []box {
 	var row []box
+	var commas []int
 	for i, item := range items {
 		if i > 0 {
-			row = append(row, box{kind: comma})
+			row, commas = append(row, box{kind: comma, text: ","}), append(commas, len(row))
 		}
 		row = append(row, l.of(item)...)
 	}
+	if l.decimalComma && hasDecimals(row) {
+		for _, at := range commas {
+			row[at].text = ";"
+		}
+	}
 	return row
+}
+
+func hasDecimals(row []box) bool {
+	return slices.ContainsFunc(row, func(b box) bool {
+		return b.kind == digits && strings.Contains(b.text, ",") || slices.ContainsFunc(b.parts, hasDecimals)
+	})
 }
 
 func (l layout) number(e *dsl.Expr) []box {
@@ -182,6 +194,9 @@ func (l layout) number(e *dsl.Expr) []box {
 	mantissa = strings.TrimLeft(strings.TrimSuffix(mantissa, "."), "0")
 	if mantissa == "" || mantissa[0] == '.' {
 		mantissa = "0" + mantissa
+	}
+	if l.decimalComma {
+		mantissa = strings.Replace(mantissa, ".", ",", 1)
 	}
 	if !scientific {
 		return append(row, box{kind: digits, text: mantissa})
@@ -207,6 +222,8 @@ func (l layout) call(e *dsl.Expr) []box {
 			return built
 		}
 		return append(bracket(inside), box{kind: raised, parts: [][]box{slash(l.number(dsl.Int(1)), l.number(dsl.Int(2)))}})
+	case "set": // of the first argument's values that meet the others
+		return fence("{", joined(l.of(e.Args[0]), box{kind: operator, text: ":"}, l.list(e.Args[1:])), "}")
 	case "abs":
 		return fence("|", inside, "|")
 	case "floor":

@@ -97,7 +97,7 @@ func writeMathML(row []box) string {
 				ml = `<mo rspace="0.17em">&#x2062;</mo>`
 			}
 		case comma:
-			ml = "<mo>,</mo>"
+			ml = element("mo", b.text)
 		case opening, closing:
 			if ml = bracketML(b, sizes[i]); b.kind == opening {
 				starts = append(starts, len(elements))

@@ -28,7 +28,7 @@ func appendRuns(runs []Run, row []box, level int) []Run {
 		case b.kind == operator && b.text != "·" && level == 0:
 			upright(" " + b.text + " ")
 		case b.kind == comma:
-			upright(", ")
+			upright(b.text + " ")
 		case b.kind == times && i+1 < len(row) && row[i+1].kind == function:
 			upright(" ")
 		case b.kind == raised && level == 0:

@@ -28,7 +28,8 @@ const (
 type Typesetter struct {
 	names map[string]Name // those that the model declares
 	// dotted is set when a run of letters could be either a product or a name.
-	dotted bool
+	dotted       bool
+	decimalComma bool
 
 	mutex sync.Mutex
 	met   map[string]*metName // all that were set so far
@@ -94,6 +95,11 @@ func For(m *dsl.Model) *Typesetter {
 		t.dotted = t.dotted || spelled
 	}
 	return t
+}
+
+// WithDecimalComma is a typesetter like t that writes 0,5 for 0.5, and semicolons between the entries of a list that has decimals.
+func (t *Typesetter) WithDecimalComma() *Typesetter {
+	return &Typesetter{names: t.names, dotted: t.dotted, decimalComma: true, met: map[string]*metName{}}
 }
 
 // Display writes e on one line, with fractions stacked where the notation can.

@@ -19,12 +19,12 @@ import (
 )
 
 // The formats of a command whose result is a document.
-var documentFormats = []string{"text", "json", "latex", "markdown", "html"}
+var documentFormats = []string{"text", "json", "latex", "markdown", "html", "docx"}
 
 // otherNames are the endings and short names of formats, beside their own names.
 var otherNames = map[string][]string{
 	"txt": {"text"}, "tex": {"latex", "tikz"}, "md": {"markdown", "mermaid"}, "htm": {"html"},
-	"gv": {"dot"}, "mmd": {"mermaid"}, "xml": {"sbml"},
+	"gv": {"dot"}, "mmd": {"mermaid"}, "xml": {"sbml"}, "word": {"docx"},
 }
 
 // output is where a command's result goes, and in what format.
@@ -44,7 +44,12 @@ func (a *app) outputFlags(cmd *cobra.Command, formats ...string) *output {
 		if out.path == "-" {
 			out.path = ""
 		}
-		return out.settle(formats)
+		if err := out.settle(formats); err != nil {
+			return err
+		} else if out.format == string(doc.Word) && out.path == "" && isTerminal(a.stdout) {
+			return errors.New("name a file for Word, as in -o paper.docx")
+		}
+		return nil
 	}
 	return out
 }
@@ -131,7 +136,7 @@ func (o *output) json(result any) error {
 	})
 }
 
-// document writes d as text, Markdown, a page of HTML or a fragment of LaTeX.
+// document writes d as text, Markdown, a page of HTML, a Word file or a fragment of LaTeX.
 func (o *output) document(d doc.Document) error {
 	options := doc.Options{Format: doc.Format(o.format), Language: o.app.language, Whole: o.format == "html"}
 	if columns := terminalWidth(o.app.stdout); columns > 0 && o.path == "" {

@@ -83,3 +83,34 @@ func MatrixLetter(m *dsl.Model, letter string) string {
 	}
 	return letter
 }
+
+// Labelled is a display that Ref can cite.
+func Labelled(label string, formulas ...*dsl.Expr) Equations {
+	return Equations{Formulas: formulas, Label: label}
+}
+
+// Percent is a share, to that many decimals of a percent.
+func Percent(share float64, decimals int) prose.Note {
+	return prose.Note{Key: "{0}%", Args: []prose.Part{prose.Math(Fixed(100*share, decimals))}}
+}
+
+// Fixed is v to that many decimals, with any final zeros.
+func Fixed(v float64, decimals int) *dsl.Expr {
+	text := strconv.FormatFloat(math.Abs(v), 'f', decimals, 64)
+	value, ok := new(big.Rat).SetString(text)
+	if !ok {
+		return Number(v)
+	}
+	number := &dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value}
+	if v < 0 && value.Sign() != 0 {
+		return dsl.Neg(number)
+	}
+	return number
+}
+
+func (r References) asList() (list List) {
+	for _, work := range r.Works {
+		list.Items = append(list.Items, Words(work))
+	}
+	return list
+}

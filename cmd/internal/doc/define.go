@@ -54,7 +54,7 @@ func (p page) withDefinitions(blocks []Block) []Block {
 		if i+1 < len(blocks) && continues(block, blocks[i+1]) {
 			continue
 		}
-		var where Equations
+		where := Equations{glossary: true}
 		for _, named := range inOrder(dsl.Definitions(used...)) {
 			if known.learn(named) {
 				where.Formulas = append(where.Formulas, Define(named))

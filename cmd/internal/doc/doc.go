@@ -1,5 +1,5 @@
 // Package doc holds a document as data, and renders it as text, LaTeX,
-// Markdown or HTML.
+// Markdown, HTML or Word.
 //
 // A formula shows its named parts by name. The renderers define each name in a
 // "where" list at its first use, unless an equation made by Define does so, and
@@ -44,30 +44,46 @@ type Paragraph struct {
 	Tone  Tone       // of the lead
 	Minor bool       // the lead is in italics, as for a step of a proof
 	Notes []prose.Note
+	leads bool // into a display or a list, so no page may break after it
 }
 
 // EndOfProof is the square that ends a proof.
 type EndOfProof struct{}
 
 // Equations are displayed formulas, aligned at their equals signs. In LaTeX and HTML, short ones share a line.
-type Equations struct{ Formulas []*dsl.Expr }
+type Equations struct {
+	Formulas []*dsl.Expr
+	Label    string // for Ref; may be empty, as in the other blocks
+	at       place
+	glossary bool // it defines the names in the block before
+}
 
 // Matrix is the display "Name = (Rows)". Entries too wide for the page get
 // names made of Entry and their place, such as J12.
 type Matrix struct {
-	Name  *dsl.Expr
-	Entry string
-	Rows  [][]*dsl.Expr
+	Name        *dsl.Expr
+	Entry       string
+	Rows        [][]*dsl.Expr
+	Determinant bool // the rows stand between bars
+	Label       string
+	at          place
 }
 
 // Table has an optional header, and rows that are all as long.
 type Table struct {
-	Header []prose.Note
-	Rows   [][]prose.Note
+	Header    []prose.Note
+	Rows      [][]prose.Note
+	Caption   prose.Note // shown where tables are numbered
+	Label     string
+	at        place
+	continued bool // it is the rest of the table before
 }
 
 // List is a bulleted list. Its items display no formulas.
 type List struct{ Items []prose.Note }
+
+// References is a bibliography.
+type References struct{ Works []string }
 
 // Code is text to be typed, shown as it is.
 type Code struct{ Text string }
@@ -78,6 +94,9 @@ type Figure struct {
 	SVG     []byte // for HTML, and for Markdown when there is no Path
 	TikZ    string // for LaTeX, when there is no Path
 	Path    string // of a picture file, relative to the document
+	PNG     []byte // for Word, at 300 dots an inch
+	Label   string
+	at      place
 }
 
 func (Heading) isBlock()    {}
@@ -86,6 +105,7 @@ func (Equations) isBlock()  {}
 func (Matrix) isBlock()     {}
 func (Table) isBlock()      {}
 func (List) isBlock()       {}
+func (References) isBlock() {}
 func (Code) isBlock()       {}
 func (Figure) isBlock()     {}
 func (EndOfProof) isBlock() {}

@@ -80,7 +80,7 @@ func (p page) fitMatrix(m Matrix) []Block {
 		}
 		return dsl.Named(fmt.Sprintf("%s_%d%d", m.Entry, i+1, j+1), m.Rows[i][j])
 	}
-	fitted := Matrix{Name: m.Name}
+	fitted := Matrix{Name: m.Name, Determinant: m.Determinant, Label: m.Label}
 	columns := make([][]float64, len(m.Rows[0]))
 	for _, row := range m.Rows {
 		fitted.Rows = append(fitted.Rows, slices.Clone(row))
@@ -108,7 +108,7 @@ func (p page) fitMatrix(m Matrix) []Block {
 			break
 		}
 	}
-	var entries Equations
+	entries := Equations{glossary: true}
 	for i, row := range m.Rows {
 		for j, e := range row {
 			if !e.IsInt(0) {
@@ -121,7 +121,10 @@ func (p page) fitMatrix(m Matrix) []Block {
 	}
 	// The sentence before expects a display.
 	general := Equal(m.Name, dsl.Node(dsl.OpTuple, dsl.Symbol(m.Entry+"_ij")))
-	return []Block{Show(general), Say(prose.New("doc.entries")), entries}
+	if m.Determinant {
+		general.Args[1] = dsl.Call("det", dsl.Symbol(m.Entry+"_ij"))
+	}
+	return []Block{Equations{Formulas: []*dsl.Expr{general}, Label: m.Label}, Say(prose.New("doc.entries")), entries}
 }
 
 func (p page) cellWidth(cell prose.Note) float64 {
@@ -152,7 +155,7 @@ func (p page) columnWidths(t Table) (widths []float64, wraps []bool, fits bool) 
 			widths[j] = max(widths[j], p.cellWidth(cell))
 		}
 	}
-	room := p.width - p.unit(2.3*float64(len(widths)))
+	room := p.lineWidth - p.unit(2.3*float64(len(widths)))
 	for sum(widths) > room {
 		j := slices.Index(widths, slices.Max(widths))
 		if widths[j] <= p.unit(narrowestWrapped) {
@@ -170,7 +173,7 @@ func (p page) fitTable(t Table) []Block {
 		return []Block{t}
 	}
 	part := func(from, to int) Table {
-		var half Table
+		half := Table{Caption: t.Caption, Label: t.Label, continued: t.continued || from > 1}
 		if t.Header != nil {
 			half.Header = slices.Concat(t.Header[:1], t.Header[from:to])
 		}
@@ -225,6 +228,25 @@ func (p page) perLine(e Equations) int {
 	return max(most, 1)
 }
 
+// matrixWidth is in ems.
+func (p page) matrixWidth(m Matrix) float64 {
+	columns := make([]float64, len(m.Rows[0]))
+	for _, row := range m.Rows {
+		for j, entry := range row {
+			columns[j] = max(columns[j], p.set.Width(entry, typeset.MathML))
+		}
+	}
+	return p.set.Width(m.Name, typeset.MathML) + sum(columns) + float64(2+len(columns))
+}
+
+// inlineLines is a formula within a sentence, as MathML. A long one comes in pieces, since no reader breaks it.
+func (p page) inlineLines(e *dsl.Expr, width float64) []string {
+	if p.set.Width(e, typeset.MathML) <= width*7/9 {
+		return []string{p.set.Inline(e, typeset.MathML)}
+	}
+	return p.set.Lines(e, typeset.MathML, width)
+}
+
 // abridge leaves out the formulas that nobody would read.
 func (p page) abridge(blocks []Block) []Block {
 	const mostLines = 14
@@ -254,7 +276,8 @@ func (p page) abridge(blocks []Block) []Block {
 			shown[i] = shorten(formula)
 			dsl.Walk(func(e *dsl.Expr) { omitted = omitted || e == dots }, shown[i])
 		}
-		if out = append(out, Show(shown...)); omitted {
+		equations.Formulas = shown
+		if out = append(out, equations); omitted {
 			out = append(out, Say(prose.New("doc.omitted", prose.Math(dots))))
 		}
 	}

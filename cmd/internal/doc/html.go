@@ -5,6 +5,7 @@ import (
 	_ "embed" // the style sheet
 	"fmt"
 	"html"
+	"slices"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
@@ -23,7 +24,6 @@ const phoneWidth = 21
 
 type htmlRenderer struct {
 	page
-	figures  int
 	contents []string // links to the sections
 }
 
@@ -35,10 +35,7 @@ func (r *htmlRenderer) words(notes ...prose.Note) string {
 		if r.Copyable {
 			start = `<math data-latex="` + html.EscapeString(r.set.Display(e, typeset.LaTeX)) + `">`
 		}
-		if r.set.Width(e, typeset.MathML) <= phoneWidth*2/3 {
-			return start + r.set.Inline(e, typeset.MathML) + "</math>"
-		}
-		return start + strings.Join(r.set.Lines(e, typeset.MathML, phoneWidth-3), "</math><wbr>"+start) + "</math>"
+		return start + strings.Join(r.inlineLines(e, phoneWidth-3), "</math><wbr>"+start) + "</math>"
 	}, notes...))
 }
 
@@ -87,14 +84,36 @@ func (r *htmlRenderer) paragraph(p Paragraph) string {
 func displayed(mathML string) string { return `<math displaystyle="true">` + mathML + "</math>" }
 
 // display wraps formulas in a box that scrolls rather than widen the page.
-func (r *htmlRenderer) display(content string, latex func(page) string) string {
+func (r *htmlRenderer) display(content, mathML string, at place, latex func(page) string) string {
 	attributes := ""
 	if r.Copyable {
 		p := r.page
 		p.notation, p.width = typeset.LaTeX, fragmentWidth
-		attributes = ` data-latex="` + html.EscapeString(latex(p)) + `"`
+		attributes = ` data-latex="` + html.EscapeString(latex(p)) + `" data-mathml="` +
+			html.EscapeString(`<math xmlns="http://www.w3.org/1998/Math/MathML" display="block">`+mathML+"</math>") + `"`
 	}
-	return `<div class="display"` + attributes + ">" + content + "</div>"
+	content = `<div class="display"` + attributes + ">" + content + "</div>"
+	if at.number == 0 {
+		return content
+	}
+	return fmt.Sprintf(`<div class="numbered" id="%s">%s<span>(%d)</span></div>`, r.anchor(at), content, at.number)
+}
+
+func htmlLink(anchor string, number int) string {
+	return fmt.Sprintf(`<a href="#%s">%d</a>`, anchor, number)
+}
+
+// mathTable sets formulas in rows and columns.
+func (r *htmlRenderer) mathTable(attributes string, rows [][]*dsl.Expr) string {
+	var out strings.Builder
+	for _, row := range rows {
+		out.WriteString("<mtr>")
+		for _, entry := range row {
+			out.WriteString(`<mtd><mrow displaystyle="true">` + r.set.Display(entry, typeset.MathML) + "</mrow></mtd>")
+		}
+		out.WriteString("</mtr>")
+	}
+	return "<mtable" + attributes + ">" + out.String() + "</mtable>"
 }
 
 func (r *htmlRenderer) grid(formulas []*dsl.Expr, width float64, commas bool) string {
@@ -123,37 +142,24 @@ func (r *htmlRenderer) equations(e Equations) string {
 	if wide != narrow {
 		content = `<div class="` + class + ` wide">` + wide + `</div><div class="equations narrow">` + narrow + "</div>"
 	}
-	return r.display(content, func(p page) string {
-		if len(e.Formulas) == 1 {
-			return p.set.Display(e.Formulas[0], typeset.LaTeX)
-		}
-		return "\\begin{aligned}\n" + p.alignedRows(e, 1) + "\n\\end{aligned}"
-	})
+	whole := ""
+	if r.Copyable && len(e.Formulas) == 1 {
+		whole = r.set.Display(e.Formulas[0], typeset.MathML)
+	} else if r.Copyable {
+		whole = r.mathTable(` columnalign="left"`, slices.Collect(slices.Chunk(e.Formulas, 1)))
+	}
+	return r.display(content, whole, e.at, func(p page) string { return p.latexDisplay(e) })
 }
 
 func (r *htmlRenderer) matrix(m Matrix) string {
-	var out strings.Builder
-	out.WriteString(r.set.Display(m.Name, typeset.MathML) + `<mo form="infix" lspace="0.28em" rspace="0.28em">=</mo></math><span class="matrix"><math><mtable>`)
-	for _, row := range m.Rows {
-		out.WriteString("<mtr>")
-		for _, entry := range row {
-			out.WriteString(`<mtd><mrow displaystyle="true">` + r.set.Display(entry, typeset.MathML) + "</mrow></mtd>")
-		}
-		out.WriteString("</mtr>")
+	name := r.set.Display(m.Name, typeset.MathML) + `<mo form="infix" lspace="0.28em" rspace="0.28em">=</mo>`
+	class, fences, entries := "matrix", `open="(" close=")"`, r.mathTable("", m.Rows)
+	if m.Determinant {
+		class, fences = "matrix determinant", `open="|" close="|"`
 	}
-	content := fmt.Sprintf(`<div class="beside" style="--ems: %.0f"><math>`, r.matrixWidth(m)) + out.String() + "</mtable></math></span></div>"
-	return r.display(content, func(p page) string { return p.pmatrix(m) })
-}
-
-// matrixWidth is in ems, so that the style sheet can shrink a matrix to a narrow screen.
-func (r *htmlRenderer) matrixWidth(m Matrix) float64 {
-	columns := make([]float64, len(m.Rows[0]))
-	for _, row := range m.Rows {
-		for j, entry := range row {
-			columns[j] = max(columns[j], r.set.Width(entry, typeset.MathML))
-		}
-	}
-	return r.set.Width(m.Name, typeset.MathML) + sum(columns) + float64(2+len(columns))
+	// The style sheet shrinks a matrix to a narrow screen.
+	content := fmt.Sprintf(`<div class="beside" style="--ems: %.0f"><math>%s</math><span class="%s"><math>%s</math></span></div>`, r.matrixWidth(m), name, class, entries)
+	return r.display(content, name+"<mfenced "+fences+">"+entries+"</mfenced>", m.at, func(p page) string { return p.pmatrix(m) })
 }
 
 func (r *htmlRenderer) table(t Table) string {
@@ -172,7 +178,11 @@ func (r *htmlRenderer) table(t Table) string {
 			out.WriteString("</thead>")
 		}
 	}
-	return "<div class=\"display\"><table>\n" + out.String() + "</table></div>"
+	start := "<table>\n"
+	if t.at.number > 0 {
+		start = `<table id="` + r.anchor(t.at) + `"><caption>` + r.title(t.at) + r.words(t.Caption) + "</caption>\n"
+	}
+	return `<div class="display">` + start + out.String() + "</table></div>"
 }
 
 func (r *htmlRenderer) list(l List) string {
@@ -183,6 +193,10 @@ func (r *htmlRenderer) list(l List) string {
 	return "<ul>\n" + out.String() + "</ul>"
 }
 
+func (r *htmlRenderer) references(list References) string {
+	return `<div class="references">` + r.list(list.asList()) + "</div>"
+}
+
 func (*htmlRenderer) code(c Code) string { return "<pre>" + html.EscapeString(c.Text) + "</pre>" }
 
 func (r *htmlRenderer) figure(f Figure) string {
@@ -190,12 +204,10 @@ func (r *htmlRenderer) figure(f Figure) string {
 	if start < 0 {
 		return ""
 	}
-	caption := ""
-	if f.Caption.Key != "" {
-		r.figures++
-		caption = fmt.Sprintf("<figcaption>%s %d. %s</figcaption>", r.words(prose.New("doc.figure")), r.figures, r.words(f.Caption))
+	if f.at.number == 0 {
+		return "<figure>" + string(f.SVG[start:]) + "</figure>"
 	}
-	return "<figure>" + string(f.SVG[start:]) + caption + "</figure>"
+	return `<figure id="` + r.anchor(f.at) + `">` + string(f.SVG[start:]) + "<figcaption>" + r.title(f.at) + r.words(f.Caption) + "</figcaption></figure>"
 }
 
 func (*htmlRenderer) endOfProof() string { return `<p class="end-of-proof">∎</p>` }

@@ -17,13 +17,14 @@ const preamble = `\documentclass[11pt,a4paper]{article}
 \usepackage[T1]{fontenc}
 \usepackage{lmodern}
 \usepackage[margin=25mm]{geometry}
-\usepackage{amsmath,float,graphicx,tikz}
+\usepackage{amsmath,graphicx,tikz}
 \allowdisplaybreaks[2]
 \setlength{\jot}{5pt}
 \setlength{\emergencystretch}{6em}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5\baselineskip}
 \raggedbottom
+\renewcommand{\topfraction}{0.9}\renewcommand{\bottomfraction}{0.8}\renewcommand{\textfraction}{0.08}\renewcommand{\floatpagefraction}{0.8}
 \clubpenalty=10000 \widowpenalty=10000
 \makeatletter\@beginparpenalty=10000\makeatother % keep a table or list with its lead
 `
@@ -72,14 +73,14 @@ func (r latexRenderer) paragraph(p Paragraph) string {
 }
 
 // alignedRows is the body of an amsmath alignment.
-func (p page) alignedRows(e Equations, perLine int) string {
+func (p page) alignedRows(e Equations, perLine int, lineEnd string) string {
 	set := p.align(e.Formulas, p.width)
 	cells := make([]string, len(set))
 	for i, equation := range set {
 		if cells[i] = "&"; equation.left != "" {
 			cells[i] = equation.left + " &= "
 		}
-		cells[i] += strings.Join(equation.lines, ` \\`+"\n"+`  &\qquad `)
+		cells[i] += strings.Join(equation.lines, lineEnd+"\n"+`  &\qquad `)
 		if perLine > 1 && i < len(set)-1 {
 			cells[i] += ","
 		}
@@ -88,16 +89,35 @@ func (p page) alignedRows(e Equations, perLine int) string {
 	for row := range slices.Chunk(cells, perLine) {
 		rows = append(rows, "  "+strings.Join(row, " & "))
 	}
-	return strings.Join(rows, ` \\`+"\n")
+	return strings.Join(rows, lineEnd+"\n")
 }
 
+// latexDisplay is formulas for any math mode.
+func (p page) latexDisplay(e Equations) string {
+	if len(e.Formulas) == 1 && p.set.Width(e.Formulas[0], typeset.LaTeX) <= p.width {
+		return p.set.Display(e.Formulas[0], typeset.LaTeX)
+	}
+	return "\\begin{aligned}\n" + p.alignedRows(e, 1, ` \\`) + "\n\\end{aligned}"
+}
+
+func latexLink(anchor string, _ int) string { return `\ref{` + anchor + "}" }
+
+func (r latexRenderer) label(at place) string { return `\label{` + r.anchor(at) + "}" }
+
 func (r latexRenderer) equations(e Equations) string {
-	return "\\begin{align*}\n" + r.alignedRows(e, r.perLine(e)) + "\n\\end{align*}"
+	if e.at.number == 0 {
+		return "\\begin{align*}\n" + r.alignedRows(e, r.perLine(e), ` \\`) + "\n\\end{align*}"
+	}
+	return "\\begin{align}\n" + r.alignedRows(e, r.perLine(e), ` \notag\\`) + " " + r.label(e.at) + "\n\\end{align}"
 }
 
 func (p page) pmatrix(m Matrix) string {
 	var out strings.Builder
-	out.WriteString(p.set.Display(m.Name, typeset.LaTeX) + " = \\begin{pmatrix}\n")
+	environment := "{pmatrix}"
+	if m.Determinant {
+		environment = "{vmatrix}"
+	}
+	out.WriteString(p.set.Display(m.Name, typeset.LaTeX) + ` = \begin` + environment + "\n")
 	for i, row := range m.Rows {
 		cells := make([]string, len(row))
 		for j, entry := range row {
@@ -113,10 +133,15 @@ func (p page) pmatrix(m Matrix) string {
 		}
 		out.WriteString("  " + line + "\n")
 	}
-	return out.String() + `\end{pmatrix}`
+	return out.String() + `\end` + environment
 }
 
-func (r latexRenderer) matrix(m Matrix) string { return "\\[\n" + r.pmatrix(m) + "\n\\]" }
+func (r latexRenderer) matrix(m Matrix) string {
+	if m.at.number == 0 {
+		return "\\[\n" + r.pmatrix(m) + "\n\\]"
+	}
+	return `\begin{equation}` + r.label(m.at) + "\n" + r.pmatrix(m) + "\n\\end{equation}"
+}
 
 func (r latexRenderer) table(t Table) string {
 	const linesAPage = 36
@@ -138,23 +163,28 @@ func (r latexRenderer) table(t Table) string {
 		}
 		return "  " + strings.Join(cells, " & ") + " \\tabularnewline\n", height
 	}
-	start := "\\begin{center}\\renewcommand{\\arraystretch}{1.15}\n\\begin{tabular}{" + columns.String() + "}\n  \\hline\n"
+	const centred = `\begin{center}`
+	start := "\\renewcommand{\\arraystretch}{1.15}\n\\begin{tabular}{" + columns.String() + "}\n  \\hline\n"
 	if t.Header != nil {
 		header, _ := line(t.Header)
 		start += header + "  \\hline\n"
 	}
-	const end = "  \\hline\n\\end{tabular}\n\\end{center}"
+	opening, end := centred, "  \\hline\n\\end{tabular}\n\\end{center}"
+	if t.at.number > 0 { // it does not float, so that a long table can go on over pages
+		opening += `\expandafter\def\csname @captype\endcsname{table}\begin{minipage}{\linewidth}\centering` + "\n" +
+			`\caption{` + r.words(t.Caption) + "}" + r.label(t.at) + `\medskip\end{minipage}\\*` + "\n"
+	}
 	var out strings.Builder
 	used := 0
 	for _, row := range t.Rows {
 		text, height := line(row)
 		if used += height; used > linesAPage && out.Len() > 0 {
-			out.WriteString(end + "\n\\pagebreak[0]\n" + start)
+			out.WriteString(end + "\n\\pagebreak[0]\n" + centred + start)
 			used = height
 		}
 		out.WriteString(text)
 	}
-	return start + out.String() + end
+	return opening + start + out.String() + end
 }
 
 func (r latexRenderer) list(l List) string {
@@ -163,6 +193,14 @@ func (r latexRenderer) list(l List) string {
 		out.WriteString(`  \item ` + r.words(item) + "\n")
 	}
 	return "\\begin{itemize}\\setlength{\\itemsep}{0pt}\n" + out.String() + `\end{itemize}`
+}
+
+func (latexRenderer) references(list References) string {
+	var out strings.Builder
+	for _, work := range list.Works {
+		out.WriteString(`  \item ` + breakable(work) + "\n")
+	}
+	return `\begin{list}{}{\setlength{\leftmargin}{2em}\setlength{\itemindent}{-2em}\setlength{\itemsep}{0pt}}` + "\n" + out.String() + `\end{list}`
 }
 
 func (latexRenderer) code(c Code) string {
@@ -181,14 +219,10 @@ func (r latexRenderer) figure(f Figure) string {
 	if picture == "" {
 		return ""
 	}
-	start := `\begin{figure}[!htbp]`
-	if r.Whole {
-		start = `\nopagebreak\begin{figure}[H]` // beside the words about it, since they do not cite it by number
-	}
-	return start + "\n\\centering\n\\sbox0{" + strings.TrimSpace(picture) + "}%\n" +
+	return "\\begin{figure}[!htbp]\n\\centering\n\\sbox0{" + strings.TrimSpace(picture) + "}%\n" +
 		"\\ifdim\\wd0>\\linewidth\\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\n" +
 		"\\ifdim\\ht0>0.8\\textheight\\sbox0{\\resizebox{!}{0.8\\textheight}{\\usebox0}}\\fi\n" +
-		"\\usebox0\n\\caption{" + r.words(f.Caption) + "}\n\\end{figure}"
+		"\\usebox0\n\\caption{" + r.words(f.Caption) + "}" + r.label(f.at) + "\n\\end{figure}"
 }
 
 const endOfProof = `\nobreak\hspace*{\fill}\rule{1.1ex}{1.1ex}\medskip`
@@ -198,7 +232,7 @@ func (latexRenderer) endOfProof() string { return endOfProof }
 // runsOn reports whether text goes on from what is before it, with no empty line to end the paragraph.
 func (r latexRenderer) runsOn(before, text string) bool {
 	displayed := func(text string) bool {
-		return strings.HasPrefix(text, `\[`) || strings.HasPrefix(text, `\begin{align`)
+		return strings.HasPrefix(text, `\[`) || strings.HasPrefix(text, `\begin{align`) || strings.HasPrefix(text, `\begin{equation`)
 	}
 	return displayed(text) || text == endOfProof || displayed(before) && text == r.words(prose.New("doc.where"))
 }
@@ -217,7 +251,7 @@ func (r latexRenderer) document(title prose.Note, body []string) string {
 	} else if !r.Whole {
 		return "\\begingroup\\allowdisplaybreaks\\setlength{\\emergencystretch}{6em}\n\n" + out.String() + "\n\\endgroup\n"
 	}
-	head := preamble + `\renewcommand{\figurename}{` + r.words(prose.New("doc.figure")) + "}\n"
+	head := preamble + `\renewcommand{\figurename}{` + r.word("doc.figure") + `}\renewcommand{\tablename}{` + r.word("doc.table") + "}\n"
 	if r.Language != prose.English {
 		head += "\\hyphenpenalty=10000 % TeX's default patterns are English\n"
 	}

@@ -11,10 +11,7 @@ import (
 )
 
 // markdownRenderer writes the dialect of GitHub and Pandoc: pipe tables, and LaTeX between dollars.
-type markdownRenderer struct {
-	page
-	figures *int
-}
+type markdownRenderer struct{ page }
 
 var markdownEscapes = strings.NewReplacer(
 	`\`, `\\`, "`", "\\`", "*", `\*`, "_", `\_`, "[", `\[`, "]", `\]`, "#", `\#`, "|", `\|`, "$", `\$`, "~", `\~`,
@@ -48,19 +45,27 @@ func (r markdownRenderer) paragraph(p Paragraph) string {
 }
 
 func (r markdownRenderer) equations(e Equations) string {
-	if len(e.Formulas) == 1 && r.set.Width(e.Formulas[0], typeset.LaTeX) <= r.width {
-		return "$$\n" + r.set.Display(e.Formulas[0], typeset.LaTeX) + "\n$$"
-	}
-	return "$$\n\\begin{aligned}\n" + r.alignedRows(e, 1) + "\n\\end{aligned}\n$$"
+	return markdownDisplay(r.latexDisplay(e), e.at)
 }
 
-func (r markdownRenderer) matrix(m Matrix) string { return "$$\n" + r.pmatrix(m) + "\n$$" }
+// markdownDisplay sets the number itself, since Pandoc drops a \tag.
+func markdownDisplay(latex string, at place) string {
+	if at.number > 0 {
+		latex += ` \qquad (` + strconv.Itoa(at.number) + ")"
+	}
+	return "$$\n" + latex + "\n$$"
+}
+
+func (r markdownRenderer) matrix(m Matrix) string { return markdownDisplay(r.pmatrix(m), m.at) }
 
 func (r markdownRenderer) table(t Table) string {
 	if t.Header == nil {
 		t.Header = make([]prose.Note, len(t.Rows[0]))
 	}
 	var lines []string
+	if t.at.number > 0 {
+		lines = []string{r.title(t.at) + r.words(t.Caption), ""}
+	}
 	for i, row := range t.allRows() {
 		line := "|"
 		for _, cell := range row {
@@ -81,6 +86,8 @@ func (r markdownRenderer) list(l List) string {
 	return strings.Join(items, "\n")
 }
 
+func (r markdownRenderer) references(list References) string { return r.list(list.asList()) }
+
 func (markdownRenderer) code(c Code) string {
 	fence := "```"
 	for strings.Contains(c.Text, fence) {
@@ -93,8 +100,7 @@ func (r markdownRenderer) figure(f Figure) string {
 	if f.Path == "" {
 		f.Path = "data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(f.SVG)
 	}
-	*r.figures++
-	label := r.words(prose.New("doc.figure")) + " " + strconv.Itoa(*r.figures)
+	label := strings.TrimSuffix(r.title(f.at), ". ")
 	// Pandoc would give a picture that is alone in its paragraph a second caption.
 	return "![" + label + "](" + f.Path + ")\\\n" + label + ". " + r.words(f.Caption)
 }

@@ -1,7 +1,10 @@
 package doc
 
 import (
+	"cmp"
 	"io"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
@@ -19,17 +22,20 @@ const (
 	LaTeX    Format = "latex"
 	Markdown Format = "markdown"
 	HTML     Format = "html"
+	Word     Format = "docx"
 )
 
 // Options say how to render. The zero value is plain English text.
 type Options struct {
 	Format   Format
 	Language prose.Language
-	Whole    bool // a file that stands alone, not a fragment of LaTeX or HTML
-	Columns  int  // of text; 0 means 80
-	Colour   bool // ANSI colours in text
-	Abridged bool // a formula that would fill much of a page is left out, and that is said
-	Copyable bool // in HTML, each formula carries its LaTeX in data-latex
+	Whole    bool   // a file that stands alone, not a fragment of LaTeX or HTML
+	Columns  int    // of text; 0 means 80
+	Colour   bool   // ANSI colours in text
+	Abridged bool   // a formula that would fill much of a page is left out, and that is said
+	Copyable bool   // in HTML, each formula carries its LaTeX in data-latex, and a display its MathML in data-mathml
+	Numbered bool   // displays and tables have numbers, as in a paper
+	Prefix   string // starts each label, to tell the fragments of one paper apart
 }
 
 // renderer writes blocks that have been fitted to its page.
@@ -40,6 +46,7 @@ type renderer interface {
 	matrix(Matrix) string
 	table(Table) string
 	list(List) string
+	references(References) string
 	code(Code) string
 	figure(Figure) string
 	endOfProof() string
@@ -49,38 +56,56 @@ type renderer interface {
 // page is what every renderer knows.
 type page struct {
 	Options
-	model    *dsl.Model
-	set      *typeset.Typesetter
-	notation typeset.Notation
-	width    float64 // in the notation's units
+	model     *dsl.Model
+	set       *typeset.Typesetter
+	notation  typeset.Notation
+	width     float64          // of a display, in the notation's units
+	lineWidth float64          // of the page, which also has room for a display's number
+	places    map[string]place // by label
+	link      func(anchor string, number int) string
 }
 
 // The widths of a line, in ems. A fragment must fit LaTeX's article class.
 const (
 	fragmentWidth = 34
 	paperWidth    = 41
+	wordWidth     = 37
+	numberWidth   = 3
 )
 
+func bareNumber(_ string, number int) string { return strconv.Itoa(number) }
+
 func newRenderer(m *dsl.Model, options Options) (renderer, page) {
-	if options.Language == "" {
-		options.Language = prose.English
+	options.Language = cmp.Or(options.Language, prose.English)
+	p := page{Options: options, model: m, set: typeset.For(m), places: map[string]place{}, link: bareNumber}
+	if options.Language == prose.Indonesian {
+		p.set = p.set.WithDecimalComma()
 	}
-	p := page{options, m, typeset.For(m), typeset.LaTeX, paperWidth}
+	lay := func(notation typeset.Notation, width float64) {
+		if p.notation, p.width, p.lineWidth = notation, width, width; options.Numbered {
+			p.width -= numberWidth
+		}
+	}
 	switch options.Format {
 	case LaTeX:
-		if !options.Whole {
-			p.width = fragmentWidth
+		if lay(typeset.LaTeX, paperWidth); !options.Whole {
+			lay(typeset.LaTeX, fragmentWidth)
 		}
+		p.link = latexLink
 		return latexRenderer{p}, p
 	case Markdown:
-		return markdownRenderer{p, new(0)}, p
+		lay(typeset.LaTeX, paperWidth)
+		return markdownRenderer{p}, p
 	case HTML:
-		p.notation = typeset.MathML
+		lay(typeset.MathML, paperWidth)
+		p.link = htmlLink
 		return &htmlRenderer{page: p}, p
+	case Word:
+		lay(typeset.MathML, wordWidth)
+		p.link = wordLink
+		return &wordRenderer{page: p}, p
 	}
-	if p.notation, p.width = typeset.Unicode, float64(options.Columns); options.Columns == 0 {
-		p.width = 80
-	}
+	lay(typeset.Unicode, float64(cmp.Or(options.Columns, 80)))
 	return textRenderer{p}, p
 }
 
@@ -88,7 +113,7 @@ func newRenderer(m *dsl.Model, options Options) (renderer, page) {
 func (d Document) Render(w io.Writer, options Options) error {
 	r, p := newRenderer(d.Model, options)
 	var body []string
-	for _, block := range p.abridge(p.withDefinitions(p.fit(d.Blocks))) {
+	for _, block := range p.number(p.abridge(p.withDefinitions(p.fit(d.Blocks)))) {
 		if text := render(r, block); text != "" {
 			body = append(body, text)
 		}
@@ -111,6 +136,8 @@ func render(r renderer, block Block) string {
 		return r.table(b)
 	case List:
 		return r.list(b)
+	case References:
+		return r.references(b)
 	case Code:
 		return r.code(b)
 	case Figure:
@@ -124,28 +151,55 @@ func render(r renderer, block Block) string {
 // sentences words the notes, passing text and formulas through a renderer's own functions.
 func (p page) sentences(text func(string) string, math func(*dsl.Expr) string, notes ...prose.Note) string {
 	var out strings.Builder
-	for _, note := range notes {
-		if note.Key != "" && out.Len() > 0 {
-			out.WriteByte(' ')
+	for _, part := range p.parts(notes) {
+		out.WriteString(text(part.Text))
+		if label, cites := strings.CutPrefix(part.Formula, "#"); cites {
+			out.WriteString(p.reference(label, text))
+		} else if part.Formula != "" {
+			out.WriteString(math(p.catalogueFormula(part.Formula)))
 		}
-		for _, part := range note.Parts(p.Language) {
-			out.WriteString(text(part.Text))
-			if part.Formula != "" {
-				out.WriteString(math(p.catalogueFormula(part.Formula)))
+		for i, formula := range part.Math {
+			if i > 0 {
+				out.WriteString(text(p.separator(part.Math)))
 			}
-			for i, formula := range part.Math {
-				if i > 0 {
-					out.WriteString(", ")
-				}
-				out.WriteString(math(formula))
-			}
+			out.WriteString(math(formula))
 		}
 	}
 	return out.String()
 }
 
+// parts joins notes into running text.
+func (p page) parts(notes []prose.Note) (all []prose.Part) {
+	for _, note := range notes {
+		parts, mark := note.Parts(p.Language), ""
+		if last := len(all) - 1; note.Key == citation && last >= 0 { // it goes before the full stop
+			if kept := strings.TrimRight(all[last].Text, ".:"); kept != all[last].Text {
+				all[last].Text, mark = kept, "."
+			}
+		}
+		if note.Key != "" && len(all) > 0 {
+			all = append(all, prose.Text(" "))
+		}
+		if all = append(all, parts...); mark != "" {
+			all = append(all, prose.Text(mark))
+		}
+	}
+	return all
+}
+
+var decimalPoint = regexp.MustCompile(`\d\.\d`)
+
+// separator stands between the formulas of a list, and must not be taken for a decimal comma.
+func (p page) separator(formulas []*dsl.Expr) string {
+	if p.Language == prose.Indonesian && decimalPoint.MatchString(Math(formulas...).Error()) {
+		return "; "
+	}
+	return ", "
+}
+
 // plain words notes as Unicode text.
 func (p page) plain(notes ...prose.Note) string {
+	p.link = bareNumber
 	return p.sentences(printable, func(e *dsl.Expr) string { return p.set.Inline(e, typeset.Unicode) }, notes...)
 }
 

@@ -163,6 +163,8 @@ func (r textRenderer) list(l List) string {
 	return strings.Join(items, "\n")
 }
 
+func (r textRenderer) references(list References) string { return r.list(list.asList()) }
+
 func (textRenderer) code(c Code) string {
 	var lines []string
 	for line := range strings.Lines(c.Text) {

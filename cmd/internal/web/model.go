@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"math/big"
 	"slices"
@@ -90,10 +91,11 @@ func sliders(m *dsl.Model, pinned []string) []slider {
 type download struct {
 	Ending  string `json:"ending"`
 	Content string `json:"content"`
+	Base64  bool   `json:"base64"` // the content is not text
 }
 
 func (s *server) report(ctx context.Context, q question) (download, error) {
-	ending, known := map[doc.Format]string{doc.HTML: ".html", doc.LaTeX: ".tex", doc.Markdown: ".md"}[q.Format]
+	ending, known := map[doc.Format]string{doc.HTML: ".html", doc.LaTeX: ".tex", doc.Markdown: ".md", doc.Word: ".docx"}[q.Format]
 	if !known || q.Language != prose.English && q.Language != prose.Indonesian {
 		return download{}, errors.New("there is no such format or language")
 	}
@@ -119,5 +121,8 @@ func (s *server) report(ctx context.Context, q question) (download, error) {
 	}
 	var out strings.Builder
 	err = report.Write(ctx, &out, m, options)
-	return download{ending, out.String()}, err
+	if q.Format == doc.Word {
+		return download{ending, base64.StdEncoding.EncodeToString([]byte(out.String())), true}, err
+	}
+	return download{ending, out.String(), false}, err
 }

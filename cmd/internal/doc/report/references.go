@@ -34,11 +34,14 @@ func references(written []doc.Block) []doc.Block {
 			}
 		}
 	}
-	var blocks []doc.Block
+	var list doc.References
 	for _, source := range sources {
 		if strings.Contains(said.String(), source.cited) {
-			blocks = append(blocks, doc.Say(doc.Words(source.reference)))
+			list.Works = append(list.Works, source.reference)
 		}
 	}
-	return blocks
+	if list.Works == nil {
+		return nil
+	}
+	return []doc.Block{list}
 }

@@ -3,7 +3,10 @@ package report
 
 import (
 	"context"
+	"fmt"
+	"hash/crc32"
 	"io"
+	"path/filepath"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
@@ -46,5 +49,9 @@ func Write(ctx context.Context, out io.Writer, m *dsl.Model, options topic.Optio
 	if !options.Fragment {
 		document.Title = view.Title(m)
 	}
-	return document.Render(out, doc.Options{Format: options.Format, Language: options.Language, Whole: !options.Fragment, Abridged: true})
+	page := doc.Options{Format: options.Format, Language: options.Language, Whole: !options.Fragment, Abridged: true, Numbered: true}
+	if options.Fragment {
+		page.Prefix = fmt.Sprintf("epi%08x-", crc32.ChecksumIEEE(fmt.Append(nil, filepath.Base(m.File), m.Scenario, options.Sections)))
+	}
+	return document.Render(out, page)
 }

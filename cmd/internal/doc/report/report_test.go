@@ -46,6 +46,13 @@ func compiles(t *testing.T, tex string) {
 	if faults := regexp.MustCompile(`(?m)^(!|Overfull|LaTeX Warning: Float).*(\n.*){0,3}`).FindAll(log, -1); err != nil || faults != nil {
 		t.Errorf("pdflatex: %v\n%s", err, faults)
 	}
+	// This is what a second run would find.
+	labels, _ := os.ReadFile(filepath.Join(command.Dir, "report.aux"))
+	for _, cited := range regexp.MustCompile(`\\ref\{([^}]*-(\d+))\}`).FindAllStringSubmatch(tex, -1) {
+		if strings.Count(string(labels), `\newlabel{`+cited[1]+"}{{"+cited[2]+"}") != 1 {
+			t.Errorf("%s is not defined once, with that number", cited[1])
+		}
+	}
 }
 
 func TestEveryBuiltInReportFitsThePage(t *testing.T) {

@@ -13,16 +13,15 @@ import (
 
 // picture is a figure in the form that the study's format embeds.
 func (s *Study) picture(name string, caption prose.Note, draw func(canvas.Format) ([]byte, error)) []doc.Block {
-	format := canvas.SVG
-	if s.Format == doc.LaTeX {
-		format = canvas.TikZ
-	}
+	format := cmp.Or(map[doc.Format]canvas.Format{doc.LaTeX: canvas.TikZ, doc.Word: canvas.PNG}[s.Format], canvas.SVG)
 	drawn, err := draw(format)
-	block := doc.Figure{Caption: caption}
+	block := doc.Figure{Caption: caption, Label: name}
 	switch {
 	case err != nil:
 	case format == canvas.TikZ:
 		block.TikZ = string(drawn)
+	case format == canvas.PNG:
+		block.PNG = drawn
 	case s.Format == doc.Markdown && s.SaveFigure != nil:
 		block.Path, err = s.SaveFigure(name, drawn)
 	default:

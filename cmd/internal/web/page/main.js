@@ -58,8 +58,8 @@ byId("report").onclick = async () => {
   say("Writing the report…");
   try {
     const name = files.stem();
-    const { ending, content } = await ask("report", { ...aboutRuns(), format: byId("format").value, language: byId("language").value });
-    download(name + ending, content);
+    const { ending, content, base64 } = await ask("report", { ...aboutRuns(), format: byId("format").value, language: byId("language").value });
+    download(name + ending, base64 ? Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0)) : content);
     say("The report is downloaded");
   } catch (error) {
     say(error.message, true);

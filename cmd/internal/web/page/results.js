@@ -2,20 +2,22 @@ import { ask } from "./api.js";
 import { desk } from "./desk.js";
 import { byId, element, say } from "./dom.js";
 
-async function copy(latex) {
+async function copy(formula, done = "Copied as LaTeX") {
   try {
-    await navigator.clipboard.writeText(latex);
-    say("Copied as LaTeX");
+    await navigator.clipboard.writeText(formula);
+    say(done);
   } catch {
-    prompt("Copy this LaTeX:", latex);
+    prompt("Copy this:", formula);
   }
 }
 
 function addCopyButtons(display) {
   const button = element("button", { className: "copy", onclick: () => copy(display.dataset.latex) }, "Copy LaTeX");
+  // Word turns MathML that is pasted as text into an equation of its own.
+  const forWord = element("button", { className: "copy", onclick: () => copy(display.dataset.mathml, "Copied; paste it into Word") }, "Copy for Word");
   const holder = element("div", { className: "formula" });
   display.replaceWith(holder);
-  holder.append(display, button);
+  holder.append(display, element("div", { className: "copies" }, button, forWord));
 }
 
 // The server has escaped the model's text in the HTML.
