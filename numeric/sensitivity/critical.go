@@ -19,6 +19,7 @@ const (
 	decades = 12 // searched on each side of a parameter's value
 	// maxSearched bounds parameters times compartments, for a search without a formula that nobody asked for.
 	maxSearched = 400
+	onTheLevel  = 1e-13 // an excess whose sign may be rounding
 )
 
 func (a *analysis) findCritical(parameters []int) {
@@ -39,9 +40,20 @@ func (a *analysis) findCritical(parameters []int) {
 	r0, perDecade := a.quickR0(parameters)
 	for _, j := range parameters {
 		values := slices.Clone(a.values)
-		c := Critical{Parameter: j, Crossings: a.crossings(j, perDecade, func(value float64) float64 {
+		excess := func(value float64) float64 {
 			values[j] = value
 			return r0(values) - 1
+		}
+		low, high := a.Model.Parameters[j].Range.Bounds()
+		grid := searchGrid(a.values[j], low, high, decades, perDecade)
+		levels := make([]float64, len(grid))
+		for i, value := range grid {
+			levels[i] = excess(value)
+		}
+		// Another disease-free state may take over far from the model's numbers, so the model itself confirms each root.
+		c := Critical{Parameter: j, Crossings: crossings(grid, levels, excess, func(value float64) bool {
+			r0, err := numeric.R0(a.ctx, steady.WithValue(a.Model, j, value))
+			return err == nil && math.Abs(r0.Value-1) < 1e-7
 		})}
 		if len(c.Crossings) == 1 && a.Formula != nil {
 			c.Formula = a.solveForOne(j, c.Crossings[0].Value)
@@ -78,17 +90,12 @@ func (a *analysis) quickR0(parameters []int) (r0 func(values []float64) float64,
 	}, 1
 }
 
-// crossings brackets the roots of excess, which is R0 - 1, on a grid. Each is confirmed from the
-// model itself, since another disease-free state may take over far from the model's numbers.
-func (a *analysis) crossings(parameter, perDecade int, excess func(float64) float64) (found []Crossing) {
-	confirmed := func(value float64) bool {
-		r0, err := numeric.R0(a.ctx, steady.WithValue(a.Model, parameter, value))
-		return err == nil && math.Abs(r0.Value-1) < 1e-7
-	}
+// crossings finds the roots of excess between the points of a grid, where it has the given levels.
+func crossings(grid, levels []float64, excess func(float64) float64, confirmed func(float64) bool) (found []Crossing) {
 	last, before := math.NaN(), math.NaN()
-	for _, value := range a.searchGrid(parameter, perDecade) {
-		now := excess(value)
-		if math.IsNaN(now) || math.Abs(now) < 1e-13 {
+	for i, value := range grid {
+		now := levels[i]
+		if math.IsNaN(now) || math.Abs(now) < onTheLevel {
 			continue
 		}
 		if now*before < 0 {
@@ -103,9 +110,8 @@ func (a *analysis) crossings(parameter, perDecade int, excess func(float64) floa
 }
 
 // searchGrid spreads over a parameter's range: by ratios from its value, and evenly if the range is finite.
-func (a *analysis) searchGrid(parameter, perDecade int) []float64 {
-	low, high := a.Model.Parameters[parameter].Range.Bounds()
-	scale, grid := math.Abs(a.values[parameter]), []float64{low, high}
+func searchGrid(value, low, high float64, decades, perDecade int) []float64 {
+	scale, grid := math.Abs(value), []float64{low, high}
 	if scale == 0 {
 		scale = 1
 	}

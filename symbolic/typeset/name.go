@@ -25,13 +25,16 @@ func (t *Typesetter) Name(name string) Name {
 	if known, ok := t.names[name]; ok {
 		return known
 	}
+	if stem := strings.TrimRight(name, marks+"'0"); strings.Contains(name, `"`) && t.names[stem] == (Name{}) && quotedLabel.MatchString(name) {
+		return splitAroundLabels(name, t.Name)
+	}
 	if strings.HasPrefix(name, `\`) {
 		symbol, index, _ := strings.Cut(name, "[")
 		split := readSymbol(symbol)
 		split.Sub = joinScripts(split.Sub, indexMarks.Replace(index))
 		return split
 	}
-	if stem, sup, ok := strings.Cut(name, "^"); ok && stem != "" {
+	if stem, sup, ok := strings.Cut(name, "^"); ok && stem != "" && !strings.Contains(sup, `"`) {
 		return t.Name(stem).raised(greekWords(strings.ReplaceAll(sup, "'", "′")))
 	}
 	if stem := strings.TrimRight(name, marks+"'"); stem != name && stem != "" {
@@ -89,6 +92,9 @@ func scriptPieces(script string) (pieces []string) {
 }
 
 func splitName(name string) Name {
+	if quotedLabel.MatchString(name) {
+		return splitAroundLabels(name, splitName)
+	}
 	if stem, rest, ok := strings.Cut(name, "["); ok && stem != "" {
 		indices, after, _ := strings.Cut(rest, "]")
 		split := splitName(stem)

@@ -15,6 +15,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/sensitivity"
 	"github.com/epi-lang/epi/numeric/sweep"
 )
 
@@ -45,6 +46,7 @@ type Request struct {
 	Model   *dsl.Model
 	Design  *design.Design
 	Results []Result
+	Solve   *Solve    // may be nil
 	Where   *dsl.Expr // nil to keep every row
 	Options sweep.Options
 	Threads int // 0 for one a core
@@ -55,9 +57,11 @@ type Job struct {
 	Request
 	Columns []Column // the design's fields, then the results
 
-	evaluator *sweep.Evaluator
-	filter    *sweep.Filter
-	computed  int // the evaluator's columns that are results; the rest are the filter's
+	evaluator   *sweep.Evaluator
+	filter      *sweep.Filter
+	computed    int // the evaluator's columns that are results; the rest are the filter's
+	solver      *sensitivity.Aim
+	targetInput int // the input that is the R0 to solve for, or -1
 }
 
 // Compile derives what the sweep needs.
@@ -69,6 +73,9 @@ func Compile(ctx context.Context, request Request) (job *Job, err error) {
 	var targets, formulas []*dsl.Expr
 	for _, field := range job.Design.Fields {
 		targets = append(targets, field.Targets...)
+	}
+	if targets, err = job.aim(ctx, targets); err != nil {
+		return nil, err
 	}
 	for _, result := range job.Results {
 		if result.Formula != nil {

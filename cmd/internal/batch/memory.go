@@ -29,11 +29,11 @@ func (j *Job) Evaluate(ctx context.Context, fields [][]float64, progress func(ro
 					faults[thread] = fmt.Errorf("internal error: %v", cause)
 				}
 			}()
-			worker, block := j.evaluator.Worker(), sweep.Block{}
+			evaluate, block := j.newEvaluator(), sweep.Block{}
 			for b := thread; b < blocks; b += threads {
 				from := b * blockRows
 				j.bind(&block, fields, from, min(blockRows, rows-from))
-				if faults[thread] = worker.Evaluate(ctx, &block); faults[thread] != nil {
+				if faults[thread] = evaluate(ctx, &block); faults[thread] != nil {
 					return
 				}
 				for c := range outputs {

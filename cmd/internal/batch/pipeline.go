@@ -109,12 +109,12 @@ func (p *pipeline) serve(ctx context.Context) {
 
 // worker turns inputs into text.
 type worker struct {
-	job       *Job
-	evaluator *sweep.Worker
-	block     sweep.Block
-	keep      []bool
-	reasons   []string
-	encoder   encoder
+	job      *Job
+	evaluate func(context.Context, *sweep.Block) error
+	block    sweep.Block
+	keep     []bool
+	reasons  []string
+	encoder  encoder
 }
 
 func (w *worker) process(ctx context.Context, p *piece) (err error) {
@@ -124,15 +124,15 @@ func (w *worker) process(ctx context.Context, p *piece) (err error) {
 		}
 	}()
 	job, chunk := w.job, &p.chunk
-	if w.evaluator == nil {
-		w.evaluator, w.encoder = job.evaluator.Worker(), newEncoder(job.Columns, len(job.Design.Fields))
+	if w.evaluate == nil {
+		w.evaluate, w.encoder = job.newEvaluator(), newEncoder(job.Columns, len(job.Design.Fields))
 	}
 	job.Design.Fill(chunk)
 	job.bind(&w.block, chunk.Numbers, 0, chunk.Rows)
 	for j := range job.Design.Fields {
 		w.encoder[j].numbers, w.encoder[j].texts = chunk.Numbers[j], chunk.Labels[j]
 	}
-	if err := w.evaluator.Evaluate(ctx, &w.block); err != nil {
+	if err := w.evaluate(ctx, &w.block); err != nil {
 		return err
 	}
 	p.tally = w.countFailures(chunk)

@@ -20,20 +20,27 @@ const unusedParameter = "W102"
 
 // modelOptions are the flags that choose a model's numbers.
 type modelOptions struct {
-	app      *app
-	scenario string
-	sets     []string
-	varied   []string // other texts that name what the command will change
-	assigned []dsl.Assignment
+	app         *app
+	cmd         *cobra.Command
+	values      []string
+	solve       string
+	eachRow     bool             // the command solves for each of its rows itself
+	calibration []dsl.Assignment // what --solve found
+	scenario    string
+	sets        []string
+	varied      []string // other texts that name what the command will change
+	assigned    []dsl.Assignment
 }
 
-// modelFlags makes a command take one MODEL, with --scenario and --set.
+// modelFlags makes a command take one MODEL, with the flags that choose its numbers.
 func (a *app) modelFlags(cmd *cobra.Command) *modelOptions {
-	options := &modelOptions{app: a}
+	options := &modelOptions{app: a, cmd: cmd}
 	cmd.Args = oneModel
 	cmd.ValidArgsFunction = completeModel
 	cmd.Flags().StringVar(&options.scenario, "scenario", "", "use the numbers of the scenario with this `NAME`")
 	cmd.Flags().StringArrayVar(&options.sets, "set", nil, "change parameters or initial `VALUES`, as in beta=0.3,S=10")
+	cmd.Flags().StringArrayVar(&options.values, "values", nil, "take values from this table of parameters, a CSV or xlsx `FILE`")
+	cmd.Flags().StringVar(&options.solve, "solve", "", "set a `PARAMETER` so that R0 has a given size, as in beta:R0=2.5")
 	// These fail only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc("scenario", completeFromModel(scenarioNames, 0))
 	_ = cmd.RegisterFlagCompletionFunc("set", completeFromModel(settableNames, cobra.ShellCompDirectiveNoSpace))
@@ -54,14 +61,19 @@ func oneModel(cmd *cobra.Command, args []string) error {
 
 // load reads a model, shows its warnings, and applies the flags.
 func (o *modelOptions) load(name string) (*dsl.Model, error) {
-	m, err := o.app.readModel(name, slices.Concat(o.sets, o.varied)...)
+	m, err := o.read(name)
 	if err != nil {
 		return nil, err
 	}
 	return o.apply(m)
 }
 
-// apply is m with the scenario, and then each --set.
+// read is the model as its file and --values have it.
+func (o *modelOptions) read(name string) (*dsl.Model, error) {
+	return o.app.readModel(name, parser.Options{Keep: slices.Concat(o.sets, o.varied), Values: o.values})
+}
+
+// apply is m with the scenario, then each --set, and then --solve.
 func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 	if o.scenario != "" {
 		chosen, ok := m.InScenario(o.scenario)
@@ -80,7 +92,11 @@ func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 		}
 		m, o.assigned = m.With(changes...), append(o.assigned, changes...)
 	}
-	if len(o.sets) > 0 {
+	m, err := o.solved(m)
+	if err != nil {
+		return nil, err
+	}
+	if len(o.sets) > 0 || o.calibration != nil {
 		for _, assumption := range m.Unmet() {
 			o.app.warnOf(prose.New("view.assumptions.unmet", prose.Math(assumption)))
 		}
@@ -88,12 +104,13 @@ func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 	return m, nil
 }
 
-// others are the named scenarios, but for the chosen one, each with --set.
+// others are the named scenarios, but for the chosen one, each with --set. They start
+// from what --solve found, and are not solved again, which would undo their effect.
 func (o *modelOptions) others(written *dsl.Model, names []string) (others []*dsl.Model, err error) {
 	for _, name := range names {
 		other := *o
-		other.scenario = name
-		if scenario, err := other.apply(written); err != nil {
+		other.scenario, other.solve = name, ""
+		if scenario, err := other.apply(written.With(o.calibration...)); err != nil {
 			return nil, err
 		} else if name != o.scenario {
 			others = append(others, scenario)
@@ -112,14 +129,13 @@ func (o *modelOptions) warnOverridden(varied []*dsl.Expr) {
 	}
 }
 
-// readModel is the model as its file has it. A zero in a data matrix stays a
-// parameter only if one of the texts in keep names it.
-func (a *app) readModel(name string, keep ...string) (*dsl.Model, error) {
+// readModel reads a model, and shows its warnings.
+func (a *app) readModel(name string, options parser.Options) (*dsl.Model, error) {
 	file, source, err := a.readModelSource(name)
 	if err != nil {
 		return nil, err
 	}
-	m, diagnostics := parser.Options{Keep: keep}.Parse(file, source)
+	m, diagnostics := options.Parse(file, source)
 	if diagnostics.HasErrors() {
 		return nil, diagnostics
 	}
@@ -172,7 +188,7 @@ func completeModel(_ *cobra.Command, args []string, typed string) ([]string, cob
 func completeFromModel(names func(*dsl.Model) []string, directive cobra.ShellCompDirective) cobra.CompletionFunc {
 	return func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 		if len(args) > 0 && args[0] != "-" {
-			if m, err := (&app{stderr: io.Discard}).readModel(args[0]); err == nil {
+			if m, err := (&app{stderr: io.Discard}).readModel(args[0], parser.Options{}); err == nil {
 				return names(m), cobra.ShellCompDirectiveNoFileComp | directive
 			}
 		}

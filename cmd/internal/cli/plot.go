@@ -71,7 +71,7 @@ starting points in the plane of two compartments, with nullclines and equilibria
 		if err := out.checkPicture(); err != nil {
 			return err
 		}
-		written, err := a.readModel(args[0], r.model.sets...)
+		written, err := r.model.read(args[0])
 		if err != nil {
 			return err
 		}

@@ -50,7 +50,7 @@ says only what was established. Its sections are:
 		if flags.Changed("sections") && len(options.Sections) == 0 {
 			return errors.New("--sections names no section")
 		}
-		written, err := a.readModel(args[0], model.sets...)
+		written, err := model.read(args[0])
 		if err != nil {
 			return err
 		}

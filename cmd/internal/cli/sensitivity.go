@@ -22,6 +22,7 @@ type sensitivityRun struct {
 	critical, levels []string
 	method           string
 	spread           float64
+	spreadGiven      bool
 }
 
 func sensitivityCommand(a *app) *cobra.Command {
@@ -34,7 +35,8 @@ and the value of each parameter at which R0 = 1.
 
 With --vary, --method, --samples or --columns, sample the parameters instead and give
 PRCC and Sobol indices of any column of a sweep (see "epi sweep --help"). Without
---vary, every parameter is sampled within --spread of its value.`,
+--vary, every parameter is sampled over the range that its table of values gives, or
+else within --spread of its value.`,
 		Example: `  epi sensitivity sveit
   epi sensitivity sveit --critical p --plot tornado.pdf
   epi sensitivity sveit --method prcc
@@ -50,6 +52,7 @@ PRCC and Sobol indices of any column of a sweep (see "epi sweep --help"). Withou
 	flags.Lookup("samples").Usage += fmt.Sprintf(" (default %d)", defaultSamples)
 	var sampled bool
 	t.prepare = func() error {
+		s.spreadGiven = flags.Changed("spread")
 		sampled = slices.ContainsFunc([]string{"vary", "method", "samples", "columns", "spread", "until", "seed", "rtol", "atol"}, flags.Changed)
 		if t.model.varied = slices.Concat(s.rows.Vary, s.critical); sampled && (s.critical != nil || s.levels != nil) {
 			return errors.New("--critical and --levels are about the model's own numbers, so they cannot go with sampling")

@@ -31,7 +31,7 @@ func (s *sensitivityRun) global(ctx context.Context, study *topic.Study) (topic.
 
 func (s *sensitivityRun) compileStudy(ctx context.Context, m *dsl.Model) (*batch.Job, error) {
 	if s.rows.Vary == nil {
-		s.rows.Vary = spreadAround(m, s.spread)
+		s.rows.Vary = spreadAround(m, s.spread, !s.spreadGiven)
 	}
 	if s.rows.columns == nil {
 		s.rows.columns = []string{batch.NameOfR0(m)}
@@ -64,10 +64,15 @@ func (s *sensitivityRun) compileStudy(ctx context.Context, m *dsl.Model) (*batch
 }
 
 // spreadAround is a range for each parameter that is not zero, within what is admissible.
-func spreadAround(m *dsl.Model, spread float64) (vary []string) {
+// If tabled, a range from a table of parameters goes before the spread.
+func spreadAround(m *dsl.Model, spread float64, tabled bool) (vary []string) {
 	for j, value := range m.Values() {
 		least, most := m.Parameters[j].Range.Bounds()
-		if low, high := max(value-spread*math.Abs(value), least), min(value+spread*math.Abs(value), most); low < high {
+		low, high := value-spread*math.Abs(value), value+spread*math.Abs(value)
+		if likely := m.Parameters[j].Likely; likely.Declared && tabled {
+			low, high = likely.Bounds()
+		}
+		if low, high = max(low, least), min(high, most); low < high {
 			vary = append(vary, fmt.Sprintf("%s=%.12g:%.12g", m.Parameters[j].Name, low, high))
 		}
 	}

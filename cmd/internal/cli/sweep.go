@@ -49,6 +49,9 @@ func sweepCommand(a *app) *cobra.Command {
   normal(0.3,0.05)   with --samples N, a distribution: uniform, loguniform,
                      normal, lognormal, triangular, beta or gamma
 
+With --solve beta:R0=2.5, beta is solved for in each row. With --solve beta, the
+rows give the R0: --vary R0=1:3:50, or a column R0 of the table.
+
 --columns takes these, and any formula of them and the parameters:
   R0, dfe.X, dfe.stable, dfe.eigenvalue
   endemic.count, endemic.X, endemic.stable, endemic.eigenvalue
@@ -173,13 +176,19 @@ func (s *sweepRun) draw(ctx context.Context, job *batch.Job, streamed []byte) er
 }
 
 func (s *sweepRun) request(ctx context.Context, model string) (request batch.Request, err error) {
+	s.model.eachRow = true
 	m, err := s.model.load(model)
+	if err != nil {
+		return request, err
+	}
+	m, solve, err := s.model.rowSolve(m)
 	if err != nil {
 		return request, err
 	}
 	if request, err = s.rows.request(m); err != nil {
 		return request, err
 	}
+	request.Solve = solve
 	if strings.TrimSpace(s.where) != "" {
 		if request.Where, err = parser.Expression(m, s.where); err != nil {
 			return request, fmt.Errorf("--where: %w", err)
@@ -213,6 +222,9 @@ func (s *sweepRun) identity(job *batch.Job) batch.Identity {
 	}
 	for _, flag := range []string{"samples", "sampler", "seed", "where", "until", "rtol", "atol"} {
 		id["--"+flag] = s.cmd.Flag(flag).Value.String()
+	}
+	if job.Solve != nil {
+		id["--solve"] = fmt.Sprint(job.Solve.Unknown, job.Solve.Target)
 	}
 	id.Describe(job.Model)
 	return id

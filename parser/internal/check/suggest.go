@@ -89,6 +89,11 @@ func (c *checker) unknownTarget(n *syntax.Node, wanted string, kinds []*syntax.K
 	if c.doubtful[n.Text] || c.log.Full() {
 		return
 	}
+	if n.Text == "R0" && wanted == aSettable {
+		c.log.Add(diag.WrongKind, n.At, "R0 is computed from the model, so it cannot be set").
+			Note("to reach it by one parameter, use a flag such as --solve beta:R0=2.5")
+		return
+	}
 	names, typed := c.names(kinds...), c.log.Text(n.At)
 	near := diag.Nearest(n.Text, names)
 	if bare := strings.TrimRight(n.Text, "_0"); slices.Contains(names, bare) {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,7 +38,7 @@ func (a *Axis) Sampled() bool { return a.Quantile != nil }
 
 // ParseAxis reads NAME=LOW:HIGH[:COUNT][:log], NAME=A,B,C or NAME=DISTRIBUTION(...).
 func ParseAxis(m *dsl.Model, text string) (*Axis, error) {
-	name, values, found := strings.Cut(text, "=")
+	name, values, found := cutName(text)
 	a := &Axis{Text: strings.TrimSpace(values)}
 	err := errors.New("write NAME=LOW:HIGH:COUNT, as in beta=0.1:0.5:50")
 	if found && a.Text != "" {
@@ -53,7 +54,7 @@ func ParseAxis(m *dsl.Model, text string) (*Axis, error) {
 
 // ParseRange reads NAME=LOW:HIGH[:log] for one parameter or initial value.
 func ParseRange(m *dsl.Model, text string) (*Axis, error) {
-	name, values, _ := strings.Cut(text, "=")
+	name, values, _ := cutName(text)
 	a, parts := &Axis{Text: values}, strings.Split(values, ":")
 	err := errors.New("write NAME=LOW:HIGH, as in beta=0.1:0.5")
 	if len(parts) == 2 || len(parts) == 3 && slices.Contains(parts, "log") {
@@ -220,7 +221,7 @@ func constants(m *dsl.Model, texts []string) ([]float64, error) {
 func Split(list string) []string {
 	var items []string
 	depth, from := 0, 0
-	for i, r := range list {
+	for i, r := range withoutLabels(list) {
 		switch {
 		case r == '(' || r == '[':
 			depth++
@@ -231,4 +232,18 @@ func Split(list string) []string {
 		}
 	}
 	return append(items, strings.TrimSpace(list[from:]))
+}
+
+var quotedLabel = regexp.MustCompile(`"[^"]*"`)
+
+// withoutLabels blanks the texts in quotes, and keeps every other byte in its place.
+func withoutLabels(text string) string {
+	return quotedLabel.ReplaceAllStringFunc(text, func(label string) string { return strings.Repeat(" ", len(label)) })
+}
+
+func cutName(text string) (name, values string, found bool) {
+	if at := strings.Index(withoutLabels(text), "="); at >= 0 {
+		return text[:at], text[at+1:], true
+	}
+	return text, "", false
 }

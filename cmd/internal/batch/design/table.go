@@ -57,7 +57,8 @@ func (t *Table) open(input io.Reader) error {
 	if t.name == "-" {
 		t.name = "<stdin>"
 	} else {
-		file, err := os.Open(t.name)
+		path, _ := table.SplitSheet(t.name)
+		file, err := os.Open(path)
 		if err != nil {
 			return fmt.Errorf("cannot read the table %s: %w", t.name, errors.Unwrap(err))
 		}

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
@@ -12,7 +13,8 @@ import (
 // compartments with their initial values follow.
 func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	parameters := doc.Table{Header: []prose.Note{
-		prose.New("view.column.parameter"), prose.New("view.column.value"), prose.New("view.column.range"), prose.New("view.column.meaning"),
+		prose.New("view.column.parameter"), prose.New("view.column.value"), prose.New("view.column.estimates"), prose.New("view.column.unit"),
+		prose.New("view.column.range"), prose.New("view.column.meaning"), prose.New("view.column.source"),
 	}}
 	families := familyRows{}
 	var matrices []doc.Block
@@ -27,9 +29,12 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	for i, p := range m.Parameters {
 		family, _ := dsl.SplitElement(p.Name)
 		families.crowded = len(m.Parameters) > mostRows || folded[family]
-		row := []prose.Note{doc.Math(m.Parameter(i)), valueCell(p.Value), {}, doc.Words(p.Description)}
+		row := []prose.Note{doc.Math(m.Parameter(i)), valueCell(p.Value), {}, doc.Words(p.Unit), {}, doc.Words(p.Description), doc.Words(p.Source)}
+		if low, high := p.Likely.Bounds(); p.Likely.Declared {
+			row[2] = doc.Words(fmt.Sprintf("%.4g–%.4g", low, high))
+		}
 		if p.Range.Declared {
-			row[2] = doc.Words(rangeText(p.Range))
+			row[4] = doc.Words(rangeText(p.Range))
 		}
 		parameters.Rows = families.add(parameters.Rows, p.Name, row)
 	}
@@ -62,9 +67,9 @@ func matrixTable(m *dsl.Model, family dsl.Family) []doc.Block {
 	if max(len(rows), len(columns)) > longestSide {
 		return nil
 	}
-	table := doc.Table{Header: append([]prose.Note{{}}, each(columns, doc.Words)...)}
+	table := doc.Table{Header: append([]prose.Note{{}}, each(each(columns, dsl.LabelText), doc.Words)...)}
 	for _, row := range rows {
-		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(row)}, each(columns, func(column string) prose.Note {
+		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(dsl.LabelText(row))}, each(columns, func(column string) prose.Note {
 			switch element := m.Lookup(dsl.ElementName(family.Name, row, column)); {
 			case element == nil: // a zero of a sparse matrix
 				return doc.Math(dsl.Int(0))
