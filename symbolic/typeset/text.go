@@ -88,7 +88,7 @@ func writeText(row []box) string {
 				out.WriteString(" " + b.text + " ")
 			}
 		case comma:
-			out.WriteString(", ")
+			out.WriteString(b.text + " ")
 		case raised:
 			exponent := writeText(b.parts[0])
 			if sup, ok := small(exponent, superscripts); ok {

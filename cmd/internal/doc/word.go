@@ -160,7 +160,7 @@ func (r *wordRenderer) caption(style string, at place, caption prose.Note) strin
 
 func (r *wordRenderer) table(t Table) string {
 	ems, _, _ := r.columnWidths(t)
-	scale := min(wordEm, wordLine/(sum(ems)+1.2*float64(len(ems))))
+	scale := min(1.15*wordEm, wordLine/(sum(ems)+1.2*float64(len(ems))))
 	widths := make([]int, len(ems))
 	for j, width := range ems {
 		widths[j] = int(scale * (width + 1.2))
