@@ -11,6 +11,8 @@ type Network struct {
 	Reactions []Reaction
 	// Populations are the groups of compartments that exchange individuals, in order.
 	Populations [][]int
+	// Tallies are the compartments that only keep count, of cases or of deaths, and need not come to rest.
+	Tallies []int
 }
 
 // Reaction is one kind of event.
@@ -28,7 +30,8 @@ type Change struct{ Compartment, By int }
 // symbolic.System.Network does.
 func (m *Model) Network() *Network {
 	flows := m.Transfers()
-	return &Network{Flows: flows, Reactions: m.reactions(flows), Populations: populations(len(m.Compartments), flows)}
+	groups := populations(len(m.Compartments), flows)
+	return &Network{Flows: flows, Reactions: m.reactions(flows), Populations: groups, Tallies: m.tallies(flows, groups)}
 }
 
 func (f Flow) isTransfer() bool { return f.From != Outside && f.To != Outside }

@@ -27,19 +27,20 @@ func (m *Model) Transfers() []Flow {
 		return slices.Clip(m.Flows)
 	}
 	r.feeds = m.used(m.Rates()...)
-	open := r.pairEqual(pointers(written))
-	open = slices.DeleteFunc(open, r.takeBirth)
+	open := r.pairEqual(pointers(written), r.isAwaited)
+	open = r.pairSpare(slices.DeleteFunc(open, r.takeBirth))
 	var pieces []term
 	for _, t := range open {
 		like := *t
 		like.whole = t
 		pieces = appendPieces(pieces, r.split(t.rate, true), like)
 	}
-	open = r.pairEqual(pointers(pieces))
+	open = r.pairSpare(r.pairEqual(pointers(pieces), r.isAwaited))
 	for _, group := range r.related(open) {
-		r.shareOut(group)
+		r.shareOutAmongSome(group)
 	}
-	r.pairFractions(open)
+	r.pairFractions(open, r.isAwaited)
+	r.pairFractions(r.pairEqual(open, anyGain), anyGain)
 	r.leaveOutside(pieces)
 	slices.SortStableFunc(r.flows, func(a, b Flow) int { return cmp.Compare(rank(a), rank(b)) })
 	return slices.Concat(m.Flows, r.flows)
@@ -85,27 +86,42 @@ func unused(terms []*term) []*term {
 	return slices.DeleteFunc(slices.Clone(terms), func(t *term) bool { return t.used })
 }
 
-// pairEqual joins each gain to an equal loss, and returns the terms left over.
-// A compartment that only counts cases takes a loss last.
-func (r *reader) pairEqual(terms []*term) []*term {
+// isAwaited holds for a gain of a compartment that does more than count.
+func (r *reader) isAwaited(gain *term) bool { return gain.marked || r.feeds[gain.compartment] }
+
+func anyGain(*term) bool { return true }
+
+// pairSpare lets a compartment that only counts take a loss in which no other may yet have a share.
+func (r *reader) pairSpare(terms []*term) []*term {
+	var awaited []*Expr
+	for _, t := range terms {
+		if !t.loss && r.isAwaited(t) {
+			awaited = append(awaited, t.rate)
+		}
+	}
+	wanted := r.model.used(awaited...)
+	r.pairEqual(slices.DeleteFunc(slices.Clone(terms), func(t *term) bool { return t.loss && wanted[t.compartment] }), anyGain)
+	return unused(terms)
+}
+
+// pairEqual joins the chosen gains to equal losses, and returns the terms left over.
+func (r *reader) pairEqual(terms []*term, takes func(gain *term) bool) []*term {
 	losses := map[fingerprint][]*term{}
 	for _, t := range terms {
-		if key := r.of(t.rate).print; t.loss {
+		if key := r.of(t.rate).print; t.loss && !t.used {
 			losses[key] = append(losses[key], t)
 		}
 	}
-	for _, counters := range []bool{false, true} {
-		for _, gain := range terms {
-			if gain.loss || gain.used || !counters && !gain.marked && !r.feeds[gain.compartment] {
-				continue
-			}
-			key := r.of(gain.rate).print
-			queue := losses[key]
-			if i := slices.IndexFunc(queue[:min(len(queue), mostPieces)], func(t *term) bool { return t.compartment != gain.compartment }); i >= 0 {
-				queue[0], queue[i] = queue[i], queue[0]
-				r.add(queue[0].compartment, gain.compartment, gain.rate, gain.marked)
-				gain.used, queue[0].used, losses[key] = true, true, queue[1:]
-			}
+	for _, gain := range terms {
+		if gain.loss || gain.used || !takes(gain) {
+			continue
+		}
+		key := r.of(gain.rate).print
+		queue := losses[key]
+		if i := slices.IndexFunc(queue[:min(len(queue), mostPieces)], func(t *term) bool { return t.compartment != gain.compartment }); i >= 0 {
+			queue[0], queue[i] = queue[i], queue[0]
+			r.add(queue[0].compartment, gain.compartment, gain.rate, gain.marked)
+			gain.used, queue[0].used, losses[key] = true, true, queue[1:]
 		}
 	}
 	return unused(terms)
@@ -150,99 +166,8 @@ func factors(list []*Expr, e *Expr) []*Expr {
 	return append(list, e)
 }
 
-// related groups the terms that are linked by monomials in common.
-func (r *reader) related(terms []*term) [][]*term {
-	holders := map[fingerprint][]*term{}
-	for _, t := range terms {
-		for _, m := range r.expand(t.rate) {
-			holders[m.key] = append(holders[m.key], t)
-		}
-	}
-	var groups [][]*term
-	seen := map[*term]bool{}
-	for _, first := range terms {
-		if seen[first] {
-			continue
-		}
-		group := []*term{first}
-		seen[first] = true
-		for i := 0; i < len(group); i++ {
-			for _, m := range r.expand(group[i].rate) {
-				for _, t := range holders[m.key] {
-					if !seen[t] {
-						seen[t], group = true, append(group, t)
-					}
-				}
-				delete(holders, m.key)
-			}
-		}
-		groups = append(groups, group)
-	}
-	return groups
-}
-
-// shareOut explains a group as one compartment's loss that others share, or as
-// one compartment's gain that others supply.
-func (r *reader) shareOut(group []*term) {
-	for _, hubLoses := range []bool{true, false} {
-		hub := slices.IndexFunc(group, func(t *term) bool { return t.loss == hubLoses })
-		if hub < 0 {
-			return
-		}
-		centre := group[hub]
-		if slices.ContainsFunc(group, func(t *term) bool { return (t.loss == hubLoses) != (t.compartment == centre.compartment) }) ||
-			!hubLoses && slices.ContainsFunc(group, func(t *term) bool { return !t.loss && t.marked != centre.marked }) ||
-			!slices.ContainsFunc(group, func(t *term) bool { return t.loss != hubLoses }) {
-			continue
-		}
-		rest, ok := r.remainder(group, hubLoses)
-		if !ok {
-			continue
-		}
-		for _, t := range group {
-			if t.used = true; t.loss != hubLoses && hubLoses {
-				r.add(centre.compartment, t.compartment, t.rate, t.marked)
-			} else if t.loss != hubLoses {
-				r.add(t.compartment, centre.compartment, t.rate, centre.marked)
-			}
-		}
-		if !rest.IsInt(0) && hubLoses {
-			r.add(centre.compartment, Outside, rest, false)
-		} else if !rest.IsInt(0) {
-			r.add(Outside, centre.compartment, rest, centre.marked)
-		}
-		return
-	}
-}
-
-// remainder is what the hub's terms have beyond the others, if that is plainly not negative.
-func (r *reader) remainder(group []*term, hubLoses bool) (*Expr, bool) {
-	var net []monomial
-	places := map[fingerprint]int{}
-	for _, t := range group {
-		for _, m := range r.expand(t.rate) {
-			if _, seen := places[m.key]; !seen {
-				places[m.key], net = len(net), append(net, monomial{new(big.Rat), m.product, m.key})
-			}
-			if sum := net[places[m.key]].coefficient; t.loss == hubLoses {
-				sum.Add(sum, m.coefficient)
-			} else {
-				sum.Sub(sum, m.coefficient)
-			}
-		}
-	}
-	rest := Int(0)
-	for _, m := range net {
-		if m.coefficient.Sign() < 0 {
-			return nil, false
-		}
-		rest = Add(rest, Mul(Number(m.coefficient), m.product))
-	}
-	return rest, true
-}
-
 // pairFractions joins p*gamma*I to gamma*I where p's range lies within [0, 1].
-func (r *reader) pairFractions(terms []*term) {
+func (r *reader) pairFractions(terms []*term, takes func(gain *term) bool) {
 	losses := map[fingerprint]*term{}
 	for _, t := range unused(terms) {
 		if t.loss {
@@ -251,7 +176,7 @@ func (r *reader) pairFractions(terms []*term) {
 	}
 	for _, gain := range unused(terms) {
 		for _, p := range factors(nil, gain.rate) {
-			if gain.loss || gain.used || p.Op != OpParameter || !r.model.Parameters[p.Index].Range.isFraction() {
+			if gain.loss || gain.used || !takes(gain) || p.Op != OpParameter || !r.model.Parameters[p.Index].Range.isFraction() {
 				continue
 			}
 			loss := losses[r.of(gain.rate).print.times(r.of(p).print.inverse())]

@@ -20,6 +20,15 @@ func Analyze(ctx context.Context, m *dsl.Model) (*Analysis, error) { return anal
 func AnalyzeR0(ctx context.Context, m *dsl.Model) (*Analysis, error) { return analyze(ctx, m, false) }
 
 func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
+	core := embed(m)
+	a, err := analyzeCore(ctx, core.Model, whole)
+	if err == nil {
+		core.analysis(a, symbolic.Derive(ctx, m))
+	}
+	return a, err
+}
+
+func analyzeCore(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
 	solver := newSolver(ctx, m)
 	numbers, err := solver.numbers(whole)
 	if err != nil {
@@ -37,6 +46,7 @@ func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
 	a.Equations, a.Conserved = system.Equations(), system.Conserved()
 	if !system.DependsOnTime() {
 		a.Split, err = system.Split()
+		_, a.Implicit = system.Explicit()
 		a.warn(err)
 	}
 	if noFormulas == nil && a.Split != nil {

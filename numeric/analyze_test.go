@@ -176,17 +176,17 @@ func TestAFormIsGivenWhereTheQuadraticTurnsLinear(t *testing.T) {
 func TestWhatHasNoAnswerIsExplained(t *testing.T) {
 	const sir = "compartments S, I\nparam b = 0.3, g = 0.1\ninit S = 1\n"
 	for key, model := range map[string]string{
-		"dfe.leak":               "imported-cases",
-		"dfe.none":               "growing",
-		"equilibria.accumulates": "death-tally",
-		"equilibria.singular":    "logistic-standard",
-		"equilibria.searched":    "media-effect",
-		"r0.singular":            sir + "S => I : b*S*I\n",
-		"r0.growsAlone":          sir + "S => I : b*S*I\n-> I : g*I\n",
-		"split.none":             sir + "S' = -b*S\nI' = -g*I\n",
-		"time.dependent":         sir + "S => I : b*(2 + sin(t))*S*I\nI -> S : g*I\n",
-		"events.ignored":         sir + "S => I : b*S*I\nI -> S : g*I\nat t = 1: b = 0.2\n",
-		"values.missing":         "compartments S, I\nparam b, g\nS => I : b*S*I\nI -> S : g*I\ninit S = 1\n",
+		"dfe.leak":            "imported-cases",
+		"dfe.none":            "growing",
+		"core.tallies":        "death-tally",
+		"equilibria.singular": "logistic-standard",
+		"equilibria.searched": "media-effect",
+		"r0.singular":         sir + "S => I : b*S*I\n",
+		"r0.growsAlone":       sir + "S => I : b*S*I\n-> I : g*I\n",
+		"split.none":          sir + "S' = -b*S\nI' = -g*I\n",
+		"time.dependent":      sir + "S => I : b*(2 + sin(t))*S*I\nI -> S : g*I\n",
+		"events.ignored":      sir + "S => I : b*S*I\nI -> S : g*I\nat t = 1: b = 0.2\n",
+		"values.missing":      "compartments S, I\nparam b, g\nS => I : b*S*I\nI -> S : g*I\ninit S = 1\n",
 	} {
 		if a := analysisOf(t, model, ""); !warned(a, key) {
 			t.Errorf("no %s among %v", key, a.Warnings)

@@ -43,19 +43,22 @@ type CheckOptions struct {
 // Check judges the model's claims, in order. The error is for a wrong dfe line
 // or a cancelled context.
 func Check(ctx context.Context, m *dsl.Model, options CheckOptions) ([]Judgement, error) {
-	j := &judge{ctx: ctx, model: m, effort: max(options.Effort, 1), system: symbolic.Derive(ctx, m), sites: map[string]*site{}}
-	j.prover = sync.OnceValue(func() *proof.Prover { return proof.New(ctx, m, j.effort) })
+	whole, core := newJudge(ctx, m, options), newJudge(ctx, symbolic.CoreOf(m).Model, options)
 	if m.DiseaseFree != nil {
 		if _, err := R0(ctx, m); err != nil && !isAnyNote(err) {
 			return nil, err
 		}
 	}
 	var judgements []Judgement
-	for _, claim := range m.Claims {
+	for i, claim := range m.Claims {
 		if options.Progress != nil {
 			options.Progress("judging " + claim.Text)
 		}
-		judgement := j.judge(located(claim))
+		j, stated := core, core.model.Claims[i]
+		if dsl.Node(dsl.OpTuple, stated.Comparison, stated.When).Contains(dsl.OpSymbol) { // it names a tally
+			j, stated = whole, claim
+		}
+		judgement := j.judge(located(stated))
 		judgement.Claim = claim
 		judgements = append(judgements, judgement)
 	}
@@ -69,6 +72,12 @@ type judge struct {
 	system *symbolic.System
 	prover func() *proof.Prover
 	sites  map[string]*site // by scenario
+}
+
+func newJudge(ctx context.Context, m *dsl.Model, options CheckOptions) *judge {
+	j := &judge{ctx: ctx, model: m, effort: max(options.Effort, 1), system: symbolic.Derive(ctx, m), sites: map[string]*site{}}
+	j.prover = sync.OnceValue(func() *proof.Prover { return proof.New(ctx, m, j.effort) })
+	return j
 }
 
 // located puts a claim that names endemic.X at the endemic equilibria.

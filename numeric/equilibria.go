@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/steady"
@@ -21,6 +20,7 @@ func (s *solver) equilibria() {
 	} else {
 		s.exactEquilibria()
 	}
+	s.result.Equilibria = slices.DeleteFunc(s.result.Equilibria, s.isOverfull)
 	all := s.result.Equilibria
 	rank := map[symbolic.Kind]int{symbolic.DiseaseFree: 0, symbolic.Endemic: 1, symbolic.Extinction: 2}
 	slices.SortStableFunc(all, func(a, b Equilibrium) int {
@@ -36,7 +36,6 @@ func (s *solver) equilibria() {
 	if slices.ContainsFunc(all, func(e Equilibrium) bool { return e.Stability == Undetermined }) {
 		s.warn(prose.New("stability.undetermined"))
 	}
-	s.warnOfCounters()
 }
 
 // confirmAtRest holds what the algebra found against the model's own rates.
@@ -68,13 +67,14 @@ func (s *solver) prevalence(state []float64) (total float64) {
 }
 
 func (s *solver) kind(state []float64) symbolic.Kind {
-	switch {
-	case s.prevalence(state) > 0:
-		return symbolic.Endemic
-	case slices.Max(state) == 0 && len(s.system.Infected()) < len(state):
-		return symbolic.Extinction
-	}
-	return symbolic.DiseaseFree
+	return s.system.KindOf(func(c int) bool { return state[c] > 0 })
+}
+
+// isOverfull reports whether a state has more individuals than the whole that the susceptibles are the rest of.
+func (s *solver) isOverfull(e Equilibrium) bool {
+	const rounding = 1e-9
+	_, classes := s.system.Explicit()
+	return !e.Family && slices.ContainsFunc(s.field.Values(classes, e.State), func(level float64) bool { return level < -rounding*floats.Sum(e.State) })
 }
 
 func (s *solver) exactEquilibria() {
@@ -160,27 +160,4 @@ func (s *solver) seeded(diseaseFree []float64) []float64 {
 		state[c] = share * floats.Sum(diseaseFree) / float64(len(state))
 	}
 	return state
-}
-
-// warnOfCounters explains why a model with a tally of deaths or cases has no
-// endemic equilibrium although it has births.
-func (s *solver) warnOfCounters() {
-	if s.exact == nil || s.result.R0 == nil || s.result.R0.Side <= 0 ||
-		slices.ContainsFunc(s.result.Equilibria, func(e Equilibrium) bool { return e.Kind == symbolic.Endemic }) {
-		return
-	}
-	used := make([]bool, len(s.model.Compartments))
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpCompartment {
-			used[e.Index] = true
-		}
-	}, s.model.Rates()...)
-	flows, infected := s.system.Network().Flows, s.system.Infected()
-	isRefilled := slices.ContainsFunc(flows, func(refill dsl.Flow) bool {
-		return (refill.From == dsl.Outside || s.result.R0.State[refill.From] == 0) && refill.To != dsl.Outside && !slices.Contains(infected, refill.To) &&
-			slices.ContainsFunc(flows, func(flow dsl.Flow) bool { return flow.From == refill.To && slices.Contains(infected, flow.To) })
-	})
-	if c := slices.Index(used, false); c >= 0 && isRefilled {
-		s.warn(prose.New("equilibria.accumulates", prose.Math(s.model.Compartment(c))))
-	}
 }

@@ -71,6 +71,7 @@ const largeForProof = 7
 // is bounded, and its result is the same on every run. The error says that the theorems do not apply to the model,
 // that its dfe line is wrong, or that ctx was cancelled.
 func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, error) {
+	m, changes := symbolic.Standard(ctx, m)
 	system := symbolic.Derive(ctx, m)
 	if system.DependsOnTime() {
 		return nil, prose.New("time.dependent")
@@ -87,7 +88,7 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 			return nil, err
 		}
 	}
-	result := &Proofs{Model: m, Conserved: system.Conserved()}
+	result := &Proofs{Model: m, Conserved: system.Conserved(), Warnings: changes}
 	if len(m.Events) > 0 {
 		result.Warnings = append(result.Warnings, prose.New("events.ignored"))
 	}
@@ -118,7 +119,6 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 	if system.NoFormulas() == nil {
 		r := newRefuter(ctx, m, system, prover, options.Effort)
 		r.refute(result.Theorems, progress)
-		result.Warnings = append(result.Warnings, r.warnings...)
 	}
 	prove(false)
 	for i, theorem := range result.Theorems {

@@ -25,8 +25,6 @@ type refuter struct {
 	open   []*Theorem
 	// exact and inexact count the solutions so far.
 	exact, inexact int
-	// warnings explain a verdict that may surprise.
-	warnings []prose.Note
 }
 
 func newRefuter(ctx context.Context, m *dsl.Model, system *symbolic.System, prover *proof.Prover, effort int) *refuter {
@@ -108,9 +106,6 @@ func (r *refuter) consider(values []float64, tidy bool) {
 	numbers := r.solve(solved)
 	if numbers == nil {
 		return
-	}
-	if at := slices.IndexFunc(numbers.Warnings, func(n prose.Note) bool { return n.Key == "equilibria.accumulates" }); at >= 0 {
-		r.warnings = numbers.Warnings[at : at+1]
 	}
 	for _, t := range r.open {
 		switch evidence := r.contradiction(t.ID, solved, numbers); {

@@ -15,6 +15,7 @@ type Analysis struct {
 	Jacobian       [][]*dsl.Expr // nil for a model too large to write out
 	Conserved      []symbolic.Conservation
 	Split          *symbolic.Split
+	Implicit       []*dsl.Expr // names for the susceptibles that are no compartments, such as N - I - V
 	NextGeneration *symbolic.NextGeneration
 	Forms          []Form // the equilibria in general, whether or not they exist at these numbers
 	FormsComplete  bool   // for generic parameters there are no others
@@ -29,7 +30,10 @@ type Form struct {
 
 // Numbers is the part of an analysis that holds at the model's numbers only.
 type Numbers struct {
-	Infected   []int // empty if none is declared or can be inferred; no Kind then means anything
+	Infected []int // empty if none is declared or can be inferred; no Kind then means anything
+	// Tallies are compartments on which nothing depends. All results but the equations and
+	// their Jacobian are for the model without them; in a state, one is NaN unless it is at rest.
+	Tallies    []int
 	R0         *Reproduction
 	NoR0       error         // why R0 is nil
 	Equilibria []Equilibrium // disease-free first, R0's own before all; then endemic, the most infected first

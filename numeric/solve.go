@@ -17,13 +17,22 @@ import (
 // A part that has no answer is left out with a warning; the error is for a
 // wrong dfe line, a cancelled context, or ErrDisagreement.
 func Solve(ctx context.Context, m *dsl.Model) (*Numbers, error) {
-	return newSolver(ctx, m).numbers(true)
+	return solve(ctx, m, true)
+}
+
+func solve(ctx context.Context, m *dsl.Model, withEquilibria bool) (*Numbers, error) {
+	core := embed(m)
+	numbers, err := newSolver(ctx, core.Model).numbers(withEquilibria)
+	if err == nil {
+		core.numbers(numbers)
+	}
+	return numbers, err
 }
 
 // R0 finds the basic reproduction number of a model of any size. If there is
 // none, the error is a prose.Note that says why.
 func R0(ctx context.Context, m *dsl.Model) (*Reproduction, error) {
-	numbers, err := newSolver(ctx, m).numbers(false)
+	numbers, err := solve(ctx, m, false)
 	if err != nil {
 		return nil, err
 	}

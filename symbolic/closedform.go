@@ -44,6 +44,15 @@ func (s *System) deriveClosedForms() ([]ClosedForm, bool) {
 	if err != nil {
 		return nil, false
 	}
+	if explicit := s.explicit(); explicit != nil {
+		inner, _ := explicit.general()
+		forms, complete := explicit.ClosedForms()
+		forms = slices.Clone(forms)
+		for i, form := range forms {
+			forms[i] = inner.authorsForm(form)
+		}
+		return forms, complete
+	}
 	_, _ = s.NextGeneration() // forms are written through R0 if there is one
 	diseaseFree := s.diseaseFreeStates(g)
 	var forms []ClosedForm

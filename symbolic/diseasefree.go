@@ -55,7 +55,9 @@ func (s *System) findDiseaseFree(g *general, found *diseaseFree) {
 	} else if complete && len(all) == 0 {
 		found.err = prose.New("dfe.none")
 	}
-	if family && found.main == nil {
+	if found.main != nil {
+		found.main.Family = family
+	} else if family {
 		all = nil // they are only the ends of the continuum
 	}
 	found.others, found.complete = all, complete

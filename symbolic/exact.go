@@ -54,7 +54,7 @@ func (s *System) AtNumbers() (*Exact, error) {
 		return nil, err
 	}
 	x := &Exact{system: exact}
-	_, x.splitErr = s.split()
+	x.splitErr = s.reading().err
 	if exact.Unpeopled {
 		x.notes = append(x.notes, prose.New("totals.unpeopled"))
 	}

@@ -28,6 +28,7 @@ type general struct {
 	stars          int
 	prefix         string // of the abbreviations
 	abbreviations  int
+	author         *author // nil unless this is an explicit model that stands for another
 }
 
 func (s *System) newGeneral() (*general, error) {

@@ -1,6 +1,7 @@
 package symbolic
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,7 @@ const (
 // Routh-Hurwitz conditions of each of its irreducible blocks. It is nil where
 // the rates are not differentiable there, or past the budget.
 func (s *System) Linearize(form ClosedForm) *Linearization {
-	g, err := s.general()
+	g, err := cmp.Or(s.explicit(), s).general()
 	if err != nil || form.place == nil {
 		return nil
 	}
@@ -44,15 +45,20 @@ func (g *general) linearize(form ClosedForm) *Linearization {
 	if !defined {
 		return nil
 	}
-	for _, c := range g.exact.All(at.zero...) {
+	totals := g.exact.Totals
+	if g.author != nil {
+		full, totals = g.authorsJacobian(full), g.author.totals
+		all = all[:len(full)]
+	}
+	for _, c := range all {
 		// The rate is zero here, so taking off rate/X may leave a diagonal entry of one sign.
-		if rate, defined := g.abbreviated.Rate(reader, c); defined && g.space.SignOf(full[c][c]) == 0 {
+		if rate, defined := g.abbreviated.Rate(reader, c); defined && !slices.Contains(at.zero, c) && g.space.SignOf(full[c][c]) == 0 {
 			if tidied := full[c][c].Sub(rate.Div(g.space.Var(c))); tidied.IsZero() || tidied.Len() < full[c][c].Len() {
 				full[c][c] = tidied
 			}
 		}
 	}
-	matrix, kept := system.WithoutTotals(full, all, g.exact.Totals)
+	matrix, kept := system.WithoutTotals(full, all, totals)
 	result := &Linearization{Compartments: kept}
 	result.Jacobian = system.Map(matrix, func(entry poly.Frac) *dsl.Expr { return g.writeAt(at, entry, writeEntry) })
 	for i, row := range result.Jacobian {

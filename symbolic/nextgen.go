@@ -19,8 +19,16 @@ func (s *System) deriveNextGeneration() (*NextGeneration, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.split(); err != nil {
+	if err := s.reading().err; err != nil {
 		return nil, err
+	}
+	if explicit := s.explicit(); explicit != nil {
+		inner, _ := explicit.general()
+		result, err := explicit.NextGeneration()
+		if err != nil {
+			return nil, err
+		}
+		return inner.authorsGeneration(result), nil
 	}
 	found := s.diseaseFreeStates(g)
 	if found.err != nil {

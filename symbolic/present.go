@@ -65,12 +65,10 @@ type coordinate struct {
 // present writes a solution as closed forms: one, or one for each root of a
 // quadratic that can be positive.
 func (g *general) present(found solution, nextMark func() string) []ClosedForm {
-	template := ClosedForm{Kind: DiseaseFree, Zero: found.face.Zero}
-	switch uninfected := g.exact.All(g.exact.Split.Infected...); {
-	case slices.ContainsFunc(g.exact.All(found.face.Zero...), g.exact.IsInfected):
-		template.Kind = Endemic
-	case len(found.face.Zero) == len(g.model.Compartments) && len(uninfected) > 0:
-		template.Kind, nextMark = Extinction, func() string { return "" }
+	template := ClosedForm{Zero: found.face.Zero}
+	template.Kind = kindOf(g.exact.Split, len(g.model.Compartments), func(c int) bool { return !slices.Contains(found.face.Zero, c) })
+	if template.Kind == Extinction {
+		nextMark = func() string { return "" }
 	}
 	exists := g.existenceOf(found)
 	if exists.never {

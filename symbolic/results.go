@@ -23,6 +23,7 @@ type Split struct {
 	Transitions      []*dsl.Expr // new infections less the whole rate
 	InfectedInferred bool        // the file has no infected line
 	MarksInferred    bool        // the file marks no new infections
+	Alone            bool        // the susceptibles are a constant, so new infections are gains that nobody loses
 }
 
 // NextGeneration is the derivation of R0. A field is nil where it has no
@@ -53,7 +54,7 @@ type Kind string
 const (
 	DiseaseFree Kind = "disease-free"
 	Endemic     Kind = "endemic"    // some infected compartment is above zero
-	Extinction  Kind = "extinction" // all is zero, in a model with uninfected compartments
+	Extinction  Kind = "extinction" // all is zero, in a model whose uninfected all have compartments
 )
 
 // ClosedForm is an equilibrium as a function of the parameters.
@@ -66,6 +67,7 @@ type ClosedForm struct {
 	State      []*dsl.Expr
 	Reduction  *Reduction  // nil if the state is rational in the parameters
 	Conditions []*dsl.Expr // it exists where all of these hold
+	Family     bool        // it stands for a continuum
 
 	place *place
 }

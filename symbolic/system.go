@@ -42,8 +42,9 @@ type System struct {
 	dependsOnTime  func() bool
 	network        func() *dsl.Network
 	terms          func() []terms.Term
-	split          func() (terms.Split, error)
+	reading        func() reading
 	general        func() (*general, error)
+	explicit       func() *System
 	nextGeneration func() (*NextGeneration, error)
 	closedForms    func() ([]ClosedForm, bool)
 }
@@ -52,11 +53,12 @@ type System struct {
 // every step gives up as if past its budget.
 func Derive(ctx context.Context, m *dsl.Model) *System {
 	s := &System{ctx: ctx, model: m}
-	s.dependsOnTime = sync.OnceValue(func() bool { return dsl.Node(dsl.OpTuple, m.Rates()...).Contains(dsl.OpTime) })
+	s.dependsOnTime = sync.OnceValue(func() bool { return dependsOnTime(m) })
 	s.network = sync.OnceValue(m.Network)
 	s.terms = sync.OnceValue(func() []terms.Term { return terms.Decompose(m) })
-	s.split = sync.OnceValues(func() (terms.Split, error) { return terms.Infer(m, s.terms, s.network) })
+	s.reading = sync.OnceValue(s.read)
 	s.general = sync.OnceValues(s.newGeneral)
+	s.explicit = sync.OnceValue(s.deriveExplicit)
 	s.nextGeneration = sync.OnceValues(s.deriveNextGeneration)
 	s.closedForms = sync.OnceValues(s.deriveClosedForms)
 	return s
@@ -85,8 +87,8 @@ func (s *System) fitsFormulas() bool {
 
 // exactly reads the model into a space, within budget.
 func (s *System) exactly(space *algebra.Space) (exact *system.System, err error) {
-	split, _ := s.split() // equilibria do not need one
-	if !space.Ring.Try(mediumWork, func() { exact, err = system.New(space, s.terms(), split, s.Network().Flows) }) {
+	split := s.reading().split // equilibria do not need one
+	if !space.Ring.Try(mediumWork, func() { exact, err = system.New(space, s.terms(), split, s.handedBack) }) {
 		return nil, prose.New("budget.rates").Because(ErrBudget)
 	}
 	return exact, err
@@ -96,11 +98,12 @@ func (s *System) exactly(space *algebra.Space) (exact *system.System, err error)
 // has them and by inference where not. The rates may depend on t.
 // The error shows the line to add.
 func (s *System) Split() (*Split, error) {
-	found, err := s.split()
+	found, err := s.reading().split, s.reading().err
 	if err != nil {
 		return nil, err
 	}
 	split := &Split{Infected: found.Infected, InfectedInferred: found.InfectedInferred, MarksInferred: found.MarksInferred}
+	split.Alone = found.Unlisted && s.reading().implicit == nil
 	equations, plain := s.Equations(), unmarker()
 	if len(equations) > maxJacobianCompartments {
 		plain = func(e *dsl.Expr) *dsl.Expr { return e }
@@ -121,16 +124,7 @@ func (s *Split) Matrices() (f, v [][]Partial) {
 
 // Infected lists the infected compartments, if they are known. They can be
 // known although Split fails.
-func (s *System) Infected() []int {
-	found, _ := s.split()
-	return found.Infected
-}
-
-// DiseaseFreeStart is the initial state with the infected handed back to the
-// compartments that they come from, in parameters.
-func (s *System) DiseaseFreeStart() []*dsl.Expr {
-	return terms.HandedBack(s.model, s.Network().Flows, s.Infected())
-}
+func (s *System) Infected() []int { return s.reading().split.Infected }
 
 // Conserved lists the totals that never change, whatever the parameters. It is
 // empty for a model that gets no formulas.

@@ -69,7 +69,9 @@ type analysis struct {
 
 // Analyze differentiates R0 and the endemic equilibria. The error is a prose.Note if the model has neither.
 func Analyze(ctx context.Context, m *dsl.Model, options Options) (*Local, error) {
-	a := &analysis{Local: Local{Model: m, R0: math.NaN()}, ctx: ctx, derived: symbolic.Derive(ctx, m), values: m.Values()}
+	core := symbolic.CoreOf(m).AtItsValues()
+	m, options.Levels = core.Model, core.Places(options.Levels)
+	a := &analysis{Local: Local{Model: m, R0: math.NaN(), Warnings: core.Notes}, ctx: ctx, derived: symbolic.Derive(ctx, m), values: m.Values()}
 	if a.derived.DependsOnTime() {
 		return nil, prose.New("sensitivity.time")
 	}
@@ -80,7 +82,7 @@ func Analyze(ctx context.Context, m *dsl.Model, options Options) (*Local, error)
 	if err != nil {
 		return nil, err
 	}
-	a.totals, a.Warnings = steady.Totals(m, a.derived), numbers.Warnings
+	a.totals, a.Warnings = steady.Totals(m, a.derived), append(a.Warnings, numbers.Warnings...)
 	a.differentiateEndemic(numbers.Equilibria, options.Levels)
 	if numbers.R0 == nil {
 		if len(a.Endemic) == 0 {

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -18,6 +19,7 @@ const maxEdges = 3
 // steadyStates is the stage that finds R0 and the equilibria.
 type steadyStates struct {
 	*Evaluator
+	model    *dsl.Model      // with its tallies held still
 	split    *symbolic.Split // of the model in general, as in an analysis; nil if it has none
 	searches bool            // the sweep warns that endemic states may be missed
 
@@ -32,11 +34,15 @@ type edges [maxEdges]int
 var steadily = &planner{plan: planSteadyStates}
 
 func planSteadyStates(ctx context.Context, e *Evaluator, _ []int) error {
-	general := symbolic.Derive(ctx, e.model)
+	held, err := e.holdTallies()
+	if err != nil {
+		return err
+	}
+	general := symbolic.Derive(ctx, held)
 	if general.DependsOnTime() {
 		return prose.New("sweep.time")
 	}
-	formulas := e.model.Rates()
+	formulas := held.Rates()
 	for _, c := range e.model.Compartments {
 		formulas = append(formulas, c.Initial)
 	}
@@ -50,8 +56,8 @@ func planSteadyStates(ctx context.Context, e *Evaluator, _ []int) error {
 	if err != nil && (e.wants(atThreshold) || general.Infected() == nil) {
 		return err
 	}
-	e.model.Infected = general.Infected()
-	s := &steadyStates{Evaluator: e, split: split, plans: map[edges]*steadyPlan{}}
+	e.model.Infected, held.Infected = general.Infected(), general.Infected()
+	s := &steadyStates{Evaluator: e, model: held, split: split, plans: map[edges]*steadyPlan{}}
 	plan, err := s.plan(ctx, edges{})
 	if err != nil {
 		return err
@@ -67,6 +73,32 @@ func planSteadyStates(ctx context.Context, e *Evaluator, _ []int) error {
 	}
 	e.stages = append(e.stages, s.start)
 	return nil
+}
+
+// holdTallies is the model with its tallies at rest, which leaves the others' equilibria as they are without them.
+func (e *Evaluator) holdTallies() (*dsl.Model, error) {
+	core, held := symbolic.CoreOf(e.model), e.model.With()
+	for _, c := range core.Tallies {
+		held.Compartments[c].Rate, held.Compartments[c].HasEquation = dsl.Int(0), true
+	}
+	for i, flow := range held.Flows {
+		if slices.Contains(core.Tallies, flow.To) {
+			held.Flows[i].To = dsl.Outside
+		}
+	}
+	held.Flows = slices.DeleteFunc(held.Flows, func(f dsl.Flow) bool {
+		return f.From == dsl.Outside && f.To == dsl.Outside || slices.Contains(core.Tallies, f.From)
+	})
+	var err error
+	for _, q := range e.quantities {
+		dsl.Walk(func(node *dsl.Expr) {
+			if q.source == atEndemic && node.Op == dsl.OpCompartment && slices.Contains(core.Tallies, node.Index) {
+				err = fmt.Errorf("%s has no value: %s only keeps count, and never comes to rest", q.name, node.Name)
+			}
+		}, q.subject)
+	}
+	e.warnings = append(e.warnings, core.Notes...)
+	return held, err
 }
 
 // plan is the derivation for rows with those edges, made when first needed.

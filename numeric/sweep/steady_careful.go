@@ -88,7 +88,7 @@ func diseaseFreeOf(numbers *numeric.Numbers) (numeric.Equilibrium, error) {
 		if numbers.R0 == nil {
 			return e.Kind == symbolic.DiseaseFree
 		}
-		return slices.Equal(e.State, numbers.R0.State)
+		return slices.Compare(e.State, numbers.R0.State) == 0 // a tally may be NaN
 	})
 	switch {
 	case i >= 0:

@@ -48,7 +48,7 @@ func (s *System) DiseaseFreeTotals() (totals []Total, family bool, err error) {
 }
 
 // Start is the initial state with the infected handed back.
-func (s *System) Start() []*dsl.Expr { return terms.HandedBack(s.Model, s.flows, s.Split.Infected) }
+func (s *System) Start() []*dsl.Expr { return s.start(s.Model) }
 
 // leak says why an infected compartment fills although there is no infection.
 func (s *System) leak(c int, inflow poly.Frac) error {
@@ -105,7 +105,7 @@ func (s *System) zeroButForRounding(c int, state []poly.Frac) bool {
 // If not they have been eliminated, as in beta*I*(N - I - R), and the state with
 // every compartment empty is a whole population without disease.
 func (s *System) HasSusceptibles() bool {
-	return slices.ContainsFunc(s.Terms, func(t terms.Term) bool {
+	return !s.Split.Unlisted && slices.ContainsFunc(s.Terms, func(t terms.Term) bool {
 		return t.Sign > 0 && s.IsInfected(t.Compartment) && t.Shape.IsContact() && !s.IsInfected(t.Shape.Source)
 	})
 }

@@ -30,9 +30,9 @@ type System struct {
 	// conserved total was taken as 1.
 	Unpeopled bool
 
-	flows    []dsl.Flow
-	trees    []*dsl.Expr // the rates
-	outflows []*dsl.Expr // an abbreviated system's corrections to the terms
+	start    func(*dsl.Model) []*dsl.Expr // hands the infected back
+	trees    []*dsl.Expr                  // the rates
+	outflows []*dsl.Expr                  // an abbreviated system's corrections to the terms
 	brackets bool
 	counting bool                      // it solves for a head count
 	name     func(poly.Frac) poly.Frac // of a staged system
@@ -40,8 +40,8 @@ type System struct {
 }
 
 // New reads a model into the space. The error says that a rate is undefined.
-func New(space *algebra.Space, decomposed []terms.Term, split terms.Split, flows []dsl.Flow) (*System, error) {
-	s := &System{Model: space.Model, Space: space, Split: split, Terms: decomposed, flows: flows, trees: space.Model.Rates()}
+func New(space *algebra.Space, decomposed []terms.Term, split terms.Split, start func(*dsl.Model) []*dsl.Expr) (*System, error) {
+	s := &System{Model: space.Model, Space: space, Split: split, Terms: decomposed, start: start, trees: space.Model.Rates()}
 	if err := s.readRates(); err != nil {
 		return nil, err
 	}

@@ -24,7 +24,9 @@ func read(t *testing.T, source string) (*system.System, func(name string) poly.F
 	}
 	decomposed := terms.Decompose(m)
 	split, _ := terms.Infer(m, func() []terms.Term { return decomposed }, m.Network)
-	s, err := system.New(algebra.NewSpace(t.Context(), m), decomposed, split, m.Transfers())
+	s, err := system.New(algebra.NewSpace(t.Context(), m), decomposed, split, func(m *dsl.Model) []*dsl.Expr {
+		return terms.HandedBack(m, m.Transfers(), split.Infected)
+	})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -173,6 +173,29 @@ const maxDecomposed = 200
 // flowInfluences is influences read off the flows, with nothing multiplied out:
 // a flow is driven by the compartments in its numerators other than its source.
 func flowInfluences(n int, flows []dsl.Flow) [][]int {
+	numerators := numeratorReader()
+	successors := make([][]int, n)
+	for _, flow := range flows {
+		if flow.To == dsl.Outside {
+			continue
+		}
+		causes := numerators(nil, flow.Rate)
+		if drivers := slices.DeleteFunc(slices.Clone(causes), func(c int) bool { return c == flow.From }); len(drivers) > 0 || flow.New {
+			causes = drivers
+		}
+		for _, cause := range causes {
+			successors[cause] = append(successors[cause], flow.To)
+		}
+	}
+	return successors
+}
+
+// Numerators lists the compartments that occur in the formulas outside their divisors.
+func Numerators(formulas ...*dsl.Expr) []int {
+	return numeratorReader()(nil, dsl.Node(dsl.OpTuple, formulas...))
+}
+
+func numeratorReader() func(found []int, e *dsl.Expr) []int {
 	names := map[*dsl.Expr][]int{}
 	var numerators func(found []int, e *dsl.Expr) []int
 	numerators = func(found []int, e *dsl.Expr) []int {
@@ -192,18 +215,5 @@ func flowInfluences(n int, flows []dsl.Flow) [][]int {
 		}
 		return found
 	}
-	successors := make([][]int, n)
-	for _, flow := range flows {
-		if flow.To == dsl.Outside {
-			continue
-		}
-		causes := numerators(nil, flow.Rate)
-		if drivers := slices.DeleteFunc(slices.Clone(causes), func(c int) bool { return c == flow.From }); len(drivers) > 0 || flow.New {
-			causes = drivers
-		}
-		for _, cause := range causes {
-			successors[cause] = append(successors[cause], flow.To)
-		}
-	}
-	return successors
+	return numerators
 }

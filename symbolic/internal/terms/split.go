@@ -16,6 +16,7 @@ type Split struct {
 	New              []*dsl.Expr // one an infected compartment
 	InfectedInferred bool
 	MarksInferred    bool
+	Unlisted         bool // some susceptibles are a constant, or what is left of one, and no compartment
 }
 
 // Infer completes what the model leaves out of its split. It asks for the

@@ -50,10 +50,11 @@ type ReproductionJSON struct {
 }
 
 type splitJSON struct {
-	NewInfections    []*string `json:"new_infections"`
-	Transitions      []*string `json:"transitions"`
-	InfectedInferred bool      `json:"infected_inferred"`
-	MarksInferred    bool      `json:"marks_inferred"`
+	NewInfections    []*string       `json:"new_infections"`
+	Transitions      []*string       `json:"transitions"`
+	InfectedInferred bool            `json:"infected_inferred"`
+	MarksInferred    bool            `json:"marks_inferred"`
+	Implicit         Object[*string] `json:"implicit"`
 }
 
 type routeJSON struct {
@@ -69,6 +70,7 @@ type EquilibriaJSON struct {
 	Forms         []formJSON        `json:"closed_forms"`
 	FormsComplete bool              `json:"closed_forms_complete"`
 	Searched      bool              `json:"equilibria_searched"`
+	Tallies       []string          `json:"tallies"`
 }
 
 type equilibriumJSON struct {
@@ -87,6 +89,7 @@ type formJSON struct {
 	Kind       symbolic.Kind    `json:"kind"`
 	Formula    *Object[*string] `json:"formula"`
 	Conditions []*string        `json:"conditions"`
+	Family     bool             `json:"family"`
 }
 
 // JacobianAtJSON is the Jacobian at one equilibrium.
@@ -130,7 +133,10 @@ func ReproductionData(a *numeric.Analysis) ReproductionJSON {
 	m := a.Model
 	data := ReproductionJSON{Infected: namesOf(compartmentsAt(m, infectedOf(a)))}
 	if split := a.Split; split != nil {
-		data.Split = &splitJSON{each(split.NewInfections, Formula), each(split.Transitions, Formula), split.InfectedInferred, split.MarksInferred}
+		data.Split = &splitJSON{each(split.NewInfections, Formula), each(split.Transitions, Formula), split.InfectedInferred, split.MarksInferred, Object[*string]{}}
+		for _, class := range a.Implicit {
+			data.Split.Implicit = append(data.Split.Implicit, Member[*string]{class.Name, Formula(class)})
+		}
 	}
 	ngm := a.NextGeneration
 	if ngm == nil {
@@ -159,7 +165,11 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 		if form == nil || form.State == nil {
 			return nil
 		}
-		return new(ByCompartment(a.Model, each(form.State, Formula)))
+		levels := each(form.State, Formula)
+		for _, c := range a.Tallies {
+			levels[c] = nil
+		}
+		return new(ByCompartment(a.Model, levels))
 	}
 	equilibrium := func(e numeric.Equilibrium) equilibriumJSON {
 		data := equilibriumJSON{
@@ -173,9 +183,9 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 		return data
 	}
 	general := func(form numeric.Form) formJSON {
-		return formJSON{form.Kind, formula(&form), each(form.Conditions, Formula)}
+		return formJSON{form.Kind, formula(&form), each(form.Conditions, Formula), form.Family}
 	}
-	return EquilibriaJSON{each(a.Equilibria, equilibrium), a.Complete, each(a.Forms, general), a.FormsComplete, a.Searched}
+	return EquilibriaJSON{each(a.Equilibria, equilibrium), a.Complete, each(a.Forms, general), a.FormsComplete, a.Searched, namesOf(compartmentsAt(a.Model, a.Tallies))}
 }
 
 // JacobianAtData is the Jacobian at each equilibrium of a kind.

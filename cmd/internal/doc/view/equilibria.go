@@ -35,7 +35,7 @@ func equilibriumGroups(a *numeric.Analysis) []equilibriumGroup {
 
 // kindKey is a kind's part of a sentence's key. While nothing is known to be infected, no kind means anything.
 func kindKey(a *numeric.Analysis, kind symbolic.Kind) string {
-	if len(a.Infected) == 0 {
+	if len(a.Infected)+len(infectedOf(a)) == 0 {
 		return "plain"
 	}
 	return string(kind)
@@ -95,10 +95,12 @@ func Equilibria(a *numeric.Analysis) []doc.Block {
 		if group.form == nil {
 			continue
 		}
-		blocks = append(append(blocks, group.heading(a, groups)), closedFormBlocks(a.Model, group.form.ClosedForm)...)
+		blocks = append(append(blocks, group.heading(a, groups)), closedFormBlocks(a, group.form.ClosedForm)...)
 		switch {
 		case len(group.members) > 0:
 			blocks = append(blocks, doc.Say(prose.New("view.form.gives", group.labels(a))))
+		case group.form.Family:
+			blocks = append(blocks, doc.Say(prose.New("view.form.family")))
 		case len(a.Equilibria) == 0 && !a.Complete: // there are no numbers
 		case slices.ContainsFunc(groups, group.isStoodInForBy):
 			blocks = append(blocks, doc.Say(prose.New("view.form.other")))
@@ -121,7 +123,18 @@ func Equilibria(a *numeric.Analysis) []doc.Block {
 	return append(blocks, EquilibriumTable(a)...)
 }
 
-func closedFormBlocks(m *dsl.Model, form symbolic.ClosedForm) []doc.Block {
+// point is the compartments and their levels as two tuples, without the tallies.
+func point(a *numeric.Analysis, levels []*dsl.Expr) []*dsl.Expr {
+	var names, kept []*dsl.Expr
+	for c, level := range levels {
+		if !slices.Contains(a.Tallies, c) {
+			names, kept = append(names, a.Model.Compartment(c)), append(kept, level)
+		}
+	}
+	return []*dsl.Expr{tupleOf(names), tupleOf(kept)}
+}
+
+func closedFormBlocks(a *numeric.Analysis, form symbolic.ClosedForm) []doc.Block {
 	var blocks []doc.Block
 	if r := form.Reduction; r != nil {
 		solved := doc.Equal(polynomialIn(r.Unknown, r.Coefficients), dsl.Int(0))
@@ -138,7 +151,7 @@ func closedFormBlocks(m *dsl.Model, form symbolic.ClosedForm) []doc.Block {
 				coordinates = append(coordinates, doc.Define(named))
 			}
 		}
-		point := prose.Math(doc.Equal(tupleOf(allCompartments(m)), tupleOf(form.State)))
+		point := prose.Math(dsl.Node(dsl.OpEqual, point(a, form.State)...))
 		state := prose.New("view.form.state", point)
 		if len(coordinates) > 0 {
 			state = prose.New("view.form.state.with", point).Showing(coordinates...)
@@ -149,7 +162,7 @@ func closedFormBlocks(m *dsl.Model, form symbolic.ClosedForm) []doc.Block {
 			if coordinate.Op == dsl.OpNamed {
 				coordinates = append(coordinates, doc.Define(coordinate))
 			} else if coordinate.IsInt(0) {
-				coordinates = append(coordinates, doc.Equal(m.Compartment(i), coordinate))
+				coordinates = append(coordinates, doc.Equal(a.Model.Compartment(i), coordinate))
 			}
 		}
 		blocks = append(blocks, doc.Say(prose.New("view.form.rest").Showing(coordinates...)))
@@ -183,21 +196,23 @@ func sayConditions(key string, conditions []*dsl.Expr) prose.Note {
 // EquilibriumTable has a column for each equilibrium at the model's numbers.
 func EquilibriumTable(a *numeric.Analysis) []doc.Block {
 	m := a.Model
-	names, rowOf := tableRows(m)
+	names, rowOf := tableRows(m, a.Tallies)
 	table := doc.Table{Header: []prose.Note{{}}}
 	for _, name := range names {
 		table.Rows = append(table.Rows, []prose.Note{doc.Math(dsl.Symbol(name))})
 	}
 	table.Rows = append(table.Rows, []prose.Note{{}})
 	notes := []prose.Note{prose.New("view.table." + completenessKey(a))}
-	if len(names) < len(m.Compartments) {
+	if len(names) < len(m.Compartments)-len(a.Tallies) {
 		notes = append(notes, prose.New("view.table.totals"))
 	}
 	for i, e := range a.Equilibria {
 		table.Header = append(table.Header, prose.New("view.column."+kindKey(a, e.Kind), prose.Math(pointLabel(a, i))))
 		levels := make([]float64, len(names))
 		for j, level := range e.State {
-			levels[rowOf[j]] += level
+			if rowOf[j] >= 0 {
+				levels[rowOf[j]] += level
+			}
 		}
 		for j, level := range levels {
 			table.Rows[j] = append(table.Rows[j], doc.Math(doc.Number(level)))
@@ -210,9 +225,13 @@ func EquilibriumTable(a *numeric.Analysis) []doc.Block {
 	return []doc.Block{doc.Say(notes...), table}
 }
 
-// tableRows gives each compartment a row, which in a large model its family shares.
-func tableRows(m *dsl.Model) (names []string, rowOf []int) {
-	for _, c := range m.Compartments {
+// tableRows gives each compartment but the tallies a row, which in a large model its family shares.
+func tableRows(m *dsl.Model, tallies []int) (names []string, rowOf []int) {
+	for i, c := range m.Compartments {
+		if _, isTally := slices.BinarySearch(tallies, i); isTally {
+			rowOf = append(rowOf, -1)
+			continue
+		}
 		name := c.Name
 		if len(m.Compartments) > mostRows {
 			name, _ = dsl.SplitElement(name)

@@ -40,8 +40,8 @@ func JacobianAt(a *numeric.Analysis, kind symbolic.Kind) []doc.Block {
 			matrix := JacobianMatrix(a)
 			matrix.Name = dsl.Call(matrix.Name.Name, pointLabel(a, i))
 			matrix.Rows = each(jacobianValues(a, a.Equilibria[i]), func(row []float64) []*dsl.Expr { return each(row, doc.Number) })
-			point := dsl.Node(dsl.OpAbout, tupleOf(allCompartments(a.Model)), tupleOf(each(a.Equilibria[i].State, doc.Number)))
-			blocks = append(blocks, doc.Say(prose.New("view.jacobian.numbers", prose.Math(pointLabel(a, i)), prose.Math(point))), matrix)
+			levels := dsl.Node(dsl.OpAbout, point(a, each(a.Equilibria[i].State, doc.Number))...)
+			blocks = append(blocks, doc.Say(prose.New("view.jacobian.numbers", prose.Math(pointLabel(a, i)), prose.Math(levels))), matrix)
 		}
 	}
 	return blocks
@@ -60,8 +60,10 @@ func linearizedMatrix(a *numeric.Analysis, group equilibriumGroup) []doc.Block {
 	order := abridged(compartmentsAt(m, linear.Compartments))
 	lead := prose.New("view.jacobian.at."+kindKey(a, group.kind), order)
 	notes := []prose.Note{lead}
-	if len(linear.Compartments) < len(m.Compartments) {
-		removed := slices.DeleteFunc(allCompartments(m), func(c *dsl.Expr) bool { return slices.Contains(linear.Compartments, c.Index) })
+	if len(linear.Compartments) < len(m.Compartments)-len(a.Tallies) {
+		removed := slices.DeleteFunc(allCompartments(m), func(c *dsl.Expr) bool {
+			return slices.Contains(linear.Compartments, c.Index) || slices.Contains(a.Tallies, c.Index)
+		})
 		notes = []prose.Note{prose.New("view.jacobian.reduced", abridged(removed)), lead}
 	}
 	matrix := JacobianMatrix(a)

@@ -50,7 +50,14 @@ func SplitUsed(a *numeric.Analysis) []prose.Note {
 	if a.Model.Infected == nil {
 		notes[0] = prose.New("view.split.inferred", infected)
 	}
-	if a.Split != nil && a.Split.MarksInferred {
+	if a.Implicit != nil {
+		notes = append(notes, prose.New("split.implicit", abridged(each(a.Implicit, func(class *dsl.Expr) *dsl.Expr {
+			return doc.Equal(dsl.Symbol(class.Name), class.Args[0])
+		}))))
+	}
+	if a.Split != nil && a.Split.Alone {
+		notes = append(notes, prose.New("split.alone"))
+	} else if a.Split != nil && a.Split.MarksInferred {
 		notes = append(notes, prose.New("view.split.unmarked"))
 	} else if a.Split != nil {
 		notes = append(notes, prose.New("view.split.marked"))
@@ -113,7 +120,7 @@ func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 	product := dsl.Mul(f.Name, inverse.Name)
 	lead := prose.New("view.ngm.nowhere")
 	if ngm.State != nil {
-		lead = prose.New("view.ngm.at", prose.Math(doc.Equal(tupleOf(allCompartments(m)), tupleOf(ngm.State))))
+		lead = prose.New("view.ngm.at", prose.Math(dsl.Node(dsl.OpEqual, point(a, ngm.State)...)))
 	}
 	blocks := []doc.Block{doc.Say(lead), f, v}
 	if detail == Full && ngm.K != nil {

@@ -1,0 +1,136 @@
+package symbolic
+
+import (
+	"context"
+	"slices"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/symbolic/internal/terms"
+)
+
+// Core is the part of a model that has its R0 and its equilibria.
+type Core struct {
+	Model   *dsl.Model
+	Kept    []int        // where its compartments are in the whole model
+	Tallies []int        // the compartments that it leaves out, on which nothing depends
+	Notes   []prose.Note // say how it differs from the whole
+}
+
+// CoreOf leaves out a model's tallies, such as a count of cases or of deaths.
+func CoreOf(m *dsl.Model) Core {
+	core := Core{Model: m, Kept: indices(len(m.Compartments))}
+	if len(terms.Compartments(dsl.Node(dsl.OpTuple, m.Rates()...))) == len(m.Compartments) {
+		return core
+	}
+	network := m.Network()
+	// One that is marked as infected stays, to be reported as a trap.
+	core.Tallies = slices.DeleteFunc(slices.Clone(network.Tallies), func(c int) bool {
+		return slices.ContainsFunc(network.Flows, func(f dsl.Flow) bool { return f.New && f.To == c && f.From != dsl.Outside })
+	})
+	if len(core.Tallies) == 0 {
+		return core
+	}
+	core.Model, core.Kept = m.Without(core.Tallies)
+	const mostNamed = 6
+	var names []*dsl.Expr
+	for _, c := range core.Tallies[:min(len(core.Tallies), mostNamed)] {
+		names = append(names, m.Compartment(c))
+	}
+	if len(core.Tallies) > mostNamed {
+		names[mostNamed-1] = dsl.Symbol("…")
+	}
+	core.Notes = append(core.Notes, prose.New("core.tallies", prose.Math(names...)))
+	return core
+}
+
+// Places finds compartments of the whole model in the core, and skips the tallies.
+func (c Core) Places(compartments []int) []int {
+	places := compartments[:0:0]
+	for _, i := range compartments {
+		if place, found := slices.BinarySearch(c.Kept, i); found {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+// AtItsValues drops the terms in t that a parameter of zero switches off, if no others depend on t.
+func (c Core) AtItsValues() Core {
+	if !dependsOnTime(c.Model) {
+		return c
+	}
+	eval := dsl.Point{Parameters: c.Model.Values()}.Evaluator()
+	var off []*dsl.Expr
+	steady := c.Model.Rewritten(dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+		switch {
+		case e.Op == dsl.OpMul && e.Contains(dsl.OpTime):
+			for _, factor := range factorsOf(e) {
+				if !factor.Contains(dsl.OpTime) && !factor.Contains(dsl.OpCompartment) && eval(factor) == 0 {
+					if condition := dsl.Node(dsl.OpEqual, factor, dsl.Int(0)); factor.Op != dsl.OpNumber &&
+						!slices.ContainsFunc(off, func(known *dsl.Expr) bool { return known.String() == condition.String() }) {
+						off = append(off, condition)
+					}
+					return dsl.Int(0)
+				}
+			}
+		case e.Op == dsl.OpIf && !e.Args[0].Contains(dsl.OpCompartment) && e.Args[0].Contains(dsl.OpTime):
+			if gap := dsl.Sub(e.Args[1], e.Args[2]); !gap.Contains(dsl.OpTime) && !gap.Contains(dsl.OpCompartment) && eval(gap) == 0 {
+				off = append(off, dsl.Node(dsl.OpEqual, e.Args[1], e.Args[2]))
+				return e.Args[2]
+			}
+		}
+		return withoutZeros(e)
+	}))
+	if dependsOnTime(steady) {
+		return c
+	}
+	if c.Model = steady; off != nil {
+		c.Notes = append(slices.Clip(c.Notes), prose.New("core.steady", prose.Math(off...)))
+	}
+	c.Model.Written, c.Model.Period = nil, nil
+	return c
+}
+
+func factorsOf(e *dsl.Expr) []*dsl.Expr {
+	switch e.Op {
+	case dsl.OpMul:
+		return append(factorsOf(e.Args[0]), factorsOf(e.Args[1])...)
+	case dsl.OpDiv, dsl.OpNeg:
+		return factorsOf(e.Args[0])
+	}
+	return []*dsl.Expr{e}
+}
+
+// withoutZeros tidies a node of which an argument has become 0.
+func withoutZeros(e *dsl.Expr) *dsl.Expr {
+	switch {
+	case !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return arg.IsInt(0) || arg.IsInt(1) }):
+	case e.Op == dsl.OpAdd:
+		return dsl.Add(e.Args...)
+	case e.Op == dsl.OpSub:
+		return dsl.Sub(e.Args[0], e.Args[1])
+	case e.Op == dsl.OpMul:
+		return dsl.Mul(e.Args...)
+	case e.Op == dsl.OpCall && e.Name == "exp" && e.Args[0].IsInt(0):
+		return dsl.Int(1)
+	}
+	return e
+}
+
+func dependsOnTime(m *dsl.Model) bool {
+	return dsl.Node(dsl.OpTuple, m.Rates()...).Contains(dsl.OpTime)
+}
+
+// Standard is the model that theorems are about: its core, with implicit
+// susceptibles made explicit. The notes say how it differs from m.
+func Standard(ctx context.Context, m *dsl.Model) (*dsl.Model, []prose.Note) {
+	core := CoreOf(m)
+	explicit, classes := Derive(ctx, core.Model).Explicit()
+	for _, class := range classes {
+		own := explicit.Lookup(class.Name)
+		core.Notes = append(core.Notes, prose.New("core.explicit", prose.Math(dsl.Node(dsl.OpEqual, own, class.Args[0]))).
+			Showing(dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpRate, own), explicit.Compartments[own.Index].Rate)))
+	}
+	return explicit, core.Notes
+}
