@@ -34,6 +34,7 @@ type problem struct {
 	system     *steady.Field
 	parameters []float64
 	infected   []int
+	derived    *symbolic.System
 	scales     []float64 // each compartment's largest known equilibrium value
 	curvature  func() *kernel.Program
 	budget     orbit.Budget
@@ -51,10 +52,16 @@ type problem struct {
 // compartment whose initial value is meant, goes from low to high. The error is a
 // prose.Note if the model has no such diagram.
 func Follow(ctx context.Context, m *dsl.Model, varied *dsl.Expr, low, high float64) (*Diagram, error) {
+	core := symbolic.CoreOf(m)
+	if m = core.Model; m.Lookup(varied.Name) == nil {
+		return nil, core.Notes[0]
+	}
+	varied = m.Lookup(varied.Name)
 	p, err := newProblem(ctx, m, varied, low, high)
 	if err != nil {
 		return nil, err
 	}
+	p.warn(core.Notes...)
 	d := &Diagram{Model: m, Varied: varied, Low: low, High: high, Least: p.axis.from, Infected: p.infected, Complete: true}
 	if err := p.explore(ctx, d); err != nil {
 		return nil, err
@@ -102,7 +109,7 @@ func newProblem(ctx context.Context, m *dsl.Model, varied *dsl.Expr, low, high f
 	p.parameters = p.model.Values()
 	p.axis = newAxis(low, high, p.parameters[p.varied])
 	derived := symbolic.Derive(ctx, p.modelAt(p.axis.short((low+high)/2)))
-	p.infected = derived.Infected()
+	p.infected, p.derived = derived.Infected(), derived
 	p.system = steady.NewField(p.model, steady.Totals(p.model, derived)...).Compile(p.varied)
 	p.curvature = sync.OnceValue(func() *kernel.Program { return compileCurvature(p.model) })
 	var missing []string
@@ -166,13 +173,7 @@ func (p *problem) followCycles(ctx context.Context) {
 }
 
 func (p *problem) kind(present []int) symbolic.Kind {
-	switch {
-	case slices.ContainsFunc(present, func(i int) bool { return slices.Contains(p.infected, i) }):
-		return symbolic.Endemic
-	case len(present) == 0 && len(p.infected) < p.system.Size:
-		return symbolic.Extinction
-	}
-	return symbolic.DiseaseFree
+	return p.derived.KindOf(func(c int) bool { return slices.Contains(present, c) })
 }
 
 // branch is the path as a result, from its lower end.
