@@ -50,9 +50,8 @@ func Compile(p ode.Problem, o Options) (*Ensemble, error) {
 		System: p.Compile(), options: o, set: set,
 		heights: kernel.Compile(slices.Concat(o.Peaks, slopes(o.Peaks, p.Rates))), rough: !ode.Smooth(o.Peaks),
 	}
-	p.Loose = true
-	if loose := p.Compile(); loose.Scheduled() && !e.rough && e.StepCost() <= maxLaneCost && o.From < o.Until && o.Method == "" {
-		e.stepper = newStepper(e, loose)
+	if !e.rough && e.StepCost() <= maxLaneCost && o.From < o.Until && o.Method == "" {
+		e.stepper = newStepper(e)
 	}
 	return e, nil
 }

@@ -25,9 +25,14 @@ type fleet struct {
 	t, stop, h, steps         *lanes.Vector
 	previous, lost            *lanes.Vector
 	emergence, fresh          *lanes.Vector
+	blocked                   *lanes.Vector
+	low, high                 []*lanes.Vector
+	crosser                   *ode.Solver
+	arrivals                  [lanes.Width]int
 	waiting                   *lanes.Vector
 	members, shown            [lanes.Width]int     // in each lane: its member, and how many of the asked times it has passed
 	arrival                   [lanes.Width]float64 // the next event, switch or end
+	scales                    []float64
 	loader                    *ode.Control
 	changed                   bool           // some lane has new parameters or a new state
 	controls                  []*ode.Control // by lane; nil for a model with no events or switches
@@ -38,16 +43,17 @@ func newFleet(f *Runner) *fleet {
 	s := f.stepper
 	b := s.assembly.Bank(f.set)
 	fl := &fleet{
-		Runner: f, loader: s.system.Control(), units: b.All(s.units), bank: b, y: b.All(s.y), top: b.All(s.top), when: b.All(s.when),
+		Runner: f, blocked: b.Lanes(s.blocked), low: b.All(s.low), high: b.All(s.high), crosser: f.Solver(f.options.Options),
+		scales: make([]float64, len(f.By)), loader: s.Control(), units: b.All(s.units), bank: b, y: b.All(s.y), top: b.All(s.top), when: b.All(s.when),
 		t: b.Lanes(s.t), stop: b.Lanes(s.stop), h: b.Lanes(s.h), steps: b.Lanes(s.steps), previous: b.Lanes(s.previous),
 		lost: b.Lanes(s.lost), emergence: b.Lanes(s.emergence), fresh: b.Lanes(s.fresh), waiting: b.Lanes(s.waiting),
 	}
 	for _, i := range s.live {
 		fl.live = append(fl.live, b.Lanes(s.parameters[i]))
 	}
-	if len(f.Events) > 0 || len(s.parameters) > f.Constants() {
+	if f.Switches() {
 		for range lanes.Width {
-			fl.controls = append(fl.controls, s.system.Control())
+			fl.controls = append(fl.controls, s.Control())
 		}
 	}
 	return fl
@@ -93,8 +99,8 @@ func (f *fleet) launch(ctx context.Context, lane int) {
 		}
 		control.Load(f.parameters, initial, state)
 		f.emergence[lane] = ode.Emergence(state[:len(f.Rates)], o.RelTol) / o.RelTol
-		f.Units(f.parameters, state, f.state)
-		scatter(f.units, lane, f.state)
+		f.Units(f.parameters, state, f.scales)
+		scatter(f.units, lane, f.scales)
 		if f.controls != nil && control.Start(state, o.From, o.Until, o.MaxSteps) != nil {
 			f.followCarefully(ctx, f.next)
 			continue
@@ -103,7 +109,7 @@ func (f *fleet) launch(ctx context.Context, lane int) {
 		for i := range f.top {
 			f.top[i][lane], f.when[i][lane] = math.Inf(-1), 0
 		}
-		f.members[lane], f.shown[lane] = f.next, 0
+		f.members[lane], f.shown[lane], f.arrivals[lane] = f.next, 0, 0
 		f.next++
 		f.resume(lane, control.Parameters)
 		f.show(lane, control.Parameters)
@@ -124,6 +130,10 @@ func (f *fleet) resume(lane int, parameters []float64) {
 	f.arrival[lane], f.fresh[lane], f.changed = f.options.Until, 1, true
 	if f.controls != nil {
 		f.arrival[lane] = f.controls[lane].NextStop(f.t[lane])
+	}
+	for i := range f.low {
+		band := f.controls[lane].Band(i)
+		f.low[i][lane], f.high[i][lane] = band.Low, band.High
 	}
 	for i, parameter := range f.stepper.live {
 		f.live[i][lane] = parameters[parameter]
@@ -147,7 +157,30 @@ func (f *fleet) show(lane int, parameters []float64) {
 	}
 }
 
-// attend serves a lane that is at its stop, or lost.
+// cross has the careful solver take a lane's next step, from the state of the runner's point.
+func (f *fleet) cross(lane int) bool {
+	c := ode.Crossing{Control: f.controls[lane], State: f.point.State, Time: f.t[lane], Step: f.h[lane], Stop: f.stop[lane], Units: f.scales}
+	for j, unit := range f.units {
+		f.scales[j] = unit[lane]
+	}
+	f.gatherPeaks(lane)
+	sound := f.crosser.Cross(&c, f.climb)
+	for i, peak := range f.peaks {
+		f.top[i][lane], f.when[i][lane] = peak.Value, peak.Time
+	}
+	if f.t[lane] = c.Time; !c.Flipped {
+		f.steps[lane]++
+	}
+	return sound
+}
+
+func (f *fleet) gatherPeaks(lane int) {
+	for i := range f.peaks {
+		f.peaks[i] = Peak{f.top[i][lane], f.when[i][lane]}
+	}
+}
+
+// attend serves a lane that is at its stop, blocked or lost.
 func (f *fleet) attend(ctx context.Context, lane int) {
 	member, t, state, parameters := f.members[lane], f.t[lane], f.point.State, f.parameters
 	for i := range state {
@@ -155,7 +188,13 @@ func (f *fleet) attend(ctx context.Context, lane int) {
 			state[i] = 0 // it is within the absolute tolerance, or lost
 		}
 	}
-	sound, arrived := f.lost[lane] == 0, t == f.arrival[lane]
+	f.arrivals[lane]++
+	sound, blocked := f.lost[lane] == 0 && f.arrivals[lane] < f.options.MaxSteps, f.blocked[lane] != 0
+	if sound && blocked {
+		sound = f.cross(lane)
+		t = f.t[lane]
+	}
+	arrived := t == f.arrival[lane]
 	if f.controls != nil {
 		parameters, sound = f.controls[lane].Parameters, sound && (!arrived || f.controls[lane].Arrive(t, state) == nil)
 	} else {
@@ -163,7 +202,7 @@ func (f *fleet) attend(ctx context.Context, lane int) {
 			parameters[parameter] = f.live[i][lane]
 		}
 	}
-	if sound && arrived {
+	if sound && (arrived || blocked) {
 		f.resume(lane, parameters)
 	}
 	if !sound || f.lost[lane] != 0 {
@@ -171,9 +210,7 @@ func (f *fleet) attend(ctx context.Context, lane int) {
 	} else if f.show(lane, parameters); t < f.options.Until {
 		return
 	} else {
-		for i := range f.peaks {
-			f.peaks[i] = Peak{f.top[i][lane], f.when[i][lane]}
-		}
+		f.gatherPeaks(lane)
 		f.finish(member, parameters, Result{})
 	}
 	f.launch(ctx, lane)

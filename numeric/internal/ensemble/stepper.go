@@ -22,7 +22,6 @@ const (
 type stepper struct {
 	*Ensemble
 	method   *ode.Tableau
-	system   *ode.System
 	assembly *kernel.Assembly
 	resume   kernel.Routine // takes the rates anew in the lanes that are fresh
 	step     kernel.Routine
@@ -37,21 +36,24 @@ type stepper struct {
 	emergence  kernel.Value   // see ode.Emergence; over the relative tolerance
 	units      []kernel.Value // see System.Units
 	fresh      kernel.Value
-	lost       kernel.Value // the lane needs the careful solver
-	waiting    kernel.Value // it is lost, or at its stop
+	lost       kernel.Value   // the lane needs the careful solver
+	waiting    kernel.Value   // it is lost, blocked, or at its stop
+	blocked    kernel.Value   // a switch on the state may flip in its next step
+	low, high  []kernel.Value // the band of each of System.Subjects
 	top, when  []kernel.Value
 }
 
-func newStepper(e *Ensemble, system *ode.System) *stepper {
-	g, n := kernel.NewGraph(), len(system.Smooth)
+func newStepper(e *Ensemble) *stepper {
+	g, n := kernel.NewGraph(), e.Size()
 	s := &stepper{
-		Ensemble: e, method: ode.Methods[0].Explicit, units: g.Variables(len(e.By)), system: system, g: g, y: g.Variables(n), rate: g.Variables(n),
+		Ensemble: e, method: ode.Methods[0].Explicit, units: g.Variables(len(e.By)), g: g, y: g.Variables(n), rate: g.Variables(n),
 		t: g.Variable(), stop: g.Variable(), h: g.Variable(), previous: g.Variable(), steps: g.Variable(),
 		emergence: g.Variable(), fresh: g.Variable(), lost: g.Variable(), waiting: g.Variable(),
+		blocked: g.Variable(), low: g.Variables(len(e.Subjects())), high: g.Variables(len(e.Subjects())),
 		top: g.Variables(len(e.options.Peaks)), when: g.Variables(len(e.options.Peaks)),
 	}
 	s.bindParameters()
-	for i, rate := range s.evaluate(system.Smooth, s.t, s.y) {
+	for i, rate := range s.evaluate(s.Smooth, s.t, s.y) {
 		s.resume.Set(s.rate[i], g.Select(s.fresh, rate, s.rate[i]))
 	}
 	s.resume.Set(s.fresh, kernel.Zero)
@@ -62,7 +64,7 @@ func newStepper(e *Ensemble, system *ode.System) *stepper {
 
 func (s *stepper) bindParameters() {
 	values, changing := s.options.Parameters, slices.Concat(s.options.Varied, s.Assigned())
-	for i := range s.system.Parameters() {
+	for i := range s.Parameters() {
 		if i < min(len(values), s.Constants()) && !slices.Contains(changing, i) {
 			s.parameters = append(s.parameters, s.g.Const(values[i]))
 		} else {
@@ -98,11 +100,19 @@ func (s *stepper) buildStep() {
 		for i := range y {
 			y[i] = g.Add(s.y[i], g.Mul(h, s.weighted(weights, stages, i)))
 		}
-		times, states, stages = append(times, t), append(states, y), append(stages, s.evaluate(s.system.Smooth, t, y))
+		times, states, stages = append(times, t), append(states, y), append(stages, s.evaluate(s.Smooth, t, y))
 	}
 	y, rate := states[len(states)-1], stages[len(stages)-1]
 	logError, lowest := s.judge(h, y, stages)
-	accepted := g.LessEqual(logError, kernel.Zero)
+	coarseness, inside := s.survey(h, times[len(times)-1], y, stages)
+	if coarseness != kernel.Zero {
+		logError = g.Max(logError, g.Scale(2*float64(method.Order), g.RoughLog2(coarseness)))
+	}
+	accurate, blocked := g.LessEqual(logError, kernel.Zero), kernel.Zero
+	if inside != kernel.One { // the smooth rates may be undefined past a switch
+		blocked = g.Mul(g.Less(kernel.Zero, left), g.Select(accurate, g.Not(inside), g.Less(g.Const(undefinedLogError), logError)))
+	}
+	accepted := g.Mul(accurate, inside)
 	s.trackPeaks(accepted, h, times, states, stages)
 	for i := range y {
 		s.step.Set(s.y[i], g.Select(accepted, y[i], s.y[i]))
@@ -110,14 +120,17 @@ func (s *stepper) buildStep() {
 	}
 	t := g.Select(accepted, g.Select(short, g.Add(s.t, h), s.stop), s.t)
 	s.step.Set(s.t, t)
-	s.control(h, logError, g.Select(short, kernel.One, g.Not(accepted)), accepted)
+	informative := g.Mul(g.Select(short, kernel.One, g.Not(accurate)), g.Not(blocked))
+	s.control(h, logError, informative, accepted)
 
-	steps, pace := g.Add(s.steps, g.Select(short, kernel.One, g.Not(accepted))), stiffSteps/s.span()
+	steps, pace := g.Add(s.steps, informative), stiffSteps/s.span()
 	stiff := g.Less(g.Add(g.Scale(pace, t), g.Const(freeSteps-pace*s.options.From)), steps)
 	lost := g.Add(g.Add(s.lost, stiff), g.Select(accepted, lowest, kernel.Zero))
+	lost = g.Add(lost, g.Mul(g.Less(kernel.One, coarseness), g.Less(h, g.Const(ode.FinestStep*s.span()))))
 	s.step.Set(s.steps, steps)
+	s.step.Set(s.blocked, blocked)
 	s.step.Set(s.lost, lost)
-	s.step.Set(s.waiting, g.Add(lost, g.LessEqual(s.stop, t)))
+	s.step.Set(s.waiting, g.Add(g.Add(lost, blocked), g.LessEqual(s.stop, t)))
 }
 
 // judge gives log2 of the mean square of the errors over their tolerances, and
@@ -159,10 +172,33 @@ func (s *stepper) control(h, logError, informative, accepted kernel.Value) {
 	power := 1/float64(s.method.Order) - 0.75*ode.Memory
 	growth := g.Add(g.Add(g.Const(math.Log2(ode.Safety)), g.Scale(ode.Memory/2, s.previous)), g.Scale(-power/2, logError))
 	growth = g.Min(g.Max(growth, g.Const(math.Log2(ode.MaxShrink))), g.Const(math.Log2(ode.MaxGrowth)))
-	next := g.Min(g.Mul(h, g.RoughExp2(growth)), g.Const(s.system.LongestStep(s.span())))
+	next := g.Min(g.Mul(h, g.RoughExp2(growth)), g.Const(s.span()))
 	s.step.Set(s.h, g.Select(informative, next, s.h))
 	s.step.Set(s.previous, g.Select(g.Mul(informative, accepted), g.Max(logError, g.Const(calmLogError)), s.previous))
 }
 
-// calmLogError is the least error that the controller remembers.
-const calmLogError = -26
+const (
+	calmLogError      = -26 // the least error that the controller remembers
+	undefinedLogError = 1000
+)
+
+// survey encloses the state over a step, as ode.Step does. It gives the step's
+// coarseness, and whether every subject of a switch keeps to its band.
+func (s *stepper) survey(h, end kernel.Value, y []kernel.Value, stages [][]kernel.Value) (coarseness, inside kernel.Value) {
+	g, box := s.g, map[kernel.Value]kernel.Bounds{s.t: {Low: s.t, High: end}}
+	for i, from := range s.y[:len(s.Rates)] {
+		change := g.Sub(y[i], from)
+		first := g.Sub(g.Mul(h, stages[0][i]), change)
+		second := g.Sub(g.Sub(change, g.Mul(h, stages[len(stages)-1][i])), first)
+		third := g.Mul(h, s.weighted(s.method.Dense, stages, i))
+		curvature := g.Scale(2, g.Add(g.Add(g.Abs(first), g.Abs(third)), g.Scale(2, g.Abs(second))))
+		bulge := g.Select(g.Less(g.Abs(change), curvature), g.Scale(1./8, curvature), kernel.Zero)
+		box[from] = kernel.Bounds{Low: g.Sub(g.Min(from, y[i]), bulge), High: g.Add(g.Max(from, y[i]), bulge)}
+	}
+	scope := kernel.Scope{Graph: g, Parameters: s.parameters, State: s.y, Time: s.t, Inline: true}
+	inside = kernel.One
+	for i, b := range scope.Enclose(s.Subjects(), box) {
+		inside = g.Mul(inside, g.Mul(g.LessEqual(s.low[i], b.Low), g.LessEqual(b.High, s.high[i])))
+	}
+	return s.Coarseness(g, scope.Enclose(s.Features(), box)), inside
+}

@@ -128,11 +128,8 @@ func (s *Scope) binary(o dsl.Op, a, b Value) Value {
 	return g.Const(math.NaN())
 }
 
-// openScope has a new input for the time, and for every parameter and
-// compartment up to the last that the formulas use.
-func openScope(formulas []*dsl.Expr) *Scope {
-	s := &Scope{Graph: NewGraph()}
-	parameters, compartments := 0, 0
+// leaves counts the parameters and the compartments, up to the last that the formulas use.
+func leaves(formulas []*dsl.Expr) (parameters, compartments int) {
 	dsl.Walk(func(e *dsl.Expr) {
 		switch e.Op {
 		case dsl.OpParameter:
@@ -141,6 +138,12 @@ func openScope(formulas []*dsl.Expr) *Scope {
 			compartments = max(compartments, e.Index+1)
 		}
 	}, formulas...)
+	return parameters, compartments
+}
+
+// newScope has a new graph, with inputs in the order of a program's registers.
+func newScope(parameters, compartments int) *Scope {
+	s := &Scope{Graph: NewGraph()}
 	s.Time = s.Graph.Variable()
 	s.State = s.Graph.Variables(compartments)
 	for range parameters {
@@ -148,3 +151,8 @@ func openScope(formulas []*dsl.Expr) *Scope {
 	}
 	return s
 }
+
+func openScope(formulas []*dsl.Expr) *Scope { return newScope(leaves(formulas)) }
+
+// Identify gives equal formulas equal values.
+func Identify(formulas []*dsl.Expr) []Value { return openScope(formulas).Values(formulas) }

@@ -1,95 +1,170 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/epi-lang/epi/dsl"
+)
 
 // Interval is a range of numbers. Its ends are not rounded outwards: it
 // encloses what Eval computes, which is what a search for a switch needs.
 type Interval struct{ Low, High float64 }
 
-var (
-	anything = Interval{math.Inf(-1), math.Inf(1)}
-	either   = Interval{0, 1}
-)
-
 // Hull is the least interval that holds a and b.
 func Hull(a, b float64) Interval { return Interval{min(a, b), max(a, b)} }
 
-func (x Interval) holds(v float64) bool { return x.Low <= v && v <= x.High }
+// Bounds is an interval in a graph. Both ends are one node if it is a point.
+type Bounds struct{ Low, High Value }
 
-func (x Interval) join(y Interval) Interval { return Interval{min(x.Low, y.Low), max(x.High, y.High)} }
+// Enclosure is a program on boxes of times and states. Its state is the low and
+// the high end of the time, and then of each compartment: see Box.
+// The function makes its outputs from the bounds of the formulas.
+func Enclosure(formulas []*dsl.Expr, outputs func(*Graph, []Bounds) []Value) *Program {
+	parameters, compartments := leaves(formulas)
+	ends := newScope(parameters, 2+2*compartments)
+	g := ends.Graph
+	points := Scope{Graph: g, Parameters: ends.Parameters, Time: g.Variable(), State: g.Variables(compartments)}
+	box := map[Value]Bounds{}
+	for i, point := range append([]Value{points.Time}, points.State...) {
+		box[point] = Bounds{ends.State[2*i], ends.State[2*i+1]}
+	}
+	return ends.program(outputs(g, points.Enclose(formulas, box)))
+}
+
+// Box is the state of an Enclosure, appended to a slice.
+func Box(to []float64, t Interval, state []Interval) []float64 {
+	to = append(to, t.Low, t.High)
+	for _, x := range state {
+		to = append(to, x.Low, x.High)
+	}
+	return to
+}
+
+func (p *Program) compileEnclosure() *Program {
+	return Enclosure(p.formulas, func(_ *Graph, all []Bounds) (ends []Value) {
+		for _, b := range all {
+			ends = append(ends, b.Low, b.High)
+		}
+		return ends
+	})
+}
 
 // Enclose puts in out the range of each formula over a box of times and states.
 // Ranges may be too wide, and an end is NaN where nothing is known.
 func (m *Machine) Enclose(t Interval, state, out []Interval) {
 	p := m.program
-	if len(m.intervals) == 0 {
-		for _, x := range m.registers {
-			m.intervals = append(m.intervals, Interval{x, x})
-		}
+	if m.enclosure == nil {
+		m.enclosure, m.ends = p.enclosure().Machine(m.parameters()), make([]float64, 2*len(p.outputs))
 	}
-	r := m.intervals
-	r[0] = t
-	copy(r[1:][:p.compartments], state)
-	for _, in := range p.body {
-		switch a := r[in.a]; in.op {
-		case opCall:
-			r[in.to] = encloseCall(p.names[in.b], p.functions[in.b], a)
-		case opAddProduct:
-			r[in.to] = enclose(opAdd, a, enclose(opMul, r[in.b], r[in.c]))
-		case opSubProduct:
-			r[in.to] = enclose(opSub, a, enclose(opMul, r[in.b], r[in.c]))
-		case opSelect:
-			r[in.to] = encloseSelect(a, r[in.b], r[in.c])
-		default:
-			r[in.to] = enclose(in.op, a, r[in.b])
-		}
-	}
-	for i, register := range p.outputs {
-		out[i] = r[register]
+	m.box = Box(m.box[:0], t, state[:min(len(state), p.compartments)])
+	m.enclosure.Eval(0, m.box, m.ends)
+	for i := range p.outputs {
+		out[i] = Interval{m.ends[2*i], m.ends[2*i+1]}
 	}
 }
 
-func encloseSelect(condition, then, otherwise Interval) Interval {
-	switch {
-	case condition == Interval{}:
-		return otherwise
-	case condition.Low > 0 || condition.High < 0:
-		return then
+// Enclose bounds formulas while the scope's time and state range over a box.
+// It adds to the box the bounds of all that it meets.
+func (s *Scope) Enclose(formulas []*dsl.Expr, box map[Value]Bounds) []Bounds {
+	plain := Scope{Graph: s.Graph, Parameters: s.Parameters, State: s.State, Time: s.Time}
+	e, all := encloser{s, s.Graph, box}, make([]Bounds, len(formulas))
+	for i, v := range plain.Values(formulas) {
+		all[i] = e.bounds(v)
 	}
-	return then.join(otherwise)
+	return all
 }
 
-func enclose(o op, a, b Interval) Interval {
-	switch o {
+type encloser struct {
+	scope *Scope
+	*Graph
+	box map[Value]Bounds
+}
+
+func (e encloser) bounds(v Value) Bounds {
+	b, known := e.box[v]
+	if n := e.nodes[v]; !known {
+		if b = (Bounds{v, v}); n.pace == varying && n.op != opInput {
+			b = e.operation(n)
+		}
+		e.box[v] = b
+	}
+	return b
+}
+
+func (e encloser) operation(n node) Bounds {
+	a, b := e.bounds(n.args[0]), e.bounds(n.args[1])
+	switch n.op {
+	case opNeg:
+		return Bounds{e.Neg(a.High), e.Neg(a.Low)}
 	case opAbs:
-		if a.holds(0) {
-			return Interval{0, max(-a.Low, a.High)}
+		return e.Size(a)
+	case opSub:
+		return Bounds{e.Sub(a.Low, b.High), e.Sub(a.High, b.Low)}
+	case opMul:
+		if n.args[0] == n.args[1] {
+			a = e.Size(a)
+			return Bounds{e.Mul(a.Low, a.Low), e.Mul(a.High, a.High)}
 		}
+		return e.corners(e.Mul, a, b)
 	case opDiv, opQuo:
-		if b.holds(0) && a != (Interval{}) {
-			return anything
-		}
+		return e.unless(e.Mul(e.holdsZero(b), e.Size(a).High), e.corners(e.Div, a, b))
 	case opPow:
-		if a.Low < 0 {
-			return anything
+		return e.power(a, b)
+	case opLess, opLessEqual:
+		return Bounds{e.apply(n.op, a.High, b.Low), e.Not(e.apply(opLess+opLessEqual-n.op, b.High, a.Low))}
+	case opEqual:
+		return Bounds{e.Mul(e.Equal(a.Low, b.High), e.Equal(a.High, b.Low)), e.Not(e.Add(e.Less(a.High, b.Low), e.Less(b.High, a.Low)))}
+	case opSelect:
+		c, some, open := e.bounds(n.args[2]), e.Size(a).High, e.holdsZero(a)
+		if a.Low == a.High {
+			return Bounds{e.Select(a.Low, b.Low, c.Low), e.Select(a.Low, b.High, c.High)}
 		}
-	case opLess, opLessEqual, opEqual:
-		if math.IsNaN(a.Low+b.Low) || math.IsNaN(a.High+b.High) {
-			return either
-		}
-		if o == opEqual && a.Low <= b.High && b.Low <= a.High && (a != b || a.Low != a.High) {
-			return either
-		}
+		return Bounds{e.Select(some, e.Select(open, e.Min(b.Low, c.Low), b.Low), c.Low), e.Select(some, e.Select(open, e.Max(b.High, c.High), b.High), c.High)}
+	case opCall:
+		return e.call(e.functions[n.data], a)
 	}
-	// What is left is monotonic in each argument, so its extremes are at corners.
-	low := Hull(compute(o, a.Low, b.Low), compute(o, a.Low, b.High))
-	return low.join(Hull(compute(o, a.High, b.Low), compute(o, a.High, b.High)))
+	// What is left rises with each argument.
+	low, high := n, n
+	low.args, high.args = [3]Value{a.Low, b.Low}, [3]Value{a.High, b.High}
+	return Bounds{e.build(low), e.build(high)}
 }
 
-func encloseCall(name string, f func(float64) float64, a Interval) Interval {
-	ends := Hull(f(a.Low), f(a.High))
-	passes := func(phase, period float64) bool {
-		return math.Ceil((a.Low-phase)/period) <= math.Floor((a.High-phase)/period)
+// Size bounds the absolute value.
+func (g *Graph) Size(a Bounds) Bounds {
+	return Bounds{g.Max(g.Max(a.Low, g.Neg(a.High)), Zero), g.Max(g.Neg(a.Low), a.High)}
+}
+
+func (e encloser) holdsZero(a Bounds) Value { return e.Not(e.Size(a).Low) }
+
+// unless is a, but anything where the condition holds.
+func (e encloser) unless(condition Value, a Bounds) Bounds {
+	return Bounds{e.Select(condition, e.Const(math.Inf(-1)), a.Low), e.Select(condition, e.Const(math.Inf(1)), a.High)}
+}
+
+// corners bounds a function that is monotonic in each argument.
+func (e encloser) corners(f func(a, b Value) Value, a, b Bounds) Bounds {
+	p, q, r, s := f(a.Low, b.Low), f(a.Low, b.High), f(a.High, b.Low), f(a.High, b.High)
+	if a.Low == a.High || b.Low == b.High {
+		return Bounds{e.Min(p, s), e.Max(p, s)}
+	}
+	return Bounds{e.Min(e.Min(p, q), e.Min(r, s)), e.Max(e.Max(p, q), e.Max(r, s))}
+}
+
+// power knows the even powers of negative numbers, and no others.
+func (e encloser) power(a, b Bounds) Bounds {
+	even := e.Mul(e.Equal(b.Low, b.High), e.Equal(b.Low, e.Scale(2, e.Call("floor", e.Scale(0.5, b.Low)))))
+	return e.unless(e.Mul(e.Less(a.Low, Zero), e.Not(even)), e.corners(e.scope.power, e.Size(a), b))
+}
+
+func (e encloser) call(name string, a Bounds) Bounds {
+	if name == "cosh" {
+		a = e.Size(a)
+	}
+	p, q := e.scope.function(name, a.Low), e.scope.function(name, a.High)
+	ends := Bounds{e.Min(p, q), e.Max(p, q)}
+	passes := func(phase, period float64) Value {
+		turns := func(x Value) Value { return e.Quo(e.Sub(x, e.Const(phase)), e.Const(period)) }
+		return e.LessEqual(turns(a.Low), e.Call("floor", turns(a.High)))
 	}
 	switch name {
 	case "sin", "cos":
@@ -97,24 +172,11 @@ func encloseCall(name string, f func(float64) float64, a Interval) Interval {
 		if name == "sin" {
 			crest = math.Pi / 2
 		}
-		if passes(crest, 2*math.Pi) {
-			ends.High = 1
-		}
-		if passes(crest+math.Pi, 2*math.Pi) {
-			ends.Low = -1
-		}
+		return Bounds{e.Select(passes(crest+math.Pi, 2*math.Pi), e.Const(-1), ends.Low), e.Select(passes(crest, 2*math.Pi), One, ends.High)}
 	case "tan":
-		if passes(math.Pi/2, math.Pi) {
-			return anything
-		}
-	case "cosh":
-		if a.holds(0) {
-			ends.Low = 1
-		}
-	case "factorial":
-		if a.Low < 0.5 && a.Low != a.High { // it falls until 0.46
-			return anything
-		}
+		return e.unless(passes(math.Pi/2, math.Pi), ends)
+	case "factorial": // it falls until 0.46
+		return e.unless(e.Mul(e.Less(a.Low, e.Const(0.5)), e.Less(a.Low, a.High)), ends)
 	}
 	return ends
 }

@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 )
@@ -15,7 +16,9 @@ type Program struct {
 	parameters   int
 	setup, body  []instruction // what depends on parameters alone, and the rest
 	outputs      []int32
-	names        []string
+	formulas     []*dsl.Expr // for Machine.Enclose
+	enclosure    func() *Program
+	dependents   func() *dependents
 	functions    []func(float64) float64
 }
 
@@ -29,13 +32,17 @@ type instruction struct {
 // Symbols and results are NaN.
 func Compile(formulas []*dsl.Expr) *Program {
 	s := openScope(formulas)
-	return s.program(s.Values(formulas))
+	p := s.program(s.Values(formulas))
+	p.formulas = formulas
+	return p
 }
 
 // CompileCollected is like Compile, but faster to run: see Scope.Collected.
 func CompileCollected(formulas []*dsl.Expr) *Program {
 	s := openScope(formulas)
-	return s.program(s.Collected(formulas))
+	p := s.program(s.Collected(formulas))
+	p.formulas = formulas
+	return p
 }
 
 // CompileRounding makes a program that bounds each formula's rounding error.
@@ -53,7 +60,8 @@ func (p *Program) Cost() int { return len(p.body) }
 
 func (s *Scope) program(roots []Value) *Program {
 	g := s.Graph
-	p := &Program{compartments: len(s.State), parameters: len(s.Parameters), names: g.functions, functions: g.builtins()}
+	p := &Program{compartments: len(s.State), parameters: len(s.Parameters), functions: g.builtins()}
+	p.enclosure, p.dependents = sync.OnceValue(p.compileEnclosure), sync.OnceValue(p.findDependents)
 	p.registers = make([]float64, g.inputs)
 	count := g.uses(roots)
 	fused := g.fusedProducts(count)
@@ -126,7 +134,8 @@ func (g *Graph) instruction(v Value, register []int32, fused []bool) instruction
 type Machine struct {
 	program   *Program
 	registers []float64
-	intervals []Interval
+	enclosure *Machine // made when it is first needed
+	box, ends []float64
 }
 
 // Machine is a new machine with these parameter values.
@@ -139,10 +148,14 @@ func (p *Program) Machine(parameters []float64) *Machine {
 // SetParameters changes the parameters, and works out all that depends on them
 // alone. Those that are left out are NaN.
 func (m *Machine) SetParameters(values []float64) {
-	p := m.program
-	fill(m.registers[1+p.compartments:][:p.parameters], values)
-	m.run(p.setup)
-	m.intervals = m.intervals[:0]
+	fill(m.parameters(), values)
+	if m.run(m.program.setup); m.enclosure != nil {
+		m.enclosure.SetParameters(values)
+	}
+}
+
+func (m *Machine) parameters() []float64 {
+	return m.registers[1+m.program.compartments:][:m.program.parameters]
 }
 
 // Eval puts the value of each formula in out.
@@ -181,6 +194,10 @@ func (m *Machine) run(code []instruction) {
 			a *= r[in.b]
 		case opDiv:
 			a = divide(a, r[in.b])
+		case opMin:
+			a = min(a, r[in.b])
+		case opMax:
+			a = max(a, r[in.b])
 		default:
 			a = m.uncommon(in, a)
 		}

@@ -118,6 +118,9 @@ func (s *Solver) accurate(h float64) bool {
 		e = s.error()
 		a.noisy = e < plain/2
 	}
+	if e = max(e, s.coarseError(h, e)); s.resolution.pole {
+		return false
+	}
 	power := 1/s.method.order() - 0.75*Memory
 	if e > 1 {
 		s.h, a.retrying = h*max(MaxShrink, Safety*math.Pow(e, -power)), true

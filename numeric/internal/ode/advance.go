@@ -38,7 +38,7 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 			return false, err
 		}
 		h, carry := s.aim(stop)
-		if !(h > Smallest) || s.stalled > maxStall || math.Abs(s.step.From[s.accuracy.worst]) > 1/Smallest {
+		if !(h > Smallest) || s.stalled > maxStall || s.resolution.pole || math.Abs(s.step.From[s.accuracy.worst]) > 1/Smallest {
 			return false, s.breakdown()
 		}
 		s.method.attempt(h)
@@ -51,7 +51,7 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 			}
 			continue
 		}
-		x := s.control.crossed.firstInStep(s.control.Parameters, &s.step)
+		x := s.control.crossed.firstInStep(&s.step)
 		if crossed = x <= 1; crossed && !s.method.interpolates() && !aimed && x > 0.01 && s.step.Time(x) > s.step.Start {
 			stop, aimed = s.step.Time(x), true // a real step is more accurate than this method's interpolant
 			continue
@@ -73,14 +73,14 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 // aim sets the end of the next step, and returns its length and the new carry.
 func (s *Solver) aim(stop float64) (h, carry float64) {
 	t, o := s.step.Start, s.options
-	h = min(s.h, s.system.LongestStep(s.span))
+	h = min(s.h, s.span)
 	switch {
 	case s.fixed():
 		h, stop = math.Inf(1), min(stop, nextMultiple(t, o.Dt))
 	case o.Dt > 0:
 		h = min(h, o.Dt)
 	}
-	if s.chatter.sampling {
+	if s.sampling {
 		h = min(h, s.span/samples)
 	}
 	if !s.fixed() && !s.method.interpolates() {

@@ -88,7 +88,7 @@ func (s *Solver) breakdown() error {
 	ahead, y := math.Abs(s.step.Start)*1e-9, s.step.To
 	combine(y, s.step.From, ahead, []float64{1}, [][]float64{s.rate})
 	s.rates(s.step.Start+ahead, y, s.endRate)
-	if i := firstUndefined(s.endRate); i >= 0 {
+	if i := firstUndefined(s.endRate); i >= 0 && !s.resolution.pole {
 		return s.blame("simulate.undefined", i, s.step.Start+ahead, y)
 	}
 	return prose.New("simulate.singular", prose.Math(s.name(s.accuracy.worst)), number(s.time(s.step.Start)))

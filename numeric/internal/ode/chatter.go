@@ -22,68 +22,57 @@ const (
 	samples = 100_000
 )
 
-// chatter notices switches that flip without end, as does the one in
+// flips notices a switch that flips without end, as does the one in
 // "distance while I > 100" once I is held at 100.
-type chatter struct {
-	flips    []flips // by switch on the state
-	ripe     []int   // those that chatter
-	sampling bool    // some event is tested after each step, and no longer located
-}
-
 type flips struct {
 	last, gap float64
 	count     int
 	size      float64 // of what it compares, when the flips began
+	ignored   bool    // it is tested after each step, and no longer located
 }
 
-// countFlips is called at a crossing, before the modes change.
-func (s *Solver) countFlips() {
-	c, w, t := &s.chatter, &s.control.crossed, s.step.Start
-	if c.flips == nil {
-		c.flips = make([]flips, len(w.guards))
-	}
-	w.machine.Eval(t, s.step.From, w.values)
-	for i := range w.guards {
-		if w.ignored[i] || !w.differs(i) {
+// countFlips is called at a stop, before the modes change.
+func (c *Control) countFlips(reached []flip, t float64, y []float64) {
+	for _, r := range reached {
+		f, g := &c.flips[r.guard], &c.system.guards[r.guard]
+		if f.ignored || c.before == nil || !c.system.gauges[g.gauge].onState {
 			continue
 		}
-		f, g := &c.flips[i], s.system.guards[w.guards[i]]
-		f.last, f.gap = t, (t-f.last)/s.span
+		f.last, f.gap = t, (t-f.last)/(c.until-c.from)
 		if f.count++; f.gap > chatterGap || g.inEvent && f.gap > eventGap {
-			f.count, f.size = 0, s.sizeOf(g.formula)
+			f.count, f.size = 0, max(c.sizeOf(g.formula, t, y), c.sizeOf(g.formula, t, c.before))
 		}
 		if f.count >= chatterFlips {
-			c.ripe = append(c.ripe, i)
+			c.ripe = append(c.ripe, r.guard)
 		}
 	}
+	c.before = nil
 }
 
-// sizeOf is the size of what a guard compares, over the step just taken.
-func (s *Solver) sizeOf(guard *dsl.Expr) (size float64) {
-	for _, state := range [][]float64{s.step.From, s.step.To} {
-		eval := dsl.Point{Parameters: s.control.Parameters, State: state, Time: s.step.Start}.Evaluator()
-		for _, side := range guard.Args {
-			size = max(size, math.Abs(eval(side)))
-		}
+// sizeOf is the size of what a guard compares.
+func (c *Control) sizeOf(guard *dsl.Expr, t float64, y []float64) (size float64) {
+	eval := dsl.Point{Parameters: c.inputs, State: y, Time: t}.Evaluator()
+	for _, side := range guard.Args {
+		size = max(size, math.Abs(eval(side)))
 	}
 	return size
 }
 
 // calm puts an end to chatter.
 func (s *Solver) calm() {
-	c, w, m := &s.chatter, &s.control.crossed, s.system
+	c, m := s.control, s.system
 	if len(c.ripe) == 0 {
 		return
 	}
 	widths := map[*dsl.Expr]float64{}
 	for _, i := range c.ripe {
-		g := s.system.guards[w.guards[i]]
+		g := m.guards[i]
 		where := prose.Text(m.place(g.source.Span))
 		if g.inEvent {
-			if !c.sampling {
+			if !s.sampling {
 				s.Warnings = append(s.Warnings, prose.New("simulate.zeno", where, number(s.time(s.step.Start)), number(s.span/samples)))
 			}
-			w.ignored[i], c.sampling = true, true
+			c.flips[i].ignored, s.sampling = true, true
 			continue
 		}
 		size := c.flips[i].size
@@ -103,8 +92,8 @@ func (s *Solver) calm() {
 	}
 	c.ripe = nil
 	if len(widths) > 0 {
-		c.flips, s.race = nil, race{}
+		s.race = race{}
 		s.adopt(s.system.softened(widths))
-		s.control.settle(s.step.Start, s.step.From)
 	}
+	c.settle(s.step.Start, s.step.From)
 }

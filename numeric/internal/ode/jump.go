@@ -1,7 +1,6 @@
 package ode
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,7 +26,7 @@ type jumps struct {
 type jumpPrograms struct{ rates, gaps, times *kernel.Program }
 
 func (s *System) compileJumps() *jumpPrograms {
-	var gaps, times []*dsl.Expr
+	var gaps []*dsl.Expr
 	for _, g := range s.guards {
 		if gap := g.formula.Args[0]; isStair(g.formula) {
 			gaps = append(gaps, gap)
@@ -35,11 +34,8 @@ func (s *System) compileJumps() *jumpPrograms {
 			gaps = append(gaps, dsl.Sub(gap, g.formula.Args[1]))
 		}
 	}
-	for _, event := range s.Events {
-		times = append(times, cmp.Or(event.At, event.Every, dsl.Int(0)))
-	}
 	d := s.tangents
-	return &jumpPrograms{kernel.Compile(s.Smooth[:d.states]), kernel.Compile(d.follow(gaps, true)), kernel.Compile(d.follow(times, false))}
+	return &jumpPrograms{kernel.Compile(s.Smooth[:d.states]), kernel.Compile(d.follow(gaps, true)), kernel.Compile(d.follow(s.eventTimes(), false))}
 }
 
 func newJumps(s *System) *jumps {
@@ -74,16 +70,15 @@ func (c *Control) retime(t float64, y, delay []float64) {
 }
 
 // crossGuards flips, one at a time, the modes that the flow has reached.
-func (c *Control) crossGuards(t float64, y []float64) {
+func (c *Control) crossGuards(flips []flip, t float64, y []float64) {
 	d, guards := c.jumps, len(c.system.guards)
 	clear(d.cause)
-	flips := slices.Concat(c.timed.flips(c.Parameters, t, y), c.crossed.flips(c.Parameters, t, y))
 	if len(flips) == 0 {
 		return
 	}
 	d.rates.SetParameters(c.Parameters)
 	d.rates.Eval(t, y, d.rate)
-	d.gaps.SetParameters(c.Parameters)
+	d.gaps.SetParameters(c.inputs)
 	d.gaps.Eval(t, y, d.gap)
 	// The gaps' slopes in time are the first block's derivatives, if that holds the rates.
 	copy(d.moved, y[:d.states])
@@ -100,13 +95,13 @@ func (c *Control) crossGuards(t float64, y []float64) {
 			}
 		}
 		c.retime(t, y, d.cause)
-		c.Parameters[c.system.parameters+f.guard] = f.mode
+		c.flip(f)
 	}
 }
 
 // crossEvent prepares y for an event, which has a time of its own or else that of its cause.
 func (c *Control) crossEvent(i int, t float64, y []float64) {
-	d, events := c.jumps, len(c.timers)
+	d, events := c.jumps, len(c.held)
 	if event := c.system.Events[i]; event.When == nil {
 		for j := range d.delay {
 			if d.delay[j] = d.due[(j+1)*events+i]; event.Every != nil {

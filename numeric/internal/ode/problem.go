@@ -107,11 +107,7 @@ func (p Problem) mirrored() Problem {
 		}
 		return e
 	})
-	rates := make([]*dsl.Expr, len(p.Rates))
-	for i, rate := range p.Rates {
-		rates[i] = dsl.Neg(mirror(rate))
-	}
-	p.Rates = rates
+	p.Rates = mapped(p.Rates, func(rate *dsl.Expr) *dsl.Expr { return dsl.Neg(mirror(rate)) })
 	return p
 }
 

@@ -39,13 +39,14 @@ type Solver struct {
 	stalled                 int
 	milestone               float64 // the time when the pace was last checked
 
-	method   stepper
-	explicit *explicit
-	stiff    *rosenbrock
-	accuracy accuracy
-	race     race
-	signs    signs
-	chatter  chatter
+	method     stepper
+	explicit   *explicit
+	stiff      *rosenbrock
+	accuracy   accuracy
+	race       race
+	signs      signs
+	resolution resolution
+	sampling   bool // some event is tested after each step, and no longer located
 }
 
 // Solver is a new solver.
@@ -71,6 +72,9 @@ func (s *Solver) Between(from, until float64) { s.options.From, s.options.Until 
 func (s *Solver) adopt(system *System) {
 	s.system, s.smooth, s.exact, s.stiff = system, system.smooth().Machine(nil), nil, nil
 	s.control.adopt(system)
+	if len(system.features.rules) > 0 && !s.fixed() {
+		s.resolution.machine, s.resolution.ranges = system.coarseness.Machine(nil), make([]kernel.Interval, len(system.Rates))
+	}
 	s.useStiff(s.chosen.Explicit == nil)
 }
 
@@ -94,9 +98,8 @@ func (s *Solver) Run(ctx context.Context, parameters, initial []float64, observe
 		if err := s.show(observe); err != nil {
 			return err
 		}
-		step.Start, step.From, step.To = step.End, step.To, step.From
-		s.rate, s.endRate = s.endRate, s.rate
-		if crossed || step.Start == stop || s.chatter.sampling {
+		s.moveOn()
+		if crossed || step.Start == stop || s.sampling {
 			if err := s.arrive(crossed); err != nil {
 				return err
 			}
@@ -104,6 +107,13 @@ func (s *Solver) Run(ctx context.Context, parameters, initial []float64, observe
 	}
 	s.hold(step.Start)
 	return s.show(observe)
+}
+
+// moveOn makes the end of the step the start of the next.
+func (s *Solver) moveOn() {
+	step := &s.step
+	step.Start, step.From, step.To = step.End, step.To, step.From
+	s.rate, s.endRate = s.endRate, s.rate
 }
 
 // show gives the step its times as the caller counts them.
@@ -119,25 +129,34 @@ func (s *Solver) show(observe func(*Step) error) error {
 // time is the time at a reading of the clock.
 func (s *Solver) time(clock float64) float64 { return s.direction*clock + 0 }
 
-func (s *Solver) begin(parameters, initial []float64) error {
-	s.base, s.direction = s.problem, 1
-	if s.options.Until < s.options.From {
-		if s.base, s.direction = s.problem.backward(), -1; len(s.base.Events) > 0 {
-			return errors.New("events cannot be followed backward in time")
-		}
+// orient sets the clock for the direction of the run.
+func (s *Solver) orient() {
+	if s.base, s.direction = s.problem, 1; s.options.Until < s.options.From {
+		s.base, s.direction = s.problem.backward(), -1
 	}
 	s.until, s.span = s.direction*s.options.Until, math.Abs(s.options.Until-s.options.From)
-	s.Report, s.race = Report{}, race{}
-	if s.system != s.base || s.chatter.sampling {
-		s.adopt(s.base)
-	}
-	s.chatter = chatter{}
+	s.step.Start = s.direction * s.options.From
+}
+
+// reset forgets all but the time and the state.
+func (s *Solver) reset() {
+	s.Report, s.race, s.sampling, s.carry, s.stalled, s.milestone = Report{}, race{}, false, 0, 0, math.Inf(-1)
+	s.resolution.heldBack, s.resolution.pole = 0, false
 	s.useStiff(s.chosen.Explicit == nil)
-	s.step.Start, s.carry, s.stalled, s.milestone = s.direction*s.options.From, 0, 0, math.Inf(-1)
-	s.control.Load(parameters, initial, s.step.From)
-	s.system.Units(parameters, s.step.From, s.accuracy.units)
 	s.accuracy.start(s.system, s.step.From, s.options)
 	s.signs.start(s.system, s.step.From)
+}
+
+func (s *Solver) begin(parameters, initial []float64) error {
+	if s.orient(); s.direction < 0 && len(s.base.Events) > 0 {
+		return errors.New("events cannot be followed backward in time")
+	}
+	if s.system != s.base {
+		s.adopt(s.base)
+	}
+	s.control.Load(parameters, initial, s.step.From)
+	s.system.Units(parameters, s.step.From, s.accuracy.units)
+	s.reset()
 	if err := s.control.Start(s.step.From, s.step.Start, s.until, s.options.MaxSteps); err != nil {
 		return err
 	}
@@ -154,8 +173,17 @@ func (s *Solver) begin(parameters, initial []float64) error {
 
 // arrive handles a discontinuity.
 func (s *Solver) arrive(crossed bool) error {
+	if err := s.pass(crossed); err != nil {
+		return err
+	}
+	s.calm()
+	return s.resume()
+}
+
+// pass flips the switches that the step has reached, and applies the events.
+func (s *Solver) pass(crossed bool) error {
 	if crossed {
-		s.countFlips()
+		s.control.before = s.step.To
 	}
 	if err := s.control.Arrive(s.step.Start, s.step.From); err != nil {
 		return err
@@ -164,8 +192,7 @@ func (s *Solver) arrive(crossed bool) error {
 	if crossed && len(s.control.fired) == 0 && s.undoOvershoot() {
 		s.control.settle(s.step.Start, s.step.From)
 	}
-	s.calm()
-	return s.resume()
+	return nil
 }
 
 // resume takes up new parameters, modes and state.
@@ -173,8 +200,11 @@ func (s *Solver) resume() error {
 	parameters := s.control.Parameters
 	s.step.Parameters = parameters[:s.system.parameters]
 	s.smooth.SetParameters(parameters)
-	if s.exact != nil {
-		s.exact.SetParameters(parameters)
+	s.resolution.arrived = s.step.Start
+	for _, machine := range []*kernel.Machine{s.exact, s.resolution.machine} {
+		if machine != nil {
+			machine.SetParameters(parameters)
+		}
 	}
 	if s.stiff != nil {
 		s.stiff.machine.SetParameters(parameters)

@@ -18,38 +18,29 @@ import (
 // System is a problem compiled for integration. It is safe for concurrent use.
 type System struct {
 	Problem
-	// Smooth are the rates of the whole state. Their parameters are the problem's, and then the modes.
+	// Smooth are the rates of the whole state. Their parameters are the problem's, and then the board's coefficients.
 	Smooth []*dsl.Expr
 
 	parameters int // of the problem
 	tangents   tangents
 	loose      map[*dsl.Expr]bool // kinks that are left unlocked
 	guards     []guard
-	timed      watch // the guards that depend on time alone
-	crossed    watch // the others
-	conditions *kernel.Program
+	gauges     []gauge
+	clock      int   // the gauge of the time itself, or -1
+	timed      watch // the other gauges on time alone
+	crossed    watch // those on the state
+	board      *board
+	sheet      *kernel.Program
+	features   features
+	coarseness *kernel.Program
 	effects    []*kernel.Program
 	initial    *kernel.Program
 	outputs    *kernel.Program
-	forced     bool // time occurs in the smooth rates
 	smooth     func() *kernel.Program
 	exact      func() *kernel.Program
 	jacobian   func() *jacobian
 	jumps      func() *jumpPrograms
 	backward   func() *System
-}
-
-// guard is the value that a mode should have.
-type guard struct {
-	formula *dsl.Expr
-	source  *dsl.Expr // what was locked
-	inEvent bool
-}
-
-// watch is some guards, compiled together.
-type watch struct {
-	guards  []int
-	program *kernel.Program
 }
 
 // Compile prepares a problem for any number of runs.
@@ -68,12 +59,7 @@ func (p Problem) Compile() *System {
 func compile(m Problem, loose map[*dsl.Expr]bool) *System {
 	s := &System{Problem: m, parameters: m.countParameters(), tangents: tangents{m.By, len(m.Rates), m.Assigned()}, loose: loose}
 	l := &locker{system: s, done: map[*dsl.Expr]locked{}}
-	for _, rate := range m.Rates {
-		smooth := l.lock(rate)
-		s.Smooth = append(s.Smooth, smooth.Expr)
-		s.forced = s.forced || smooth.reads&readsTime != 0
-	}
-	s.Smooth = s.tangents.extend(s.Smooth)
+	rates := mapped(m.Rates, func(rate *dsl.Expr) *dsl.Expr { return l.lock(rate).Expr })
 	initial := slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(m.Rates))
 	copy(initial, m.Initial)
 	s.initial, s.outputs = kernel.Compile(s.tangents.follow(initial, false)), kernel.Compile(s.tangents.follow(m.Outputs, false))
@@ -90,9 +76,10 @@ func compile(m Problem, loose map[*dsl.Expr]bool) *System {
 		}
 		s.effects = append(s.effects, kernel.Compile(s.tangents.follow(values, true)))
 	}
-	s.conditions = kernel.Compile(conditions)
-	s.compileWatch(&s.timed)
-	s.compileWatch(&s.crossed)
+	s.board = newBoard(s, conditions)
+	s.Smooth, s.features = mapped(s.tangents.extend(rates), s.board.detach), findFeatures(s.board, rates)
+	s.sheet, s.coarseness = s.board.compile(), s.compileCoarseness()
+	s.compileWatches()
 	s.smooth = sync.OnceValue(func() *kernel.Program { return kernel.CompileCollected(s.Smooth) })
 	s.exact = sync.OnceValue(func() *kernel.Program { return kernel.Compile(s.tangents.extend(s.Rates)) })
 	s.jacobian = sync.OnceValue(func() *jacobian { return newJacobian(s) })
@@ -101,16 +88,26 @@ func compile(m Problem, loose map[*dsl.Expr]bool) *System {
 	return s
 }
 
-func (s *System) compileWatch(w *watch) {
-	formulas := make([]*dsl.Expr, len(w.guards))
-	for i, g := range w.guards {
-		formulas[i] = s.guards[g].formula
+func (s *System) compileWatches() {
+	s.clock = -1
+	for k, g := range s.gauges {
+		w := &s.timed
+		if g.subject.Op == dsl.OpTime && !isStair(s.guards[g.guards[0]].formula) {
+			s.clock = k
+			continue
+		} else if g.onState {
+			w = &s.crossed
+		}
+		w.gauges, w.subjects = append(w.gauges, k), append(w.subjects, g.subject)
 	}
-	w.program = kernel.Compile(formulas)
+	s.timed.program, s.crossed.program = kernel.Compile(s.timed.subjects), kernel.Compile(s.crossed.subjects)
 }
 
+// Switches reports whether the problem has events or switches, and so needs a Control to be started.
+func (s *System) Switches() bool { return len(s.Events)+len(s.guards) > 0 }
+
 // Parameters is the number of parameters of Smooth.
-func (s *System) Parameters() int { return s.parameters + len(s.guards) }
+func (s *System) Parameters() int { return s.parameters + len(s.board.formulas) - s.board.coefficients }
 
 // Constants is the number of the problem's own parameters.
 func (s *System) Constants() int { return s.parameters }
@@ -127,19 +124,4 @@ func (s *System) Kind(i int) Kind {
 		return s.Kinds[i]
 	}
 	return Amount
-}
-
-// Scheduled reports whether every discontinuity can be foreseen without the state.
-func (s *System) Scheduled() bool { return len(s.crossed.guards) == 0 }
-
-// forcedSteps is the least number of steps under a rate that varies with time:
-// error control cannot see a smooth pulse that falls between its samples.
-const forcedSteps = 200
-
-// LongestStep is the bound on steps in a run of that length.
-func (s *System) LongestStep(until float64) float64 {
-	if s.forced {
-		return until / forcedSteps
-	}
-	return until
 }

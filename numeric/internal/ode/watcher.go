@@ -3,6 +3,7 @@ package ode
 import (
 	"math"
 
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -14,98 +15,62 @@ const (
 	thoroughInStep = 300
 )
 
-// watcher finds where guards first differ from their modes.
+// watch is some gauges, compiled together.
+type watch struct {
+	gauges   []int
+	subjects []*dsl.Expr
+	program  *kernel.Program
+}
+
+// watcher finds where subjects first leave their bands.
 type watcher struct {
 	watch
-	firstMode int
-	machine   *kernel.Machine
-	ignored   []bool
-	values    []float64
-	ranges    []kernel.Interval
-	point     []float64
-	box       []kernel.Interval
+	dials   []dial
+	machine *kernel.Machine
+	values  []float64
+	ranges  []kernel.Interval
+	point   []float64
+	box     []kernel.Interval
 
-	parameters   []float64
-	step         *Step // nil in a search over time
-	tries        int
-	short, least float64
+	step  *Step // nil in a search over time
+	tries int
+	// Lengths of a piece: its ends may be trusted; a flip in it is the only one; it is a point.
+	short, single, least float64
 }
 
-func newWatcher(s *System, w watch) watcher {
-	n := len(w.guards)
-	return watcher{
-		watch: w, firstMode: s.parameters, machine: w.program.Machine(nil),
-		ignored: make([]bool, n), values: make([]float64, n), ranges: make([]kernel.Interval, n),
-	}
-}
-
-// update sets the modes to the guards, and reports whether any changed.
-func (w *watcher) update(parameters []float64, t float64, y []float64) (changed bool) {
-	if len(w.guards) == 0 {
-		return false
-	}
-	w.parameters = parameters
-	w.machine.SetParameters(parameters)
-	w.machine.Eval(t, y, w.values)
-	for i, g := range w.guards {
-		changed = changed || w.differs(i)
-		parameters[w.firstMode+g] = w.values[i]
-	}
-	return changed
-}
-
-// flip is the new value of a mode.
-type flip struct {
-	guard int
-	mode  float64
-}
-
-// flips are the guards that differ from their modes.
-func (w *watcher) flips(parameters []float64, t float64, y []float64) (flips []flip) {
-	w.parameters = parameters
-	w.machine.Eval(t, y, w.values)
-	for i, g := range w.guards {
-		if w.differs(i) {
-			flips = append(flips, flip{g, w.values[i]})
-		}
-	}
-	return flips
-}
-
-func (w *watcher) mode(i int) float64 { return w.parameters[w.firstMode+w.guards[i]] }
-
-func (w *watcher) differs(i int) bool {
-	return w.values[i] != w.mode(i) && !(math.IsNaN(w.values[i]) && math.IsNaN(w.mode(i)))
+func newWatcher(w watch, dials []dial) watcher {
+	n := len(w.gauges)
+	return watcher{watch: w, dials: dials, machine: w.program.Machine(nil), values: make([]float64, n), ranges: make([]kernel.Interval, n)}
 }
 
 // firstInTime is the first time in (from, to] with a flip, or infinity.
-func (w *watcher) firstInTime(parameters []float64, from, to float64) float64 {
-	w.parameters, w.step, w.tries = parameters, nil, thoroughInTime
-	w.short, w.least = (to-from)*0x1p-16, max(-from, to)*0x1p-100
+func (w *watcher) firstInTime(from, to float64) float64 {
+	w.step, w.tries = nil, thoroughInTime
+	w.short, w.single, w.least = (to-from)*0x1p-16, 0, max(-from, to)*0x1p-100
 	return w.search(from, to)
 }
 
 // firstInStep is the first fraction of a step with a flip, or infinity.
-func (w *watcher) firstInStep(parameters []float64, step *Step) float64 {
+func (w *watcher) firstInStep(step *Step) float64 {
 	if w.point == nil {
 		w.point, w.box = make([]float64, len(step.From)), make([]kernel.Interval, len(step.From))
 	}
-	w.parameters, w.step, w.tries = parameters, step, thoroughInStep
-	w.short, w.least = 0x1p-4, 0x1p-52
+	w.step, w.tries = step, thoroughInStep
+	w.short, w.single, w.least = 0x1p-4, 0x1p-10, 0x1p-52
 	return w.search(0, 1)
 }
 
 func (w *watcher) search(a, b float64) float64 {
-	if len(w.guards) == 0 {
+	if len(w.gauges) == 0 {
 		return math.Inf(1)
 	}
 	middle := a + (b-a)/2
 	atom := b-a <= w.least || middle == a || middle == b
 	w.tries--
 	switch {
-	case atom && w.flipped(b):
-		return b
-	case atom, w.tries < 0 && b-a <= w.short && !w.flipped(b), w.clear(a, b):
+	case (atom || b-a <= w.single) && w.excess(b) >= 0:
+		return w.narrow(a, b)
+	case atom, w.tries < 0 && b-a <= w.short && w.excess(b) < 0, w.clear(a, b):
 		return math.Inf(1)
 	}
 	if first := w.search(a, middle); !math.IsInf(first, 1) {
@@ -114,18 +79,48 @@ func (w *watcher) search(a, b float64) float64 {
 	return w.search(middle, b)
 }
 
-func (w *watcher) flipped(x float64) bool {
+// narrow finds the one flip in a piece, by the Illinois form of false position.
+func (w *watcher) narrow(a, b float64) float64 {
+	before, after := w.excess(a), w.excess(b)
+	for turn, kept := 0, 0; b-a > w.least && after > 0; turn++ {
+		x := a + (b-a)*before/(before-after)
+		if !(a < x && x < b) || turn > 8 && turn%2 == 0 {
+			x = a + (b-a)/2
+		}
+		if x == a || x == b {
+			break
+		}
+		if excess := w.excess(x); excess >= 0 {
+			b, after, kept = x, excess, max(kept, 0)+1
+		} else {
+			a, before, kept = x, excess, min(kept, 0)-1
+		}
+		if kept > 1 {
+			before /= 2
+		} else if kept < -1 {
+			after /= 2
+		}
+	}
+	return b
+}
+
+// excess is how far a subject is past the first number outside its band. It is negative if all are inside.
+func (w *watcher) excess(x float64) float64 {
 	if w.step != nil {
 		w.step.Interpolate(x, w.point)
 		x = w.step.Time(x)
 	}
 	w.machine.Eval(x, w.point, w.values)
-	for i := range w.guards {
-		if !w.ignored[i] && w.differs(i) {
-			return true
+	excess := math.Inf(-1)
+	for i, value := range w.values {
+		d := &w.dials[w.gauges[i]]
+		if past := max(below(d.band.Low)-value, value-above(d.band.High)); !math.IsNaN(past) {
+			excess = max(excess, past)
+		} else if !d.holds(value) {
+			return math.Inf(1)
 		}
 	}
-	return false
+	return excess
 }
 
 // clear reports whether no guard can flip between a and b.
@@ -136,7 +131,7 @@ func (w *watcher) clear(a, b float64) bool {
 	}
 	w.machine.Enclose(kernel.Interval{Low: a, High: b}, w.box, w.ranges)
 	for i, r := range w.ranges {
-		if mode := w.mode(i); !w.ignored[i] && (r.Low != mode || r.High != mode) {
+		if band := w.dials[w.gauges[i]].band; !(band.Low <= r.Low && r.High <= band.High) {
 			return false
 		}
 	}
