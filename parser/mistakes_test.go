@@ -15,7 +15,10 @@ import (
 
 var update = flag.Bool("update", false, "rewrite docs/errors.md and the editors' lists of words")
 
-type mistake struct{ name, source, codes, mended string }
+type mistake struct {
+	name, source, codes, mended string
+	unmended                    bool
+}
 
 func mistakes(t testing.TB) (cases []mistake) {
 	table, err := os.ReadFile("testdata/mistakes.txt")
@@ -40,7 +43,9 @@ func mistakes(t testing.TB) (cases []mistake) {
 			return strings.Join(lines, "\n")
 		}
 		c := mistake{name: fields[0], source: changed(fields[0]), codes: strings.TrimSpace(fields[1])}
-		if len(fields) > 2 {
+		if len(fields) > 2 && fields[2] == "!" {
+			c.unmended = true
+		} else if len(fields) > 2 {
 			c.mended = changed(fields[2])
 		}
 		cases = append(cases, c)
@@ -85,6 +90,8 @@ func TestMistakes(t *testing.T) {
 		_, diagnostics := parser.Parse("m.epi", []byte(c.source))
 		if codes(diagnostics) != c.codes {
 			t.Errorf("%s: want %s, got\n%v", c.name, c.codes, diagnostics)
+		} else if c.unmended {
+			expect(t, c.name, applyFixes(c.source, diagnostics), c.source)
 		} else if c.mended != "" {
 			expect(t, c.name, applyFixes(c.source, diagnostics), c.mended)
 			parse(t, c.mended)

@@ -140,7 +140,7 @@ func TestMistakesWithIndices(t *testing.T) {
 		"init I[kids] = 1":                      "has no label kids",
 		"init I[a] = 1, I[b] = 2":               "already has a value",
 		"I[a] -> : I[b]":                        "neither a label of age nor a variable",
-		"I[a] -> : beta*I":                      "write: I[a] -> : beta*I[a]",
+		"I[a] -> : beta*I":                      "this statement's element is I[a], and the total is",
 		"I[a] -> : beta[a]*I[a]":                "write: I[a] -> : beta*I[a]",
 		"I[a] -> : I(a)":                        "write: I[a] -> : I[a]",
 		"I[a] -> : C[a][a]*I[a]":                "write: I[a] -> : C[a, a]*I[a]",

@@ -19,6 +19,8 @@ func isFunction(name string) bool { return slices.Contains(Functions(), name) }
 func (c *checker) call(n *syntax.Node) value {
 	callee, args := n.Args[0], n.Args[1:]
 	switch name := n.Text; {
+	case callee.Form == syntax.Prime:
+		c.missOperator(n)
 	case callee.IsWord() && name == "sum" && args[0].Form == syntax.Binder:
 		return c.sum(n)
 	case !callee.IsWord() || c.symbols[name] != nil && len(args) == 1 || c.bound(callee) != nil:

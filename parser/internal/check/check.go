@@ -40,18 +40,21 @@ type checker struct {
 	defining []*element
 	shared   map[*syntax.Node]*sharing
 	literals map[string]value
-	divisor  *syntax.Node // the last divisor or exponent, which needs brackets if it is a product
-	skips    int          // how often the zeros of a matrix have shortened a loop
-	lastSpan dsl.Span     // where the last step was spent
+	skips    int      // how often the zeros of a matrix have shortened a loop
+	lastSpan dsl.Span // where the last step was spent
 	steps    int
 	elements int
 	stopped  bool // a limit was passed
 	lenient  bool // there is no model, and every name is a bare symbol
 
-	equationOf []source // by compartment
-	initial    []start  // by compartment
-	starting   []int
-	inlined    map[*dsl.Expr]*dsl.Expr
+	equationOf   []source // by compartment
+	equationRead []progress
+	flowsRead    progress
+	depth        int // of equations that are being read for others
+	unmarked     func(*dsl.Expr) *dsl.Expr
+	initial      []start // by compartment
+	starting     []int
+	inlined      map[*dsl.Expr]*dsl.Expr
 }
 
 func newChecker(log *diag.Log, m *dsl.Model) *checker {

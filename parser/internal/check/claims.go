@@ -40,9 +40,7 @@ func (c *checker) checkSubject(s *syntax.ClaimStatement) {
 	}
 	if name := s.Scenario.Text; name != "" && !slices.Contains(names, name) && !c.doubtful[name] {
 		entry := c.log.Add(diag.UnknownName, s.Scenario.Span, "there is no scenario %s", name)
-		if near := diag.Nearest(name, names); near != "" {
-			entry.Replace(s.Scenario.Span, near)
-		} else if names != nil {
+		if !offer(entry, s.Scenario.Span, name, names) && names != nil {
 			entry.Note("the scenarios are %s", strings.Join(names, ", "))
 		}
 	}

@@ -11,24 +11,52 @@ import (
 const aCompartment = "a compartment"
 
 func (c *checker) dynamics() {
+	if c.readFlows(); c.equationOf == nil {
+		c.findEquations()
+	}
+	mixed, failed := map[*syntax.Item]bool{}, map[*syntax.Item]bool{}
+	for _, flow := range slices.Backward(c.model.Flows) {
+		for _, i := range []int{flow.From, flow.To} {
+			if i != dsl.Outside && c.equationOf[i].item != nil && !mixed[c.equationOf[i].item] {
+				mixed[c.equationOf[i].item] = true
+				c.log.Add(diag.FlowAndRate, c.equationOf[i].item.Target.Span, "%s has an equation, and also a flow on line %d", c.model.Compartments[i].Name, flow.Span.Line).
+					Note("a compartment has flows or one equation, never both")
+			}
+		}
+	}
+	for i, from := range c.equationOf {
+		if from.item != nil && !mixed[from.item] && !failed[from.item] {
+			c.readEquation(i)
+			failed[from.item] = !c.model.Compartments[i].HasEquation
+		}
+	}
+}
+
+func (c *checker) readFlows() {
+	if c.flowsRead != waiting {
+		return
+	}
+	outer := c.env
+	c.env, c.flowsRead = nil, running
 	for _, s := range c.flows() {
 		c.flow(s)
 	}
+	c.env, c.flowsRead = outer, finished
 	m := c.model
 	gains, losses := make([][]*dsl.Expr, len(m.Compartments)), make([][]*dsl.Expr, len(m.Compartments))
-	flowLine := make([]int, len(m.Compartments))
 	for _, flow := range m.Flows {
 		if flow.From != dsl.Outside {
-			losses[flow.From], flowLine[flow.From] = append(losses[flow.From], dsl.Neg(flow.Rate)), flow.Span.Line
+			losses[flow.From] = append(losses[flow.From], dsl.Neg(flow.Rate))
 		}
 		if flow.To != dsl.Outside {
-			gains[flow.To], flowLine[flow.To] = append(gains[flow.To], flow.Rate), flow.Span.Line
+			gains[flow.To] = append(gains[flow.To], flow.Rate)
 		}
 	}
 	for i := range m.Compartments {
-		m.Compartments[i].Rate = dsl.Add(append(gains[i], losses[i]...)...)
+		if !m.Compartments[i].HasEquation {
+			m.Compartments[i].Rate = dsl.Add(append(gains[i], losses[i]...)...)
+		}
 	}
-	c.equations(flowLine)
 }
 
 func (c *checker) flow(s *syntax.FlowStatement) {
@@ -109,9 +137,8 @@ func (c *checker) rate(n *syntax.Node, v value, banned usage, where string) valu
 	return v
 }
 
-func (c *checker) equations(flowLine []int) {
-	m := c.model
-	sources := make([]source, len(m.Compartments))
+func (c *checker) findEquations() {
+	c.equationOf, c.equationRead = make([]source, len(c.model.Compartments)), make([]progress, len(c.model.Compartments))
 	for _, s := range bodies[*syntax.EquationStatement](c, syntax.Equation) {
 		target := c.target(s.Target, aCompartment, syntax.Compartments)
 		if target == nil || !c.fits(target, s.Target) {
@@ -121,26 +148,20 @@ func (c *checker) equations(flowLine []int) {
 		c.checkMarks(s.Rate, true)
 		c.spread(target, &syntax.Item{Target: s.Target, Value: s.Rate}, nil, func(flat int, from source) bool {
 			node := target.elements[flat].value.expr
-			if line := flowLine[node.Index]; line > 0 {
-				c.log.Add(diag.FlowAndRate, s.Target.Span, "%s has an equation, and also a flow on line %d", node.Name, line).
-					Note("a compartment has flows or one equation, never both")
-				return false
-			}
-			return c.prefer(&sources[node.Index], from, node.Name, "an equation")
+			return c.prefer(&c.equationOf[node.Index], from, node.Name, "an equation")
 		})
 	}
-	failed := map[*syntax.Item]bool{}
-	for i, from := range sources {
-		if from.item == nil || failed[from.item] {
-			continue
-		}
-		if v := c.rate(from.formula, c.read(from), 0, "an equation"); v.failed() {
-			failed[from.item] = true
-		} else {
-			m.Compartments[i].Rate, m.Compartments[i].HasEquation = v.expr, true
-		}
+}
+
+func (c *checker) readEquation(i int) {
+	if c.equationRead[i] != waiting {
+		return
 	}
-	c.equationOf = sources
+	c.equationRead[i] = running
+	if v := c.rate(c.equationOf[i].formula, c.read(c.equationOf[i]), 0, "an equation"); !v.failed() {
+		c.model.Compartments[i].Rate, c.model.Compartments[i].HasEquation = v.expr, true
+	}
+	c.equationRead[i] = finished
 }
 
 // checkMarks allows new(...) only on what is added to the compartment.

@@ -136,6 +136,10 @@ func (c *checker) warnOutflow(flow dsl.Flow) {
 		entry.Note("the rate has %s, the compartment that the flow enters; was %s meant?", other.Text, source)
 		return
 	}
+	if other := c.culprit(rate, usesState); flow.Rate.Contains(dsl.OpCompartment) && !s.Arrow.Is("=>") && (other == rate || c.isCompartment(other.Text)) {
+		entry.Note("either %s is missing as a factor, or %s stands in its place", source, c.log.Text(other.Span))
+		return
+	}
 	if flow.Rate.Precedence() <= dsl.BindsSum && !rate.Bracketed {
 		entry.Replace(diag.Before(rate.Span), "(").Replace(diag.After(rate.Span), ")*"+source)
 	} else {

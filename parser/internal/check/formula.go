@@ -53,6 +53,8 @@ func (c *checker) formula(n *syntax.Node) value {
 		return c.name(n)
 	case syntax.Call:
 		return c.share(n, c.call)
+	case syntax.Prime:
+		return c.derivative(n)
 	case syntax.Unary:
 		return c.unary(n)
 	case syntax.Binary:
@@ -196,14 +198,14 @@ func (c *checker) binary(n *syntax.Node) value {
 	if n.IsComparison() {
 		return c.comparison(n)
 	}
+	if primed := c.asDerivative(n); primed != nil {
+		return c.formula(primed)
+	}
 	op := n.Op()
 	if op == dsl.OpPow && c.missExp(n) {
 		return value{}
 	}
 	a := c.formula(n.Args[0])
-	if op == dsl.OpDiv || op == dsl.OpPow {
-		c.divisor = n.Args[1]
-	}
 	b := c.formula(n.Args[1])
 	switch {
 	case a.failed() || b.failed():

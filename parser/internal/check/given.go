@@ -72,6 +72,12 @@ func (c *checker) givenElement(s *symbol, flat int) *element {
 	if node == nil {
 		return nil
 	}
+	s.elements[flat] = &element{symbol: s, name: node.Name, state: finished, value: described(node)}
+	return s.elements[flat]
+}
+
+// described finds again what is known of a formula that has been checked.
+func described(node *dsl.Expr) value {
 	v := leaf(node, 0)
 	dsl.Walk(func(e *dsl.Expr) {
 		switch e.Op {
@@ -90,6 +96,5 @@ func (c *checker) givenElement(s *symbol, flat int) *element {
 		node = node.Args[0]
 	}
 	v.condition = node.Precedence() <= dsl.BindsComparison
-	s.elements[flat] = &element{symbol: s, name: v.expr.Name, state: finished, value: v}
-	return s.elements[flat]
+	return v
 }

@@ -145,10 +145,8 @@ func (c *checker) indexNamed(name string, span dsl.Span) *index {
 	for _, other := range c.ordered {
 		names = append(names, other.Name)
 	}
-	if near := diag.Nearest(name, names); near != "" {
-		c.log.Add(diag.UnknownName, span, "there is no index %s; did you mean %s?", name, near).Replace(span, near)
-	} else {
-		c.log.Add(diag.UnknownName, span, "there is no index %s", name).Note("declare it: index %s = 1..3", name)
+	if entry := c.log.Add(diag.UnknownName, span, "there is no index %s", name); !offer(entry, span, name, names) {
+		entry.Note("declare it: index %s = 1..3", name)
 	}
 	return nil
 }

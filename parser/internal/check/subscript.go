@@ -52,15 +52,20 @@ func (c *checker) fits(s *symbol, n *syntax.Node) bool {
 	switch {
 	case len(n.Args) == len(s.dims):
 		return true
-	case len(s.dims) == 0 && len(n.Args) == 1 && n.Args[0].Form == syntax.Binary:
+	case len(s.dims) == 0 && len(n.Args) == 1 && n.Args[0].Form == syntax.Binary && !mentions(n.Args[0], "t") && !n.Bracketed && !c.bindsTighter(n.Span) && c.allDeclared(n.Args[0]):
 		c.log.Add(diag.Bracket, n.Span, "square brackets hold subscripts, and %s has none", s.Name).
 			Replace(diag.Between(n.At, n.Args[0].Span), "*(").Replace(diag.Join(diag.After(n.Args[0].Span), n.Span), ")")
 	case len(s.dims) == 0:
-		c.log.Add(diag.BadSubscript, n.Span, "%s is declared without an index", s.Name).Replace(n.Span, c.log.Text(n.At))
+		entry := c.log.Add(diag.BadSubscript, n.Span, "%s is declared without an index", s.Name)
+		if len(n.Args) == 1 && !n.Bracketed && (c.bound(n.Args[0]) != nil || n.Args[0].Text == "t") {
+			entry.Replace(n.Span, c.log.Text(n.At))
+		}
 	default:
 		entry := c.log.Add(diag.BadSubscript, n.Span, "%s takes %s: it is declared as %s", s.Name, count(len(s.dims), "subscript"), s.heading())
-		if variables := c.variablesFor(s); len(n.Args) == 0 && variables != nil {
+		if variables := c.variablesFor(s); len(n.Args) == 0 && variables != nil && s.kind == syntax.Param {
 			entry.Replace(diag.After(n.At), "["+strings.Join(variables, ", ")+"]")
+		} else if len(n.Args) == 0 && variables != nil {
+			entry.Note("this statement's element is %s, and the total is a sum, as in sum(i in %s, ...)", dsl.ElementName(s.Name, variables...), s.dims[0].Name)
 		} else if len(n.Args) == 0 && len(s.dims) == 1 {
 			entry.Note("one element is %s, and the total is sum(i in %s, %s[i])", s.elementName(0), s.dims[0].Name, s.Name)
 		}
@@ -166,13 +171,13 @@ func (c *checker) labelPosition(n *syntax.Node, dim *index) int {
 	if at, found := dim.positions[n.Text]; found {
 		return at
 	}
-	switch near := diag.Nearest(n.Text, dim.Labels[:min(len(dim.Labels), 1000)]); {
+	switch near, sure := diag.Slip(n.Text, dim.Labels[:min(len(dim.Labels), 1000)]); {
 	case n.Text == "first":
 		return 0
 	case n.Text == "last":
 		return len(dim.Labels) - 1
 	case c.doubtful[n.Text]:
-	case near != "" && !dim.Numbered && len(n.Text) > 1:
+	case sure && !dim.Numbered && !strings.HasPrefix(near, `"`):
 		c.log.Add(diag.BadSubscript, n.Span, "the index %s has no label %s; did you mean %s?", dim.Name, n.Text, near).Replace(n.At, near)
 	case looksLikeVariable(n.Text) || n.Text == dim.Name:
 		c.log.Add(diag.BadSubscript, n.Span, "%s is neither a label of %s nor a variable of this statement", n.Text, dim.Name).
@@ -182,4 +187,14 @@ func (c *checker) labelPosition(n *syntax.Node, dim *index) int {
 			Note("its labels are %s; for a variable, write [%s in %s]", summary(dim.Labels), n.Text, dim.Name)
 	}
 	return reported
+}
+
+// allDeclared tells beta[S + I], which groups, from S[k + 1].
+func (c *checker) allDeclared(n *syntax.Node) bool {
+	all := true
+	n.Walk(func(part *syntax.Node) bool {
+		all = all && (part.Form != syntax.Name || c.symbols[part.Text] != nil || isFunction(part.Text))
+		return part.Form != syntax.Name
+	})
+	return all
 }

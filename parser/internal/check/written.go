@@ -63,6 +63,8 @@ func (r renaming) formula(n *syntax.Node) *dsl.Expr {
 		return &dsl.Expr{Op: dsl.OpTime}
 	case n.Form == syntax.Name:
 		return dsl.Symbol(r.name(n))
+	case n.Form == syntax.Prime:
+		return dsl.Node(dsl.OpRate, args(n.Args)...)
 	case n.Form == syntax.Unary:
 		return dsl.Node(pick(n.Text == "not", dsl.OpNot, dsl.OpNeg), args(n.Args)...)
 	case n.IsComparison() && n.Args[0].IsComparison() && !n.Args[0].Bracketed:

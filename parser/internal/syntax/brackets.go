@@ -112,15 +112,18 @@ func (m *mender) closeAll() {
 	}
 	first := m.open[0]
 	entry := m.log.Add(diag.Bracket, m.Tokens[first.at].Span, "this bracket is never closed")
-	// Where a sum follows, the bracket could close in several places.
-	terms := 0
-	for _, t := range m.Tokens[first.at:end] {
-		if t.Is("+", "-") || terms > 0 && t.Is("*", "/") {
-			terms++
+	// After two operators, or one in a function's argument, the bracket could close in several places.
+	choices := 0
+	if tokenAt(m.Tokens, first.at-1).Kind == Word {
+		choices++
+	}
+	for i, t := range m.Tokens[first.at:end] {
+		if t.Kind == Operator && m.Tokens[first.at+i-1].EndsOperand() || t.Is(",") {
+			choices++
 		}
 	}
 	c := change{from: end, to: end, text: closing}
-	if plain := terms < 2 || tokenAt(m.Tokens, first.at-1).Is("/"); plain && !first.interval && m.Tokens[end-1].EndsOperand() {
+	if choices < 2 && !first.interval && m.Tokens[end-1].EndsOperand() {
 		entry.Replace(c.place(m.Tokens), closing)
 	}
 	m.Tokens, m.unsure = c.silently(m.Tokens), true

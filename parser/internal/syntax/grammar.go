@@ -27,6 +27,7 @@ type link struct {
 type operand struct {
 	Prefixes []*prefix    `parser:"@@*"`
 	Name     *reference   `parser:"( @@"`
+	Prime    *lexer.Token `parser:"  @\"'\"?"`
 	Call     *arguments   `parser:"  @@?"`
 	Number   *lexer.Token `parser:"| @Number"`
 	Group    *arguments   `parser:"| @@ )"`

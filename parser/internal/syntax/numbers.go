@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"fmt"
 	"math/big"
 	"strings"
 
@@ -78,6 +79,7 @@ func (m *mender) explainNumber(entry *diag.Entry, c change) {
 	case m.Kind == At && !m.colon:
 		entry.Note("for several times, put a space after each comma")
 	case len(last.Text) == 3 && first.Text != "0" && strings.Contains(c.text, "."):
-		entry.Note("if the comma separates thousands, write %s%s", first.Text, last.Text)
+		entry.Message, entry.Fix = fmt.Sprintf("%s,%s could mean %s or %[1]s%[2]s", first.Text, last.Text, c.text), nil
+		entry.Note("a decimal has a point, and thousands have no separator")
 	}
 }

@@ -74,6 +74,7 @@ func (s *Statement) parse(log *diag.Log) {
 	s.Span = diag.Join(s.Tokens[0].Span, s.Tokens[len(s.Tokens)-1].Span)
 	s.movePrime()
 	s.tagWords()
+	s.readPasted(log)
 	if s.Broken = s.Kind == Unknown || !s.mend(log); s.Broken {
 		return
 	}

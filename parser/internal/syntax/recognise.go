@@ -79,6 +79,8 @@ func (r *recogniser) reportUnknown(tokens []Token) {
 	entry := r.log.Add(diag.UnknownStatement, span, "this line is not a statement").Note("%s", Unknown.usage)
 	if !slices.ContainsFunc(tokens, func(t Token) bool { return t.Is("=", "*", "+") }) {
 		entry.Note("a comment starts with #")
+	} else if name := tokens[0].Text; r.compartments[name] {
+		entry.Note("write %[1]s' = for its rate, or init %[1]s = for its initial value; if it follows from the others, declare it with let instead", name)
 	}
 }
 
@@ -192,12 +194,18 @@ func (r *recogniser) bareAssignment(tokens []Token) (change, bool) {
 	}
 	keyword := "param"
 	switch {
+	case r.compartments[name.Text] && !isAtZero(tokens, 1) && r.changesWithTime(tokens[to:]):
+		return change{}, false // an initial value, a relation that always holds, or a step
 	case r.compartments[name.Text] || isAtZero(tokens, 1):
 		keyword = "init"
-	case slices.ContainsFunc(tokens[to:], func(t Token) bool { return r.compartments[t.Text] && t.Kind == Word || t.Is("t") }):
+	case r.changesWithTime(tokens[to:]):
 		keyword = "let"
 	}
 	return change{0, 0, keyword + " ", diag.UnknownStatement, "this needs an opening word: param, let or init"}, true
+}
+
+func (r *recogniser) changesWithTime(tokens []Token) bool {
+	return slices.ContainsFunc(tokens, func(t Token) bool { return r.compartments[t.Text] && t.Kind == Word || t.Is("t") })
 }
 
 func isAtZero(tokens []Token, i int) bool {

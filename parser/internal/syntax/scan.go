@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -154,6 +155,11 @@ func (s *scanner) comment() {
 	s.at = len(s.typed)
 }
 
+var (
+	afterShare = regexp.MustCompile(`^\s*(?:$|["“#,/]|(?:per|of|a|an|in|dari|tiap)\b)`)
+	prose      = regexp.MustCompile(`^\s*(?:\pL+ +\pL{2}\pL*(?: |$)|\pL{2,} +\pL+ +\pL|\pL{8}|(?:contact|birth|death|rate|days)\b)[^*^]*$`)
+)
+
 // foreignComment reads a comment in the manner of MATLAB or C.
 func (s *scanner) foreignComment() bool {
 	start, last := s.at, s.last()
@@ -166,7 +172,15 @@ func (s *scanner) foreignComment() bool {
 	default:
 		return false
 	}
-	s.log.Add(diag.ForeignNotation, s.span(start), "a comment starts with #").Replace(s.span(start), "#")
+	entry, rest := s.log.Add(diag.ForeignNotation, s.span(start), "a comment starts with #"), string(s.typed[s.at:])
+	switch share := s.typed[start] == '%' && last.Kind == Number && afterShare.MatchString(rest); {
+	case share:
+		entry.Note("a percentage is written as a fraction, such as 0.3")
+	case last.EndsOperand() && !prose.MatchString(rest):
+		entry.Note("the remainder of a over b is a - b*floor(a/b), and its whole part is floor(a/b)")
+	default:
+		entry.Replace(s.span(start), "#")
+	}
 	s.comment()
 	return true
 }

@@ -47,6 +47,9 @@ func isEquation(tokens []Token) bool {
 // startsStatement reports whether a line cannot be the rest of the one before.
 func startsStatement(tokens []Token) bool {
 	kind, next := classify(tokens), tokenAt(tokens, 1)
+	if after := tokenAt(tokens, skipSubscripts(tokens, 1)+1); kind == Equation && !slices.ContainsFunc(tokens, func(t Token) bool { return t.Is("=", "<") }) {
+		return after.Kind == Word || after.Kind == Number // else it is a derivative on a right side
+	}
 	return kind.Is(Flow, Equation) || kind.interrupts && (next.Kind == Word && !next.Is("and", "or", "in", "as", "when") || next.Kind == Number ||
 		kind == Model && next.Kind == String || kind == Claim && next.Is(":") || kind.Is(When, Assume, Every) && next.Is("("))
 }

@@ -144,8 +144,14 @@ func startsOperand(t, next Token) bool {
 
 // movePrime reads S'[a] as S[a]'.
 func (s *Statement) movePrime() {
-	if end := skipSubscripts(s.Tokens, 2); s.Kind == Equation && tokenAt(s.Tokens, 1).Is("'") && end > 2 {
-		s.Tokens = slices.Concat(s.Tokens[:1], s.Tokens[2:end], s.Tokens[1:2], s.Tokens[end:])
+	const longestSubscripts = 200
+	s.Tokens = slices.Clone(s.Tokens)
+	for i, t := range s.Tokens {
+		if end := i + 1; t.Is("'") && tokenAt(s.Tokens, i-1).Kind == Word && !s.Kind.Is(Unknown) {
+			end = skipSubscripts(s.Tokens[:min(len(s.Tokens), i+longestSubscripts)], end)
+			copy(s.Tokens[i:], s.Tokens[i+1:end])
+			s.Tokens[end-1] = t
+		}
 	}
 }
 

@@ -23,6 +23,7 @@ const (
 	List                 // Args in square brackets
 	DataFile             // Text is the path
 	Interval             // Args[0]..Args[1]
+	Prime                // the derivative of Args[0], a Name
 	Broken               // already reported
 )
 
@@ -34,6 +35,7 @@ type Node struct {
 	Args      []*Node
 	Span      dsl.Span // the whole, with its brackets
 	At        dsl.Span // the token that Text comes from
+	Brackets  dsl.Span // of a call: its arguments, with their brackets
 }
 
 // Walk visits n and then what is under it, wherever visit returns true.
@@ -165,12 +167,18 @@ func (b *builder) atom(o *operand) *Node {
 		return b.group(o.Group)
 	}
 	name := b.reference(o.Name)
+	if o.Prime != nil {
+		name = &Node{Form: Prime, Args: []*Node{name}, At: name.At, Span: diag.Join(name.Span, b.token(*o.Prime).Span)}
+		if diag.Compare(diag.After(name.Span), diag.After(name.Args[0].Span)) < 0 { // S'[a]
+			name.Span = name.Args[0].Span
+		}
+	}
 	if o.Call == nil {
 		return name
 	}
 	return &Node{
 		Form: Call, Text: name.Text, At: b.token(o.Call.Open).Span,
-		Args: slices.Insert(b.arguments(o.Call.Items), 0, name),
+		Args: slices.Insert(b.arguments(o.Call.Items), 0, name), Brackets: diag.Join(b.token(o.Call.Open).Span, b.token(o.Call.Close).Span),
 		Span: diag.Join(name.Span, b.token(o.Call.Close).Span),
 	}
 }
