@@ -17,7 +17,10 @@ type loose struct {
 	rate         *dsl.Expr
 	compartments []int // those that are its factors
 	parameters   []int
-	value        float64 // at an arbitrary point
+	value        float64   // at an arbitrary point
+	stateful     int       // how many of its factors depend on the state
+	whole        *dsl.Expr // the term that it is a piece of
+	spelling     []spelt
 }
 
 // warnUnbalanced looks for a transfer that one equation loses and another gains
@@ -39,8 +42,8 @@ func (c *checker) warnUnbalanced() {
 		term := loose{compartment: pick(flow.To == dsl.Outside, flow.From, flow.To), rate: flow.Rate, value: eval(flow.Rate)}
 		term.collect(flow.Rate, 0)
 		slices.Sort(term.compartments)
-		for _, i := range term.compartments {
-			catalysts[i] = catalysts[i] || i != flow.From && flow.From != dsl.Outside && flow.To != dsl.Outside
+		if flow.From != dsl.Outside && flow.To != dsl.Outside {
+			noteActors(flow.Rate, flow.From, catalysts, new(200))
 		}
 		switch {
 		case flow.From == dsl.Outside && !flow.New || flow.From == dsl.Outside && len(term.compartments) > 1:
@@ -54,15 +57,19 @@ func (c *checker) warnUnbalanced() {
 	gains, losses = gains[:min(len(gains), mostCompared)], losses[:min(len(losses), mostCompared)]
 	c.warnSameSign(gains, "added to")
 	c.warnSameSign(losses, "taken from")
+	gains = slices.DeleteFunc(slices.Clone(gains), func(gain loose) bool {
+		return c.isCounted(gain, gains, moved) || gain.isContact() && drawsOnRemainder(m.Compartments[gain.compartment].Rate)
+	})
+	spoken := c.warnMisnamed(gains, losses, moved)
+	// Equations for the infected alone are linear, and their infections come from nowhere.
+	linear := !slices.ContainsFunc(slices.Concat(gains, losses, moved), func(t loose) bool { return t.isContact() })
 	for _, gain := range gains {
 		switch own := slices.Contains(gain.compartments, gain.compartment); {
-		case len(gain.compartments) == 0, slices.ContainsFunc(moved, gain.equals), slices.ContainsFunc(losses, gain.withOtherShares(gains).equals):
+		case spoken[gain.rate], linear && c.feeds(gain.compartment):
+		case len(gain.compartments) == 0, slices.ContainsFunc(losses, gain.withOtherShares(gains).equals):
 		case own && len(gain.compartments) == 1:
 			c.warnOwnGain(gain, losses, slices.Concat(gains, moved))
-		case own && slices.ContainsFunc(moved, func(t loose) bool {
-			return t.compartment != gain.compartment && slices.Contains(gain.compartments, t.compartment)
-		}):
-			// Immune cells multiply on meeting infected cells, which they do not come from.
+		case own && multipliesOnMeeting(gain, moved):
 		default:
 			c.warnGain(gain, losses, moved, catalysts[gain.compartment])
 		}
@@ -71,6 +78,9 @@ func (c *checker) warnUnbalanced() {
 
 // collect notes the factors of a term. A compartment in a sum or a function is not one.
 func (t *loose) collect(e *dsl.Expr, depth int) {
+	if depth <= 20 && !slices.Contains([]dsl.Op{dsl.OpMul, dsl.OpDiv, dsl.OpNamed, dsl.OpPow}, e.Op) && isOfState(e) {
+		t.stateful++
+	}
 	switch {
 	case depth > 20:
 	case e.Op == dsl.OpCompartment && !slices.Contains(t.compartments, e.Index):
@@ -134,13 +144,13 @@ func (c *checker) warnOwnGain(gain loose, losses, arrivals []loose) {
 		return loss.compartment != gain.compartment && len(loss.parameters) > 0 && slices.Equal(loss.parameters, gain.parameters)
 	})
 	if i >= 0 && into.Initial.IsInt(0) && !slices.ContainsFunc(arrivals, func(t loose) bool { return t.compartment == gain.compartment && t.rate != gain.rate }) {
-		c.warnMismatch(gain, losses[i])
+		c.warnMismatch(gain, losses[i], "")
 	}
 }
 
-func (c *checker) warnMismatch(gain, loss loose) {
+func (c *checker) warnMismatch(gain, loss loose, how string) {
 	names := c.model.Compartments
-	c.unbalanced(gain, "%s gains %s, but %s loses %s", names[gain.compartment].Name, gain.rate, names[loss.compartment].Name, loss.rate).
+	c.unbalanced(gain, "%s gains %s, but %s loses %s%s", names[gain.compartment].Name, gain.rate, names[loss.compartment].Name, loss.rate, how).
 		Note("if these are one transfer, they should be the same, or the total changes")
 }
 
@@ -156,7 +166,7 @@ func (c *checker) warnGain(gain loose, losses, moved []loose, catalyst bool) {
 	source := gain.compartments[0]
 	switch contact := len(gain.compartments) > 1; {
 	case contact && len(suspects) > 0:
-		c.warnMismatch(gain, suspects[0])
+		c.warnMismatch(gain, suspects[0], "")
 	case contact:
 		if !slices.ContainsFunc(losses, func(loss loose) bool { return gain.equals(loss) }) && c.allHaveEquations(gain.compartments) {
 			c.unbalanced(gain, "%s gains %s, which no equation loses", into, gain.rate).Note("if it is a transfer, subtract it where it comes from")

@@ -115,7 +115,9 @@ func (m *mender) closeAll() {
 	// After two operators, or one in a function's argument, the bracket could close in several places.
 	choices := 0
 	if tokenAt(m.Tokens, first.at-1).Kind == Word {
-		choices++
+		if choices++; tokenAt(m.Tokens, first.at+1).Is("t") && end > first.at+2 {
+			choices++
+		}
 	}
 	for i, t := range m.Tokens[first.at:end] {
 		if t.Kind == Operator && m.Tokens[first.at+i-1].EndsOperand() || t.Is(",") {

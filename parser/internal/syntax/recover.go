@@ -55,7 +55,7 @@ func (s *Statement) candidates(stop int) []change {
 		list = append(list, change{last, last + 1, "", diag.Syntax, "nothing follows " + describe(s.Tokens[last])})
 	}
 	switch {
-	case stop == 0:
+	case stop == 0, found.Is("(") && tokenAt(s.Tokens, stop+1).Is("t") && tokenAt(s.Tokens, stop+2).Is(")"):
 	case s.Kind == Flow && found.Is("=", ",", ";", "@", "|", "at"):
 		list = append(list, swap(":", "a colon comes before a flow's rate"))
 	case s.Kind == Flow:
