@@ -106,6 +106,8 @@ func spacing(kind *Kind, tokens []Token) (gaps []bool, depths []int) {
 			gaps[i] = kind == Flow
 		case before.Is(","): // a decimal comma is left as it is, to be reported
 			gaps[i] = t.Spaced || t.Kind != Number || tokenAt(tokens, i-2).Kind != Number || len(calls) == 0 || !calls[len(calls)-1]
+		case isRaisedPoint(tokens, i), isRaisedPoint(tokens, i-1): // 2 · 5 is not 2·5
+			gaps[i] = t.Spaced
 		case sign, t.Raised, opens(before), closes(t), t.Is(",", "'", "*", "/", "^", ".."), before.Is("*", "/", "^", ".."):
 		case opens(t):
 			gaps[i] = before.Kind != Word && !before.Is("]", "'")

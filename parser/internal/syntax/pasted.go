@@ -59,10 +59,16 @@ func isTight(tokens ...Token) bool {
 	return !slices.ContainsFunc(tokens, func(t Token) bool { return t.Spaced })
 }
 
+// isRaisedPoint holds for a dot between digits, which multiplies or starts the decimals.
+func isRaisedPoint(tokens []Token, i int) bool {
+	point, after := tokenAt(tokens, i), tokenAt(tokens, i+1)
+	return point.Is("*") && strings.Contains("·⋅∙•\u0387", point.Raw) && isDigits(tokenAt(tokens, i-1)) && after.Kind == Number && !strings.Contains(after.Text, ".")
+}
+
 // raisedPoint finds the decimal point of 0·25.
 func (s *Statement) raisedPoint(i int) pasted {
 	whole, point, decimals, next := s.Tokens[i], tokenAt(s.Tokens, i+1), tokenAt(s.Tokens, i+2), tokenAt(s.Tokens, i+3)
-	if !isDigits(whole) || point.Raw == "" || !strings.Contains("·⋅∙•\u0387", point.Raw) || decimals.Kind != Number || strings.Contains(decimals.Text, ".") {
+	if !isRaisedPoint(s.Tokens, i+1) {
 		return pasted{}
 	}
 	p := pasted{3, whole.Text + "." + decimals.Text, whole.Text + "*" + decimals.Text}
