@@ -206,7 +206,7 @@ func (g *grid) dropTotalsAndNotes(when int, fields []field) {
 	for i, row := range all {
 		text := row[when].text()
 		switch valued := slices.IndexFunc(fields, func(f field) bool { return IsNumber(row[f.column].text()) }); {
-		case IsNumber(text) || spellsDate(text) || numberedTime.MatchString(text):
+		case spellsTime(text):
 			g.rows = append(g.rows, row)
 		case valued < 0 && (text == "" || i == 0 || !strings.ContainsAny(text[:1], "0123456789")):
 		case slices.ContainsFunc(row, isTotal), i == last && text == "" && addsUp(all, fields[max(valued, 0)].column):

@@ -113,13 +113,12 @@ func (r *Reader) grid(w *wanted) (*grid, error) {
 func (g *grid) turn(w *wanted) bool {
 	const fewestTimes = 3
 	r := g.reader
-	isTime := func(cell string) bool { return IsNumber(cell) || spellsDate(cell) }
-	top := slices.IndexFunc(r.pending, func(row Row) bool { return count(row.Cells, isTime) >= fewestTimes })
+	top := slices.IndexFunc(r.pending, func(row Row) bool { return count(row.Cells, spellsTime) >= fewestTimes })
 	if top < 0 || len(r.pending) >= lookahead || slices.ContainsFunc(r.pending[:top+1], func(row Row) bool { return count(row.Cells, w.isName) > 0 }) {
 		return false
 	}
 	times := r.pending[top]
-	first := slices.IndexFunc(times.Cells, isTime)
+	first := slices.IndexFunc(times.Cells, spellsTime)
 	if first == 0 || w.timeRank(times.Cells[first-1]) < 0 && count(times.Cells, spellsDate) < fewestTimes {
 		return false
 	}

@@ -58,6 +58,7 @@ func TestOptionsAndMistakesOfSeries(t *testing.T) {
 		options options
 		want    string
 	}{
+		{"date,cases\n2020-03-01,\n2020-03-02,4\n", options{}, "[0 1] [[NaN 4]]"},
 		{"t,cases\n1,987\n2,1.234\n3,\"2.500\"\n", options{}, "[[987 1234 2500]]"},
 		{"t,cases\n1,987\n2,\"1,234\"\n", options{}, "[[987 1234]]"},
 		{"t,cases\n1,1.125\n2,2\n3,2.375\n", options{}, "[[1.125 2 2.375]]"},

@@ -23,6 +23,10 @@ var (
 	numberedTime = regexp.MustCompile(`(?i)^(?:day|week|month|hari|minggu|bulan)(?: ke)?[ -]?(\d{1,3})$`)
 )
 
+func spellsTime(cell string) bool {
+	return IsNumber(cell) || spellsDate(cell) || numberedTime.MatchString(cell)
+}
+
 func plainHeading(heading string) string { return fold(bracketedUnit.ReplaceAllString(heading, "")) }
 
 // timeRank is lower the likelier that a heading is that of time, and -1 if it is not.

@@ -127,7 +127,7 @@ func (r *Reader) dropUnits() {
 	if len(r.pending) < 2 || isComment(r.pending[0]) || !r.pending[1].hasNumber() {
 		return
 	}
-	if first := r.pending[0]; !first.hasNumber() && first.Line == r.Header.Line+1 {
+	if first := r.pending[0]; !first.hasNumber() && !slices.ContainsFunc(first.Cells, spellsTime) && first.Line == r.Header.Line+1 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s:%d: this row has no number, and is left out as a row of units", r.name, first.Line))
 		r.pending = r.pending[1:]
 	}

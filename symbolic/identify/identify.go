@@ -88,7 +88,11 @@ func Analyze(ctx context.Context, m *dsl.Model, options Options) (*Result, error
 	wanted := len(r.Unidentifiable) - len(r.Fix)
 	r.Combinations = s.combinations(seen, r.Identifiable, &known, wanted)
 	r.Missing = wanted - len(r.Combinations)
-	r.R0, r.R0Formula = s.reproduction()
+	if options.Unknown == nil {
+		r.R0, r.R0Formula = s.reproduction(forR0(m, e.model))
+	} else {
+		r.R0, r.R0Formula = s.reproduction(e.model)
+	}
 	return r, ctx.Err()
 }
 
@@ -111,9 +115,6 @@ func pose(m *dsl.Model, options Options) (e *experiment, asked int) {
 		asked = len(e.unknown)
 		e.model, indices = m.Freeing(e.unknownStarts(m, options.Known)...)
 		e.unknown = append(e.unknown, indices...)
-		if !tiedToRates(m) {
-			e.model.DiseaseFree = nil
-		}
 	}
 	e.values = symbolic.Typical(e.model)
 	for i, value := range e.model.Values() {
@@ -159,6 +160,22 @@ func (e *experiment) unknownStarts(m *dsl.Model, known []*dsl.Expr) (starts []*d
 	return starts
 }
 
+// forR0 is the model whose R0 is judged when the initial values are unknown. A class that
+// the file leaves empty, such as the recovered, stays empty in its disease-free state.
+func forR0(written, freed *dsl.Model) *dsl.Model {
+	m := freed.With()
+	if !tiedToRates(written) {
+		m.DiseaseFree = nil
+	}
+	peopled := slices.ContainsFunc(written.Compartments, func(c dsl.Compartment) bool { return !c.Initial.IsInt(0) })
+	for i, c := range written.Compartments {
+		if peopled && c.Initial.IsInt(0) {
+			m.Compartments[i].Initial = c.Initial
+		}
+	}
+	return m
+}
+
 // tiedToRates reports whether the dfe line means something without the file's initial values.
 // If not, the disease-free state follows from the unknown ones.
 func tiedToRates(m *dsl.Model) bool {
@@ -196,10 +213,10 @@ func (e *experiment) toFix(p *point, asked int) (fix []*dsl.Expr) {
 }
 
 // reproduction judges R0 at time 0. A square root in it has a value at every other point.
-func (s *search) reproduction() (Verdict, *dsl.Expr) {
+func (s *search) reproduction(m *dsl.Model) (Verdict, *dsl.Expr) {
 	const tries = 24
-	formula := symbolic.InitialR0(s.ctx, s.model)
-	if _, err := symbolic.Derive(s.ctx, s.model).Split(); err == nil && len(s.points[0].hidden) == 0 {
+	formula := symbolic.InitialR0(s.ctx, m)
+	if _, err := symbolic.Derive(s.ctx, m).Split(); err == nil && len(s.points[0].hidden) == 0 {
 		return Determined, formula
 	}
 	for i := 0; formula != nil && i < tries; i++ {

@@ -12,6 +12,7 @@ import (
 type distribution interface {
 	CDF(x float64) float64
 	Quantile(p float64) float64
+	LogProb(x float64) float64
 }
 
 type logUniform struct{ low, high float64 }

@@ -11,6 +11,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/fit"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )
 
@@ -22,6 +23,7 @@ type Options struct {
 	Fragment  bool         // they go inside another document
 	Scenarios []*dsl.Model // to simulate beside the model itself
 	Until     float64      // the end of simulations; 0 lets each settle
+	Fit       *fit.Result  // from which the model has its values; may be nil
 	Effort    int          // for proofs
 	Width     float64      // of figures, in centimetres; 0 suits a paper
 

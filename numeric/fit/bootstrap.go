@@ -1,0 +1,86 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// bootstrap draws new data from the fitted model, and refits each from the optimum.
+func (f *fitter) bootstrap() *Sample {
+	const batch, integration, tolerance, steps = 8 * laneCount, 1e-7, 1e-4, 200
+	e, noise := f.engine(f.rows, integration, true), f.law()
+	means := f.exact.at(f.ctx, f.best.u).means
+	start := slices.Clone(f.best.u)
+	for j, c := range f.coordinates {
+		if f.result.Estimates[j].AtBound { // a descent from the very edge would not feel its way back
+			start[j] = min(max(start[j], c.guess-farEnough/2), c.guess+farEnough/2)
+		}
+	}
+	s := &Sample{}
+	for done := 0; done < f.Bootstrap && f.ctx.Err() == nil; done += batch {
+		f.progress("bootstrap, %d of %d refits", done, f.Bootstrap)
+		refits := make([]*descent, min(batch, f.Bootstrap-done))
+		for i := range refits {
+			random, y := f.random(bootstrapStream, done+i), make([]float64, len(means))
+			for k, m := range means {
+				y[k] = noise.draw(m, random)
+			}
+			refits[i] = f.descent(start, tolerance, steps)
+			refits[i].y = y
+		}
+		e.descend(f.ctx, refits...)
+		for _, d := range refits {
+			if d.converged {
+				s.points = append(s.points, d.u)
+			} else {
+				s.Failed++
+			}
+		}
+	}
+	f.summarize(s)
+	return s
+}
+
+// summarize fills in a sample from its points.
+func (f *fitter) summarize(s *Sample) {
+	for i, u := range s.points {
+		draw := f.natural(u)
+		if f.r0 != nil && i > 0 && slices.Equal(u, s.points[i-1]) {
+			draw = s.Draws[i-1]
+		} else if f.r0 != nil {
+			draw = append(draw, f.r0.value(u))
+		}
+		s.Draws = append(s.Draws, draw)
+	}
+	names := make([]string, len(f.coordinates))
+	for j := range names {
+		names[j] = f.name(j)
+	}
+	if f.r0 != nil {
+		names = append(names, "R0")
+	}
+	for j, name := range names {
+		values := slices.DeleteFunc(column(s.Draws, j), math.IsNaN)
+		slices.Sort(values)
+		summary := Summary{Name: name, Median: quantile(values, 0.5), Low: quantile(values, 0.025), High: quantile(values, 0.975)}
+		summary.Mean, summary.SD = stat.MeanStdDev(values, nil)
+		s.Summaries = append(s.Summaries, summary)
+	}
+}
+
+func column(rows [][]float64, j int) []float64 {
+	values := make([]float64, len(rows))
+	for i, row := range rows {
+		values[i] = row[j]
+	}
+	return values
+}
+
+func quantile(sorted []float64, p float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	return stat.Quantile(p, stat.Empirical, sorted, nil)
+}
