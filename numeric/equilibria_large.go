@@ -41,15 +41,42 @@ func (s *solver) followedEquilibria() {
 		return
 	}
 	s.warn(prose.New("equilibria.followed"))
-	settled := steady.Settle(s.ctx, s.model, s.system.Network().Flows, s.spreadOut(state))
-	if settled == nil || s.field.Restless(settled, atRest) >= 0 {
-		return
-	}
-	if s.kind(s.withoutTraces(settled)) == symbolic.Endemic {
-		endemic := Equilibrium{Kind: symbolic.Endemic, State: settled}
+	settled, arrived := steady.Settle(s.ctx, s.model, s.system.Network().Flows, s.spreadOut(state))
+	endemic := Equilibrium{Kind: symbolic.Endemic, State: settled}
+	if arrived = arrived && s.field.Restless(settled, atRest) < 0; arrived {
+		if s.kind(s.withoutTraces(settled)) != symbolic.Endemic {
+			return
+		}
 		endemic.judgeLarge(s.field.Jacobian(settled), conserved, nil)
+	}
+	if (!arrived || endemic.Stability == NonHyperbolic) && s.refine(&endemic, atRest) || arrived {
 		s.result.Equilibria = append(s.result.Equilibria, endemic)
 	}
+}
+
+// refine finds an isolated endemic state by Newton's method, from where the iteration left off.
+// Near the threshold that is a trace of infection in the proportions of the branch that
+// leaves the disease-free state, and the rates per head lead along that branch.
+func (s *solver) refine(e *Equilibrium, atRest float64) bool {
+	const maxDense = 600
+	if len(e.State) > maxDense {
+		return false
+	}
+	laws := steady.Totals(s.model, s.system)
+	field := steady.NewField(s.model, laws...).Compile()
+	for _, share := range []float64{0, 1e-4, 1e-1} {
+		start := slices.Clone(e.State)
+		for _, c := range s.system.Infected() {
+			start[c] *= max(1, share*floats.Sum(e.State)/s.prevalence(e.State))
+		}
+		state := field.Nearby(s.model.Values(), start)
+		if state != nil && s.field.Restless(state, atRest) < 0 && s.kind(state) == symbolic.Endemic {
+			*e = Equilibrium{Kind: symbolic.Endemic, State: state}
+			e.judgeIsolated(s.field.Jacobian(state), floatTotals(laws, s.model.Values()))
+			return true
+		}
+	}
+	return false
 }
 
 // countConserved counts the groups, joined by flows, whose rates add up to zero.

@@ -36,6 +36,7 @@ func (e *Equilibrium) judge(jacobian [][]float64, spectrum symbolic.Spectrum) {
 	for i := 0; i < len(values) && e.Characteristic[len(values)-i] == 0; i++ {
 		values[i] = 0
 	}
+	polishSmallest(values, e.Characteristic)
 	for i, value := range values {
 		if spectrum.Growth == 0 && real(value) > -onTheAxis*cmplx.Abs(value) {
 			values[i] = complex(0, imag(value))
@@ -43,6 +44,44 @@ func (e *Equilibrium) judge(jacobian [][]float64, spectrum symbolic.Spectrum) {
 	}
 	dense.SortRightmost(values)
 	e.Eigenvalues = values
+}
+
+// polishSmallest mends the least of some eigenvalues, in order of size, where it is lost in the rounding
+// of the largest. The exact characteristic polynomial still has all of its digits.
+func polishSmallest(values []complex128, characteristic []float64) {
+	const lost, apart = 1e-7, 10
+	if len(values) < 2 || values[0] == 0 && characteristic[len(values)] == 0 {
+		return
+	}
+	least, x := cmplx.Abs(values[0]), 0.0
+	if least > lost*cmplx.Abs(values[len(values)-1]) || apart*least > cmplx.Abs(values[1]) {
+		return
+	}
+	for range 20 {
+		value, slope := 0.0, 0.0
+		for _, coefficient := range characteristic {
+			value, slope = value*x+coefficient, slope*x+value
+		}
+		x -= value / slope
+	}
+	if math.Abs(x-real(values[0])) < onTheAxis*cmplx.Abs(values[len(values)-1]) {
+		values[0] = complex(x, 0)
+	}
+}
+
+// judgeIsolated serves an equilibrium at which Newton's method has converged: it
+// is no continuum, and only the rounding of the eigenvalues limits their signs.
+func (e *Equilibrium) judgeIsolated(jacobian sparse.Matrix, totals []steady.Total) {
+	const rounding = 1e-14
+	values := sparse.FromDense(withoutTotals(jacobian, totals)).Eigenvalues()
+	if len(values) == 0 {
+		return
+	}
+	size := cmplx.Abs(slices.MaxFunc(values, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) }))
+	dense.SortRightmost(values)
+	if e.Eigenvalues = values; math.Abs(real(values[0])) > rounding*size {
+		e.Stability = verdict(cmp.Compare(real(values[0]), 0))
+	}
 }
 
 // judgeInFloats serves an equilibrium that is not known exactly.

@@ -78,6 +78,8 @@ type Block struct {
 	// is empty. A row that has a failure keeps the columns that did not fail.
 	Outputs  [][]float64
 	Failures []error
+	// Warnings are set too: what a single run or analysis of the row would warn of, or nil.
+	Warnings []error
 	// Careful counts the times that a row was handed to the slow, careful routines.
 	Careful int
 }
@@ -104,6 +106,15 @@ func (b *batch) fail(row int, reason error) {
 	}
 }
 
+// caveat is a reason to read a row with care, which does not fail it.
+type caveat struct{ prose.Note }
+
+func (b *batch) warn(row int, warning error) {
+	if b.Warnings[row] == nil {
+		b.Warnings[row] = warning
+	}
+}
+
 // Worker is a new worker.
 func (e *Evaluator) Worker() *Worker {
 	w := &Worker{evaluator: e}
@@ -123,6 +134,7 @@ func (w *Worker) Evaluate(ctx context.Context, block *Block) error {
 	b.quantities = emptyColumns(b.quantities, len(e.quantities), b.Rows)
 	b.Outputs = emptyColumns(b.Outputs, len(e.columns), b.Rows)
 	b.Failures, b.Careful = filled(b.Failures, b.Rows, nil), 0
+	b.Warnings = filled(b.Warnings, b.Rows, nil)
 	e.admit(b)
 	for _, run := range w.stages {
 		if err := run(ctx, b); err != nil {

@@ -1,12 +1,10 @@
 package sweep
 
 import (
-	"math"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
-	"github.com/epi-lang/epi/numeric/internal/lanes"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -15,13 +13,7 @@ const (
 	longestStride  = 2     // in the logarithm of a compartment
 	settled        = 1e-10 // a stride this short ends the search
 	settledError   = 1e-12
-	sameState      = 1e-6
-	usualStarts    = 4
 )
-
-// startingShares are the sizes, relative to the whole population, at which the
-// compartments that are empty without disease start.
-var startingShares = []float64{0.3, 1e-2, 1e-4, 1e-7, 3, 0.07, 2e-3, 5e-4, 2e-5, 2e-6, 1e-9, 1e-12}
 
 // search looks for endemic states where algebra gives no polynomial. It applies
 // Newton's method to log(gains/losses) = 0 in the logarithms of the compartments:
@@ -29,9 +21,12 @@ var startingShares = []float64{0.3, 1e-2, 1e-4, 1e-7, 3, 0.07, 2e-3, 5e-4, 2e-5,
 type search struct {
 	*point
 	start, step kernel.Routine
-	share       kernel.Value
+	empty       []int
+	shares      []kernel.Value // of the population, at which the compartments that are empty without disease start
 	done        kernel.Value
 	index       kernel.Value // the sign of det(-J), which is 1 at a stable state
+	resists     resistance
+	inner       bool // other faces lie on its boundary
 }
 
 // refills reports whether one of some empty compartments gains and cannot lose
@@ -48,9 +43,9 @@ func (p *steadyPlan) refills(empty []int) bool {
 	})
 }
 
-// newSearch is for models whose endemic states all have the given compartments empty.
+// newSearch is for the endemic states that have the given compartments empty.
 func (p *steadyPlan) newSearch(empty []int) *search {
-	s := &search{share: p.Variable(), done: p.Variable(), index: p.Variable()}
+	s := &search{empty: empty, done: p.Variable(), index: p.Variable()}
 	state, population := make([]kernel.Value, len(p.model.Compartments)), kernel.Zero
 	for _, x := range p.diseaseFree.state {
 		population = p.Add(population, x)
@@ -61,7 +56,8 @@ func (p *steadyPlan) newSearch(empty []int) *search {
 	for _, i := range unknowns {
 		state[i] = p.Variable()
 		p.SetRounding(state[i], p.Scale(settledError/kernel.Roundoff, state[i]))
-		s.start.Set(state[i], p.Select(p.diseaseFree.state[i], p.diseaseFree.state[i], p.Mul(s.share, population)))
+		s.shares = append(s.shares, p.Variable())
+		s.start.Set(state[i], p.Select(p.diseaseFree.state[i], p.diseaseFree.state[i], p.Mul(s.shares[len(s.shares)-1], population)))
 	}
 	strides, index := p.newtonStrides(state, unknowns)
 	total := kernel.Zero
@@ -107,63 +103,4 @@ func (p *steadyPlan) newtonStrides(state []kernel.Value, unknowns []int) (stride
 		index = p.Select(p.Less(m[k][k], kernel.Zero), p.Neg(index), index)
 	}
 	return strides, index
-}
-
-// runSearch records what the search finds from each start. By degree theory the
-// indices add up to 1 where R0 > 1, and else to 0. A row where they do not gets
-// more starts, and is then in doubt.
-func (w *steadyWorker) runSearch(b *batch) {
-	s := w.search
-	index, burden := w.bank.Lanes(s.index), w.bank.Lanes(s.burden)
-	var missing, active lanes.Vector // the indices still to be found
-	for lane := range w.rows {
-		if active[lane] = 1; w.r0[lane] > 1 {
-			missing[lane] = 1
-		}
-	}
-	burdens := make([]lanes.Vector, 0, len(startingShares))
-	for attempt, share := range startingShares {
-		if attempt >= usualStarts {
-			if active = missing; active == (lanes.Vector{}) {
-				return
-			}
-		}
-		w.converge(share, active)
-		w.present = slices.DeleteFunc(w.present, func(lane int) bool {
-			for earlier := range burdens {
-				if math.Abs(burdens[earlier][lane]/burden[lane]-1) < sameState {
-					return true
-				}
-			}
-			return false
-		})
-		burdens = burdens[:attempt+1]
-		for _, lane := range w.present {
-			burdens[attempt][lane] = burden[lane]
-			missing[lane] -= index[lane]
-		}
-		if len(w.present) > 0 {
-			w.recordEndemic(b, s.point)
-		}
-	}
-	for lane := range w.rows {
-		w.doubtful[lane] = w.doubtful[lane] || missing[lane] != 0
-	}
-}
-
-// converge runs the search from one start, in the active lanes.
-func (w *steadyWorker) converge(share float64, active lanes.Vector) {
-	s := w.search
-	done, shares := w.bank.Lanes(s.done), w.bank.Lanes(s.share)
-	for lane := range shares {
-		shares[lane], done[lane] = share, 1-min(1, math.Abs(active[lane]))
-	}
-	w.bank.Run(&s.start)
-	for step := 0; step < maxNewtonSteps && slices.Contains(done[:], 0); step++ {
-		w.bank.Run(&s.step)
-	}
-	for lane := range active {
-		active[lane] *= done[lane]
-	}
-	w.locate(s.point, &active)
 }

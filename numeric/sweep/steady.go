@@ -19,9 +19,9 @@ const maxEdges = 3
 // steadyStates is the stage that finds R0 and the equilibria.
 type steadyStates struct {
 	*Evaluator
-	model    *dsl.Model      // with its tallies held still
-	split    *symbolic.Split // of the model in general, as in an analysis; nil if it has none
-	searches bool            // the sweep warns that endemic states may be missed
+	model     *dsl.Model      // with its tallies held still
+	split     *symbolic.Split // of the model in general, as in an analysis; nil if it has none
+	searching bool            // the sweep warns that endemic states may be missed
 
 	mutex sync.Mutex
 	plans map[edges]*steadyPlan
@@ -68,7 +68,7 @@ func planSteadyStates(ctx context.Context, e *Evaluator, _ []int) error {
 	if plan.assembly == nil {
 		e.warnings = append(e.warnings, prose.New("sweep.slow"))
 	}
-	if s.searches = plan.search != nil || plan.assembly == nil && e.wants(atEndemic); s.searches {
+	if s.searching = plan.searches != nil || plan.assembly == nil && e.wants(atEndemic); s.searching {
 		e.warnings = append(e.warnings, prose.New("sweep.search"))
 	}
 	e.stages = append(e.stages, s.start)

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -30,7 +31,10 @@ func (s *steadyStates) solveCarefully(ctx context.Context, b *batch, row int) er
 		if err == nil {
 			value, failure = s.measure(q, m, numbers)
 		}
-		if b.quantities[i][row] = value; failure != nil {
+		b.quantities[i][row] = value
+		if warning, mild := errors.AsType[caveat](failure); mild {
+			b.warn(row, warning.Note)
+		} else {
 			b.fail(row, failure)
 		}
 	}
@@ -54,7 +58,7 @@ func (s *steadyStates) measure(q quantity, m *dsl.Model, numbers *numeric.Number
 	var found tally
 	var at numeric.Equilibrium
 	var doubt error
-	if numbers.Searched && !s.searches {
+	if numbers.Searched && !s.searching {
 		doubt = prose.New("sweep.search")
 	}
 	for _, e := range numbers.Equilibria {
@@ -70,6 +74,9 @@ func (s *steadyStates) measure(q quantity, m *dsl.Model, numbers *numeric.Number
 		}
 	}
 	switch {
+	case found.count == 0 && numbers.Searched && numbers.R0 != nil && numbers.R0.Value > 1 &&
+		!slices.ContainsFunc(numbers.Equilibria, func(e numeric.Equilibrium) bool { return e.Family }):
+		return math.NaN(), caveat{prose.New("search.missed")}
 	case q.measure == count:
 		return float64(found.count), doubt
 	case found.count == 0:
@@ -104,7 +111,10 @@ func measureAt(q quantity, m *dsl.Model, at numeric.Equilibrium) (float64, error
 	case q.measure == level:
 		return q.subject.Eval(dsl.Point{Parameters: m.Values(), State: at.State}), nil
 	case q.measure == eigenvalue && len(at.Eigenvalues) > 0:
-		return real(at.Eigenvalues[0]), nil
+		if growth := real(at.Eigenvalues[0]); (at.Stability != numeric.Stable || growth < 0) && (at.Stability != numeric.Unstable || growth > 0) {
+			return growth, nil
+		}
+		return math.NaN(), caveat{prose.New("search.no-sign", prose.Text(q.name))}
 	case q.measure == eigenvalue || at.Stability == "" || at.Stability == numeric.Undetermined:
 		return math.NaN(), prose.New("sweep.no-spectrum", prose.Text(q.name))
 	case at.Stability == numeric.Stable:

@@ -29,7 +29,8 @@ type steadyPlan struct {
 	rivals      []*branch // the other disease-free states that R0 could be taken at
 	threshold   *threshold
 	endemic     []*branch
-	search      *search // in place of those, where there are no formulas
+	searches    []*search  // in place of those, where there are no formulas
+	healthy     resistance // of the disease-free state
 }
 
 func (s *steadyStates) derive(ctx context.Context, m *dsl.Model, free []int) *steadyPlan {
@@ -196,14 +197,5 @@ func (p *steadyPlan) planEndemic(ctx context.Context) bool {
 	if complete {
 		return true
 	}
-	faces := slices.DeleteFunc(p.system.EndemicFaces(), p.refills)
-	if len(faces) != 1 || p.diseaseFree == nil && !p.planDiseaseFree(ctx) {
-		return false
-	}
-	if p.threshold == nil {
-		p.threshold = p.newThreshold(p.diseaseFree.state)
-	}
-	p.search = p.newSearch(faces[0])
-	judge(p.search.point)
-	return true
+	return p.planSearches(ctx, judge)
 }

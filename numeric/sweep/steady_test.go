@@ -26,6 +26,9 @@ var unusualModels = map[string]string{
 	"two open groups": `index g = 1..2; compartments S[g], I[g], R[g]; param beta = 0.3, gamma = 0.2; let N[a] = S[a] + I[a] + R[a]
 		-> S[a] : a; S[a] -> : S[a]/100; I[a] -> : I[a]/50; R[a] -> : R[a]/100; I[a] -> R[a] : gamma*I[a]; init S[a] = 100
 		S[a] => I[a] : beta*S[a]*sum(b in g, I[b]/N[b]/(1 + (a - b)^2))`,
+	"two diseases": `compartments S, A, B, C; infected A, B, C; param beta1 = 4e-4, beta2 = 3e-4, sigma = 4, mu = 0.02
+		let a = beta1*(A + C); let b = beta2*(B + C); -> S : 10; S => A : a*S; S => B : b*S; A -> C : sigma*b*A; B -> C : sigma*a*B; init S = 500
+		A -> S : A/10; B -> S : 0.15*B; C -> A : 0.15*C; C -> B : C/10; S -> : mu*S; A -> : mu*A; B -> : mu*B; C -> : mu*C`,
 	"three ages": `index age = 1..3; compartments S[age], I[age]; param beta = 0.03, gamma = 0.2
 		param C[age, age] = [[7, 3, 0.5], [2, 6, 1], [0.8, 2.5, 3]]; let N[a] = S[a] + I[a]
 		S[a] => I[a] : beta*S[a]*sum(b in age, C[a, b]*I[b]/N[b]); I[a] -> S[a] : gamma*I[a]; init S[a] = 100, I[1] = 1`,
@@ -46,7 +49,7 @@ func compareWithAnalysis(t *testing.T, m *dsl.Model, rows int) (doubtful int) {
 	e := evaluatorOf(t, m, strings.Join(names, ";"), columns, Options{})
 	worker := e.Worker()
 	got := evaluated(t, worker, inputs...)
-	careful, exact := &steadyStates{Evaluator: e, searches: true}, &batch{Block: &Block{Inputs: inputs, Failures: make([]error, rows)}}
+	careful, exact := &steadyStates{Evaluator: e, searching: true}, &batch{Block: &Block{Inputs: inputs, Failures: make([]error, rows), Warnings: make([]error, rows)}}
 	exact.quantities = emptyColumns(nil, len(e.quantities), rows)
 	for row := range rows {
 		if err := careful.solveCarefully(context.Background(), exact, row); err != nil {
@@ -99,6 +102,33 @@ func TestEdgesAndThresholds(t *testing.T) {
 	}
 	if block.Careful != 1 {
 		t.Errorf("%d rows took the careful path; only R0 = 1 needs it", block.Careful)
+	}
+}
+
+func TestLargeModelsNearTheThresholdAndWithRatesFarApart(t *testing.T) {
+	m := modelOf(t, `index k = 1..30; compartments S, I[k], R; param beta = 0.3, gamma = 0.1, mu = 0.001; let J = sum(j in k, I[j])
+		-> S : 1; S => I[1] : beta*S*J/(S + J + R); I[j] -> I[j + 1] : 30*gamma*I[j]; I[30] -> R : 30*gamma*I[30]
+		S -> : mu*S; I[j] -> : mu*I[j]; R -> : mu*R; init S = 999, I[1] = 1`)
+	worker := evaluatorOf(t, m, "beta; gamma; mu", "endemic.count; endemic.stable; R0*endemic.S*mu", Options{}).Worker()
+	block := evaluated(t, worker, []float64{0.102, 0.10052, 3e4, 0.1005174990}, []float64{0.1, 0.1, 1e4, 0.1}, []float64{1e-3, 1e-3, 1e-6, 1e-3})
+	for row := range block.Rows {
+		unknown := row == 3 && block.Warnings[row] != nil && math.IsNaN(block.Outputs[0][row]) // R0 is within 1e-9 of 1
+		for i, column := range block.Outputs {
+			if !agree(column[row], 1, 1e-9) && !unknown || block.Failures[row] != nil {
+				t.Errorf("row %d, column %d is %.12g, want 1 (%v)", row, i, column[row], block.Failures[row])
+			}
+		}
+	}
+}
+
+func TestATinyEigenvalueKeepsItsDigits(t *testing.T) {
+	m := modelOf(t, "compartments S, E, I; param beta = 1; -> S : 1e-6; S -> : 1e-6*S; S => E : beta*S*I; E -> I : 1e4*E; I -> : 1e-6*I; init S = 1")
+	excess := []float64{1e-8, -1e-10, 1e-12}
+	block := evaluated(t, evaluatorOf(t, m, "beta", "dfe.eigenvalue", Options{}).Worker(), []float64{1.00000001e-6, 0.9999999999e-6, 1.000000000001e-6})
+	for row, got := range block.Outputs[0] {
+		if !agree(got, 1e-6*excess[row], 1e-8) {
+			t.Errorf("at R0 = 1 + %g the growth rate is %g", excess[row], got)
+		}
 	}
 }
 

@@ -16,7 +16,8 @@ type steadyWorker struct {
 	rows     []int
 	doubtful [lanes.Width]bool // the row needs the careful path
 	found    [lanes.Width]tally
-	present  []int // the lanes in which the point just located exists
+	missing  []lanes.Vector // for each search: the indices still to be found on its face
+	present  []int          // the lanes in which the point just located exists
 	r0       lanes.Vector
 	verdicts lanes.Vector // of the last test: 1 for stable, and else 0
 }
@@ -77,8 +78,8 @@ func (w *steadyWorker) evaluate(b *batch) {
 	if w.diseaseFree != nil {
 		w.evaluateDiseaseFree(b)
 	}
-	if w.search != nil {
-		w.runSearch(b)
+	if w.searches != nil {
+		w.runSearches(b)
 	}
 	for _, branch := range w.endemic {
 		w.visit(branch, func() { w.recordEndemic(b, branch.point) })

@@ -70,7 +70,9 @@ func (t *trajectories) record(b *batch, row int, r *ensemble.Result) {
 	if r.Careful {
 		b.Careful++
 	}
-	b.fail(row, cmp.Or(r.Negative, r.Err))
+	if b.fail(row, cmp.Or(r.Negative, r.Err)); len(r.Warnings) > 0 {
+		b.warn(row, r.Warnings[0])
+	}
 	for i := 0; i < len(t.places) && r.Err == nil; i++ {
 		b.quantities[t.places[i]][row] = t.readings[i](r)
 	}

@@ -65,3 +65,11 @@ func TestPeakAndCumulativeInfections(t *testing.T) {
 		}
 	}
 }
+
+func TestRowsCarryTheWarningsOfTheirSimulations(t *testing.T) {
+	m := modelOf(t, "compartments X; param r = 1; X' = if(t < 800, -r, r)*X; init X = 1")
+	block := evaluated(t, evaluatorOf(t, m, "r", "final.X", Options{Until: 1600}).Worker(), []float64{1, 0.1})
+	if block.Warnings[0] == nil || block.Failures[0] != nil || block.Warnings[1] != nil || !agree(block.Outputs[0][1], 1, 1e-6) {
+		t.Errorf("got %v, with the warnings %v", block.Outputs, block.Warnings)
+	}
+}

@@ -137,12 +137,14 @@ type Tally struct {
 	Done    int64    `json:"done"`
 	Written int64    `json:"written"`
 	Failed  int64    `json:"failed"`
-	Reasons []string `json:"reasons"` // of the first rows that failed
+	Warned  int64    `json:"warned,omitempty"` // rows that did not fail, but carry a warning
+	Reasons []string `json:"reasons"`          // of the first rows that failed or carry one
 }
 
 const maxReasons = 10
 
 func (t *Tally) add(next Tally) {
 	t.Done, t.Written, t.Failed = t.Done+next.Done, t.Written+next.Written, t.Failed+next.Failed
+	t.Warned += next.Warned
 	t.Reasons = append(slices.Clip(t.Reasons), next.Reasons[:max(0, min(len(next.Reasons), maxReasons-len(t.Reasons)))]...)
 }

@@ -164,14 +164,18 @@ func (w *worker) countFailures(chunk *design.Chunk) Tally {
 	tally := Tally{Done: int64(chunk.Rows)}
 	w.reasons = append(w.reasons[:0], make([]string, chunk.Rows)...)
 	for row, failure := range w.block.Failures {
-		if failure == nil {
+		if failure != nil {
+			tally.Failed++
+		} else if row < len(w.block.Warnings) && w.block.Warnings[row] != nil {
+			failure, tally.Warned = w.block.Warnings[row], tally.Warned+1
+		} else {
 			continue
 		}
 		if chunk.Missing != nil && chunk.Missing[row] != nil {
 			failure = chunk.Missing[row]
 		}
 		w.reasons[row] = failure.Error()
-		if tally.Failed++; len(tally.Reasons) < maxReasons {
+		if len(tally.Reasons) < maxReasons {
 			tally.Reasons = append(tally.Reasons, fmt.Sprintf("row %d%s: %v", chunk.First+int64(row)+1, w.describe(chunk, row), failure))
 		}
 	}

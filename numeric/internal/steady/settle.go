@@ -13,9 +13,9 @@ import (
 // Settle looks for an equilibrium of a large model without its Jacobian. Each
 // round freezes every flow's rate per head and solves the linear model that
 // this leaves, whose matrix holds only the flows. That keeps levels positive and
-// totals fixed, and converges about as fast as the powers of 1/R0 fall. It gives
-// nil if it has not arrived within its bound on the work.
-func Settle(ctx context.Context, m *dsl.Model, flows []dsl.Flow, start []float64) []float64 {
+// totals fixed, and converges about as fast as the powers of 1/R0 fall. If it has
+// not arrived within its bound on the work, it gives the last state and false.
+func Settle(ctx context.Context, m *dsl.Model, flows []dsl.Flow, start []float64) (last []float64, arrived bool) {
 	const (
 		maxRounds = 2000
 		maxWork   = 1e9
@@ -43,16 +43,16 @@ func Settle(ctx context.Context, m *dsl.Model, flows []dsl.Flow, start []float64
 		}
 		factors, err := sparse.Factor(matrix.Combine(1, slowest/horizon, sparse.Identity(len(state))), maxWork)
 		if err != nil {
-			return nil
+			return state, false
 		}
 		work += factors.Work + float64(5*program.Cost()+400*len(state))
 		next := factors.Solve(supply)
 		if slices.EqualFunc(state, next, func(a, b float64) bool { return math.Abs(a-b) <= settled*b }) {
-			return next
+			return next, true
 		}
 		state = next
 	}
-	return nil
+	return state, false
 }
 
 // perHead writes the model as supply - matrix*state.

@@ -44,7 +44,8 @@ func TestSearchFindsEveryStateOfAFace(t *testing.T) {
 func TestEveryWayLeadsToTheEndemicState(t *testing.T) {
 	m, f := prepare(t, births)
 	expect(t, "Follow", f.Follow(t.Context(), m.InitialState(), []int{0, 1}, 1e9), 0.5, 0.25)
-	expect(t, "Settle", Settle(t.Context(), m, m.Transfers(), m.InitialState()), 0.5, 0.25)
+	settled, _ := Settle(t.Context(), m, m.Transfers(), m.InitialState())
+	expect(t, "Settle", settled, 0.5, 0.25)
 	expect(t, "Nearby", f.Nearby([]float64{200}, []float64{0.5, 0.25}), 0.01, 0.495)
 	expect(t, "Nearby below the threshold", f.Nearby([]float64{1}, []float64{0.5, 0.25}))
 	if f.Restless([]float64{0.5, 0.25}, 1e-12) >= 0 || f.Restless([]float64{0.5, 0.2501}, 1e-12) != 0 {
