@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/periodic"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -20,7 +21,13 @@ func Analyze(ctx context.Context, m *dsl.Model) (*Analysis, error) { return anal
 func AnalyzeR0(ctx context.Context, m *dsl.Model) (*Analysis, error) { return analyze(ctx, m, false) }
 
 func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
+	if periodic.Is(m) {
+		return analyzePeriodic(ctx, m, whole)
+	}
 	core := embed(m)
+	if m.FrozenAt != nil || periodic.NeedsFreezing(core.Model) {
+		return analyzeFrozen(ctx, m, whole)
+	}
 	a, err := analyzeCore(ctx, core.Model, whole)
 	if err == nil {
 		core.analysis(a, symbolic.Derive(ctx, m))

@@ -184,7 +184,7 @@ func TestWhatHasNoAnswerIsExplained(t *testing.T) {
 		"r0.singular":         sir + "S => I : b*S*I\n",
 		"r0.growsAlone":       sir + "S => I : b*S*I\n-> I : g*I\n",
 		"split.none":          sir + "S' = -b*S\nI' = -g*I\n",
-		"time.dependent":      sir + "S => I : b*(2 + sin(t))*S*I\nI -> S : g*I\n",
+		"frozen.r0":           sir + "S => I : b*(2 + sin(t))*S*I\nI -> S : g*I\n",
 		"events.ignored":      sir + "S => I : b*S*I\nI -> S : g*I\nat t = 1: b = 0.2\n",
 		"values.missing":      "compartments S, I\nparam b, g\nS => I : b*S*I\nI -> S : g*I\ninit S = 1\n",
 	} {

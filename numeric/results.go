@@ -10,15 +10,16 @@ import (
 // numbers at the model's own. A part that has no answer is nil, and Warnings
 // say why.
 type Analysis struct {
-	Model          *dsl.Model
-	Equations      []*dsl.Expr   // the right sides, as a paper writes them
-	Jacobian       [][]*dsl.Expr // nil for a model too large to write out
-	Conserved      []symbolic.Conservation
-	Split          *symbolic.Split
-	Implicit       []*dsl.Expr // names for the susceptibles that are no compartments, such as N - I - V
-	NextGeneration *symbolic.NextGeneration
-	Forms          []Form // the equilibria in general, whether or not they exist at these numbers
-	FormsComplete  bool   // for generic parameters there are no others
+	Model           *dsl.Model
+	Equations       []*dsl.Expr   // the right sides, as a paper writes them
+	Jacobian        [][]*dsl.Expr // nil for a model too large to write out
+	Conserved       []symbolic.Conservation
+	Split           *symbolic.Split
+	Implicit        []*dsl.Expr // names for the susceptibles that are no compartments, such as N - I - V
+	NextGeneration  *symbolic.NextGeneration
+	Forms           []Form           // the equilibria in general, whether or not they exist at these numbers
+	FormsComplete   bool             // for generic parameters there are no others
+	PeriodicFormula *PeriodicFormula // nil unless the model has a period line and one infected compartment
 	Numbers
 }
 
@@ -39,6 +40,8 @@ type Numbers struct {
 	Equilibria []Equilibrium // disease-free first, R0's own before all; then endemic, the most infected first
 	Complete   bool          // no other non-negative equilibrium can exist
 	Searched   bool          // some equilibria were left to a numerical search
+	Periodic   *Periodic     // nil without a period line; R0 is then the periodic one, and there are no equilibria
+	FrozenAt   *dsl.Expr     // if not nil, all here is about the rates frozen at this time
 	Warnings   []prose.Note
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/periodic"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -21,7 +22,13 @@ func Solve(ctx context.Context, m *dsl.Model) (*Numbers, error) {
 }
 
 func solve(ctx context.Context, m *dsl.Model, withEquilibria bool) (*Numbers, error) {
+	if periodic.Is(m) {
+		return newSolver(ctx, m).periodicNumbers()
+	}
 	core := embed(m)
+	if m.FrozenAt != nil || periodic.NeedsFreezing(core.Model) {
+		return solveFrozen(ctx, m, withEquilibria)
+	}
 	numbers, err := newSolver(ctx, core.Model).numbers(withEquilibria)
 	if err == nil {
 		core.numbers(numbers)
@@ -30,7 +37,8 @@ func solve(ctx context.Context, m *dsl.Model, withEquilibria bool) (*Numbers, er
 }
 
 // R0 finds the basic reproduction number of a model of any size. If there is
-// none, the error is a prose.Note that says why.
+// none, the error is a prose.Note that says why. With a period line it is the
+// periodic one; else rates that change with time are frozen, at FrozenAt or at 0.
 func R0(ctx context.Context, m *dsl.Model) (*Reproduction, error) {
 	numbers, err := solve(ctx, m, false)
 	if err != nil {
@@ -47,6 +55,7 @@ type solver struct {
 	exact       *symbolic.Exact // nil if out of reach
 	noExact     error           // why
 	field       *steady.Field
+	seasons     *periodic.System // nil without a period line
 	diseaseFree func() ([]float64, error)
 	result      Numbers
 }
@@ -69,6 +78,7 @@ func (n *Numbers) warn(reason error) {
 func (s *solver) numbers(withEquilibria bool) (*Numbers, error) {
 	if len(s.model.Events) > 0 {
 		s.warn(prose.New("events.ignored"))
+		s.result.Warnings = append(s.result.Warnings, periodic.Notes(s.model)...)
 	}
 	s.result.Infected = s.system.Infected()
 	s.exact, s.noExact = s.system.AtNumbers()

@@ -34,7 +34,10 @@ func (f *face) encode(state []float64, value float64) []float64 {
 // load evaluates the field at z, which starts with the logarithms and ends with u, and returns the state.
 func (f *face) load(z []float64) []float64 {
 	state := f.rows.State(z)
-	f.evaluate(f.axis.value(z[len(z)-1]), state)
+	if f.parameters[f.varied] = f.axis.value(z[len(z)-1]); f.other != nil {
+		f.parameters[f.other.varied] = f.other.axis.value(z[len(z)-2])
+	}
+	f.system.Eval(f.parameters, state)
 	return state
 }
 
@@ -44,7 +47,11 @@ func (f *face) equations(z []float64) ([]float64, *mat.Dense) {
 			return nil, nil // it does not stay absent
 		}
 	}
-	residual, jacobian := f.rows.PerHead(z, []int{f.varied}, []float64{f.axis.rate(z[len(z)-1])})
+	varied, speeds := []int{f.varied}, []float64{f.axis.rate(z[len(z)-1])}
+	if f.other != nil {
+		varied, speeds = []int{f.other.varied, f.varied}, []float64{f.other.axis.rate(z[len(z)-2]), speeds[0]}
+	}
+	residual, jacobian := f.rows.PerHead(z, varied, speeds)
 	for k := 0; k < len(residual) && f.pinned != nil; k++ {
 		residual[k] = z[k] - f.pinned[k]
 		jacobian.SetRow(k, dense.Unit(len(z), k))

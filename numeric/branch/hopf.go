@@ -33,11 +33,11 @@ type centre struct {
 	curvature *kernel.Machine
 }
 
-func (c *crossing) newCentre() *centre {
-	p := c.path
-	h := &centre{rows: p.rows, state: p.load(c.node.Z), omega: 2 * math.Pi / c.Period}
-	h.a, h.curvature = p.rows.Linearization(), p.curvature().Machine(p.parameters)
-	for _, i := range p.rows.Free() {
+// newCentre is that of the state at which the field was last evaluated, or nil.
+func (f *face) newCentre(state []float64, omega float64) *centre {
+	h := &centre{rows: f.rows, state: state, omega: omega}
+	h.a, h.curvature = f.rows.Linearization(), f.curvature().Machine(f.parameters)
+	for _, i := range f.rows.Free() {
 		h.units = append(h.units, h.state[i])
 	}
 	h.a.Apply(func(i, j int, x float64) float64 { return x * h.units[j] / h.units[i] }, h.a)

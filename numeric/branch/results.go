@@ -1,5 +1,5 @@
-// Package branch follows a model's equilibria and cycles as one parameter varies,
-// and finds the points at which they change.
+// Package branch follows a model's equilibria, cycles and periodic solutions as one parameter varies, and finds
+// the points at which they change. In two parameters it follows those points, and names the regions between them.
 package branch
 
 import (

@@ -140,7 +140,7 @@ func (a *Aim) solver() func(ctx context.Context, given []float64, target float64
 					least, most = min(least, level), max(most, level)
 				}
 			}
-			for _, c := range crossings(grid, levels, excess, func(x float64) bool { return math.Abs(excess(x)) < 1e-9 }) {
+			for _, c := range crossings(grid, levels, excess, func(x float64) bool { return math.Abs(excess(x)) < 5e-8 }) {
 				roots = append(roots, c.Value)
 			}
 			if at := slices.IndexFunc(levels, func(e float64) bool { return math.Abs(e) < onTheLevel }); roots == nil && at >= 0 && least < most {

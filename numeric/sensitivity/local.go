@@ -11,6 +11,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/periodic"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -19,12 +20,13 @@ import (
 type Local struct {
 	Model        *dsl.Model
 	R0           float64     // NaN if there is none
-	Elasticities []float64   // of R0, by parameter; nil if they do not exist, and Warnings say why
+	Elasticities []float64   // of R0, by parameter; nil or NaN if they do not exist, and Warnings say why
 	Formula      *dsl.Expr   // R0, or its part that is the largest at these numbers; nil if it has no formula
 	Partial      bool        // Formula is only that part
 	Formulas     []*dsl.Expr // the elasticities of Formula, by parameter; nil where there is none
 	Critical     []Critical
 	Endemic      []Endemic
+	FrozenAt     *dsl.Expr // if not nil, all here is about the rates frozen at this time
 	Warnings     []prose.Note
 }
 
@@ -69,12 +71,15 @@ type analysis struct {
 
 // Analyze differentiates R0 and the endemic equilibria. The error is a prose.Note if the model has neither.
 func Analyze(ctx context.Context, m *dsl.Model, options Options) (*Local, error) {
+	if periodic.Is(m) {
+		return analyzePeriodic(ctx, m, options)
+	}
 	core := symbolic.CoreOf(m).AtItsValues()
+	if m.FrozenAt != nil || periodic.NeedsFreezing(core.Model) {
+		return analyzeFrozen(ctx, m, options)
+	}
 	m, options.Levels = core.Model, core.Places(options.Levels)
 	a := &analysis{Local: Local{Model: m, R0: math.NaN(), Warnings: core.Notes}, ctx: ctx, derived: symbolic.Derive(ctx, m), values: m.Values()}
-	if a.derived.DependsOnTime() {
-		return nil, prose.New("sensitivity.time")
-	}
 	if i := slices.IndexFunc(a.values, math.IsNaN); i >= 0 {
 		return a.formulasAlone(m.Parameters[i].Name)
 	}

@@ -30,6 +30,7 @@ type planner struct {
 
 var kinds = []kind{
 	{name: "R0", planner: steadily, source: atThreshold, measure: reproduction},
+	{name: "averaged.R0", planner: steadily, source: atThreshold, measure: averaged},
 	{name: "dfe.X", planner: steadily, source: atDiseaseFree, measure: level},
 	{name: "dfe.stable", planner: steadily, source: atDiseaseFree, measure: stability, boolean: true},
 	{name: "dfe.eigenvalue", planner: steadily, source: atDiseaseFree, measure: eigenvalue},

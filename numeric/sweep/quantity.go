@@ -28,6 +28,7 @@ const (
 	stability
 	eigenvalue
 	count
+	averaged
 )
 
 // quantity is a result that a column names.

@@ -31,9 +31,9 @@ type steadyStates struct {
 // 1 at the upper edge. General formulas can break down there, at a rate of 0.
 type edges [maxEdges]int
 
-var steadily = &planner{plan: planSteadyStates}
+var steadily = &planner{plan: planAnalysis}
 
-func planSteadyStates(ctx context.Context, e *Evaluator, _ []int) error {
+func planSteadyStates(ctx context.Context, e *Evaluator) error {
 	held, err := e.holdTallies()
 	if err != nil {
 		return err

@@ -66,6 +66,9 @@ func CompileDefault(ctx context.Context, request Request) (*Job, error) {
 	if len(shown) <= maxDefaultLevels {
 		endemic = slices.Concat([]string{"endemic.count"}, levels("endemic"), []string{"endemic.stable"})
 	}
+	if m.Period != nil && m.FrozenAt == nil {
+		threshold, endemic = slices.Insert(threshold, 1, "averaged.R0"), nil
+	}
 	if request.Options.Until > 0 {
 		course = levels("peak", "peaktime", "final")
 	}
@@ -73,8 +76,11 @@ func CompileDefault(ctx context.Context, request Request) (*Job, error) {
 		return compile(course)
 	}
 	job, err := compile(slices.Concat(threshold, endemic, course))
-	if _, unanswerable := errors.AsType[prose.Note](err); unanswerable && course != nil {
-		return compile(course)
+	// Rates that change with time leave R0 and no equilibria.
+	for _, fewer := range [][]string{slices.Concat(threshold[:1], course), course} {
+		if _, unanswerable := errors.AsType[prose.Note](err); unanswerable && fewer != nil {
+			job, err = compile(fewer)
+		}
 	}
 	return job, err
 }

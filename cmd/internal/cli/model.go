@@ -4,15 +4,19 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/models"
+	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/parser"
 )
 
@@ -27,6 +31,7 @@ type modelOptions struct {
 	eachRow     bool             // the command solves for each of its rows itself
 	calibration []dsl.Assignment // what --solve found
 	scenario    string
+	atTime      string
 	sets        []string
 	varied      []string // other texts that name what the command will change
 	assigned    []dsl.Assignment
@@ -41,6 +46,7 @@ func (a *app) modelFlags(cmd *cobra.Command) *modelOptions {
 	cmd.Flags().StringArrayVar(&options.sets, "set", nil, "change parameters or initial `VALUES`, as in beta=0.3,S=10")
 	cmd.Flags().StringArrayVar(&options.values, "values", nil, "take values from this table of parameters, a CSV or xlsx `FILE`")
 	cmd.Flags().StringVar(&options.solve, "solve", "", "set a `PARAMETER` so that R0 has a given size, as in beta:R0=2.5")
+	cmd.Flags().StringVar(&options.atTime, "at-time", "", "take R0 and equilibria with the rates frozen at this `TIME`")
 	// These fail only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc("scenario", completeFromModel(scenarioNames, 0))
 	_ = cmd.RegisterFlagCompletionFunc("set", completeFromModel(settableNames, cobra.ShellCompDirectiveNoSpace))
@@ -73,7 +79,7 @@ func (o *modelOptions) read(name string) (*dsl.Model, error) {
 	return o.app.readModel(name, parser.Options{Keep: slices.Concat(o.sets, o.varied), Values: o.values})
 }
 
-// apply is m with the scenario, then each --set, and then --solve.
+// apply is m with the scenario, then each --set, --at-time and --solve.
 func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 	if o.scenario != "" {
 		chosen, ok := m.InScenario(o.scenario)
@@ -92,7 +98,10 @@ func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 		}
 		m, o.assigned = m.With(changes...), append(o.assigned, changes...)
 	}
-	m, err := o.solved(m)
+	m, err := o.inTime(m)
+	if err == nil {
+		m, err = o.solved(m)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -102,6 +111,19 @@ func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 		}
 	}
 	return m, nil
+}
+
+// inTime applies --at-time, and holds the model to its period line.
+func (o *modelOptions) inTime(m *dsl.Model) (*dsl.Model, error) {
+	if o.atTime != "" {
+		time, err := strconv.ParseFloat(o.atTime, 64)
+		if err != nil || !(time >= 0) || math.IsInf(time, 0) {
+			return nil, fmt.Errorf("--at-time must be a number, 0 or more, not %q", o.atTime)
+		}
+		m = m.With()
+		m.FrozenAt = doc.Rounded(time, -1)
+	}
+	return m, numeric.CheckPeriod(m)
 }
 
 // others are the named scenarios, but for the chosen one, each with --set. They start

@@ -68,6 +68,8 @@ var pointMarkers = map[string]marker{
 	"hopf": {triangle, black, 3, true}, "non-smooth": {disc, black, 3, false},
 	"fold-of-cycles": {disc, green, 2.5, false}, "period-doubling": {diamond, black, 3, false}, "torus": {triangle, black, 3, false},
 	"homoclinic": {square, black, 3, false}, "saddle-node-loop": {square, green, 3, false},
+	"bogdanov-takens": {disc, black, 3, false}, "cusp": {triangle, black, 3, false}, "bautin": {diamond, black, 3, false},
+	"backward-onset": {square, black, 3, true},
 }
 
 func addPoints(s *sheet, language prose.Language, points []SpecialPoint) {

@@ -45,8 +45,8 @@ func Linearized(formulas []*dsl.Expr, block []int) [][]symbolic.Partial {
 // Invasion linearizes the given rates of a block of absent compartments, and the events that act on it.
 // The solution is kept at one size and its growth is summed apart, so that neither overflows.
 func (f *Flow) Invasion(block []int, rates []*dsl.Expr) *Invasion {
-	v := &Invasion{flow: f, size: len(block), columns: len(block), mode: slices.Repeat([]float64{1}, len(block))}
-	if v.size > mostAtOnce {
+	v := &Invasion{flow: f, size: len(block), columns: len(block)}
+	if v.Forget(); v.size > mostAtOnce {
 		v.columns = 1
 	}
 	w := func(i, column int) *dsl.Expr { return ode.State(len(f.Present) + column*v.size + i) }
@@ -115,6 +115,9 @@ func (v *Invasion) Spectrum(ctx context.Context, parameters, z []float64, span S
 	}
 	return multipliers, logarithm
 }
+
+// Forget makes the next Growth independent of those before it.
+func (v *Invasion) Forget() { v.mode = slices.Repeat([]float64{1}, v.size) }
 
 // Growth is the logarithm of the largest Floquet multiplier, or NaN.
 func (v *Invasion) Growth(ctx context.Context, parameters, z []float64, span Span) float64 {

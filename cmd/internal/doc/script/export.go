@@ -19,6 +19,12 @@ func Export(ctx context.Context, m *dsl.Model, target string, until float64, war
 	if analysis.NoR0 != nil && analysis.NextGeneration == nil {
 		warn("the script has no R0: " + analysis.NoR0.Error())
 	}
+	if analysis.Periodic != nil {
+		warn(`the script has no R0: "epi r0" computes the periodic one`)
+		analysis.Numbers = numeric.Numbers{}
+	} else if analysis.FrozenAt != nil && analysis.NextGeneration != nil {
+		warn("the script's R0 is that of the rates frozen at t = " + analysis.FrozenAt.String())
+	}
 	options := Options{Until: until}
 	if until == 0 {
 		options.Until = 100 // for a model that has no numbers yet

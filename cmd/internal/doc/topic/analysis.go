@@ -39,7 +39,7 @@ func analysed(section func(*Study, *numeric.Analysis) []doc.Block) func(*Study) 
 // inGeneral drops an analysis's numbers, for the panels that do not follow the sliders.
 func inGeneral(a *numeric.Analysis) *numeric.Analysis {
 	general := *a
-	general.Numbers = numeric.Numbers{}
+	general.Numbers = numeric.Numbers{FrozenAt: a.FrozenAt}
 	return &general
 }
 

@@ -18,9 +18,12 @@ import (
 
 var bifurcationTopic = Topic{Name: "bifurcation", Title: "report.bifurcation", Section: analysed(bifurcation), Route: "bifurcation", Button: "Follow"}
 
-// Branches follows the equilibria as a parameter goes from low to high.
-func Branches(s *Study, varied *dsl.Expr, low, high float64, axes view.BranchAxes) (Answer, error) {
-	diagram, err := branch.Follow(s.ctx, s.Model, varied, low, high)
+// Branches follows the equilibria, or the periodic solutions, over a range.
+func Branches(s *Study, r branch.Range, axes view.BranchAxes) (Answer, error) {
+	if isPeriodic(s.Model) {
+		return periodicBranches(s, r, axes)
+	}
+	diagram, err := branch.Follow(s.ctx, s.Model, r.Varied, r.Low, r.High)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -95,7 +98,7 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 		return nil // the section on sensitivity says why
 	}
 	j, critical, found := threshold(a.Split, local)
-	if !found || critical <= 0 {
+	if !found || critical <= 0 || a.FrozenAt != nil && s.Model.FrozenAt == nil {
 		return nil
 	}
 	const farthest = 10 // times the critical value
@@ -110,6 +113,9 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 		}
 	}
 	varied := s.Model.Parameter(j)
+	if isPeriodic(s.Model) {
+		return s.orbitDiagram(branch.Range{Varied: varied, Low: low, High: high})
+	}
 	diagram, err := branch.Follow(s.ctx, s.Model, varied, low, high)
 	if err != nil {
 		return s.unanswered(err)

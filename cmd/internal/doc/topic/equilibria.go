@@ -33,9 +33,15 @@ func Equilibria(s *Study) (Answer, error) { return s.aboutEquilibria(equilibriaT
 func Stability(s *Study) (Answer, error) { return s.aboutEquilibria(stabilityTopic) }
 
 func (s *Study) aboutEquilibria(t Topic) (Answer, error) {
+	if isPeriodic(s.Model) {
+		return s.aboutPeriodicSolutions()
+	}
 	a, err := s.analysis()
 	if err == nil && len(a.Equilibria) == 0 && len(a.Forms) == 0 && !a.Complete {
 		err = NoAnswer("no equilibrium could be given")
+		if a.FrozenAt != nil && s.Model.FrozenAt == nil {
+			err = NoAnswer("the rates change with time, so there are no equilibria; --at-time T gives those of the rates frozen at T")
+		}
 	}
 	return Answer{
 		Blocks: func() []doc.Block { return slices.Concat(view.EquilibriumVerdicts(a), t.Section(s)) },

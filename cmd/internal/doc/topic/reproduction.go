@@ -22,7 +22,9 @@ func Reproduction(s *Study) (Answer, error) {
 		err = NoAnswer("")
 	}
 	return Answer{
-		Blocks: func() []doc.Block { return slices.Concat(view.ThresholdVerdict(a), view.Reproduction(a, view.Full)) },
+		Blocks: func() []doc.Block {
+			return slices.Concat(view.ThresholdVerdict(a), view.Reproduction(a, view.Full), view.DiseaseFreeSolution(a))
+		},
 		JSON: func() any {
 			return struct {
 				view.ModelJSON
@@ -34,6 +36,7 @@ func Reproduction(s *Study) (Answer, error) {
 
 func lacksOnlyValues(a *numeric.Analysis) bool {
 	derived := a.NextGeneration != nil && (a.NextGeneration.R0 != nil || a.NextGeneration.Polynomial != nil)
+	derived = derived || a.PeriodicFormula != nil
 	return derived && slices.ContainsFunc(a.Model.Parameters, func(p dsl.Parameter) bool { return p.Value == nil })
 }
 

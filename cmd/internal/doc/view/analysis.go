@@ -46,6 +46,7 @@ func Analysis(a *numeric.Analysis) []doc.Block {
 		Section(prose.New("view.section.model"), slices.Concat(Equations(a), Parameters(a.Model, Brief))...),
 		Section(prose.New("view.section.jacobian"), Jacobian(a, Brief)...),
 		Section(prose.New("view.section.r0"), Reproduction(a, Brief)...),
+		Section(prose.New("periodic.section"), PeriodicSolutions(a)...),
 		Section(prose.New("view.section.equilibria"), Equilibria(a)...),
 		Section(prose.New("view.section.stability"), Stability(a, Brief)...),
 	)
@@ -53,6 +54,9 @@ func Analysis(a *numeric.Analysis) []doc.Block {
 
 // Verdict is what holds at the model's numbers: R0, and the equilibria with their stability.
 func Verdict(a *numeric.Analysis) []doc.Block {
+	if p := a.Periodic; p != nil && p.LongRun != nil {
+		return append(ThresholdVerdict(a), doc.Say(longRun(*p.LongRun)[0]))
+	}
 	return slices.Concat(ThresholdVerdict(a), EquilibriumVerdicts(a))
 }
 
@@ -80,7 +84,7 @@ func ThresholdVerdict(a *numeric.Analysis) []doc.Block {
 	default:
 		value = doc.Equal(r0, one)
 	}
-	verdict.Lead = prose.New("view.lead", prose.Math(value))
+	verdict.Lead, verdict.Notes = prose.New("view.lead", prose.Math(value)), append(verdict.Notes, timeVerdict(a)...)
 	return []doc.Block{verdict}
 }
 

@@ -47,6 +47,7 @@ type ReproductionJSON struct {
 		State      Object[Number] `json:"state"`
 		Dominant   Object[Number] `json:"dominant"`
 	} `json:"r0"`
+	TimeJSON
 }
 
 type splitJSON struct {
@@ -145,6 +146,9 @@ func ReproductionData(a *numeric.Analysis) ReproductionJSON {
 	data.NextGeneration.F, data.NextGeneration.V = formulaMatrix(ngm.F), formulaMatrix(ngm.V)
 	data.NextGeneration.VInverse, data.NextGeneration.K = formulaMatrix(ngm.VInverse), formulaMatrix(ngm.K)
 	data.R0.Formula, data.R0.Polynomial, data.R0.Value = Formula(ngm.R0), Formula(ngm.Polynomial), Number(math.NaN())
+	if data.TimeJSON = TimeData(a); a.PeriodicFormula != nil && a.PeriodicFormula.Means == nil {
+		data.R0.Formula = Formula(a.PeriodicFormula.R0)
+	}
 	data.R0.Conditions = each(ngm.Conditions, Formula)
 	eval := dsl.Point{Parameters: m.Values()}.Evaluator()
 	data.R0.Routes = each(ngm.Routes, func(r symbolic.Route) routeJSON {

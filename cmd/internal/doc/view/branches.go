@@ -83,11 +83,13 @@ func coordinates(m *dsl.Model, state []float64) (values []*dsl.Expr) {
 	return values
 }
 
-func variedSymbol(d *branch.Diagram) *dsl.Expr {
-	if d.Varied.Op == dsl.OpCompartment {
-		return dsl.Symbol(d.Varied.Name + "(0)")
+func variedSymbol(d *branch.Diagram) *dsl.Expr { return rangeSymbol(d.Varied) }
+
+func rangeSymbol(varied *dsl.Expr) *dsl.Expr {
+	if varied.Op == dsl.OpCompartment {
+		return dsl.Symbol(varied.Name + "(0)")
 	}
-	return d.Varied
+	return varied
 }
 
 func specialPoint(d *branch.Diagram, p branch.Point) doc.Paragraph {

@@ -15,7 +15,7 @@ import (
 
 // Reproduction derives R0: the split, F and V, the formula and the value.
 func Reproduction(a *numeric.Analysis, detail Detail) []doc.Block {
-	blocks := slices.Concat(splitTerms(a), nextGenerationMatrices(a, detail), ReproductionFormula(a))
+	blocks := slices.Concat(splitTerms(a), periodicDefinition(a), nextGenerationMatrices(a, detail), ReproductionFormula(a))
 	if a.R0 == nil && a.NoR0 != nil {
 		blocks = append(blocks, doc.Say(Reason(a.NoR0)))
 	}
@@ -131,6 +131,9 @@ func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 
 // ReproductionFormula is R0 as a formula, or the polynomial that it solves, and its value.
 func ReproductionFormula(a *numeric.Analysis) []doc.Block {
+	if isPeriodic(a) {
+		return periodicFormula(a)
+	}
 	var blocks []doc.Block
 	r0 := reproductionSymbol(a.Model)
 	switch ngm := a.NextGeneration; {
@@ -144,6 +147,9 @@ func ReproductionFormula(a *numeric.Analysis) []doc.Block {
 	}
 	if a.R0 != nil {
 		blocks = append(blocks, doc.Say(prose.New("view.r0.value", prose.Math(doc.Equal(r0, doc.Rounded(a.R0.Value, 15))))))
+	}
+	if a.FrozenAt != nil && blocks != nil {
+		blocks = append(blocks, doc.Say(frozenAt(a.FrozenAt)))
 	}
 	return blocks
 }

@@ -1,0 +1,56 @@
+package figure
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/epi-lang/epi/dsl/prose"
+)
+
+// Orbits is the diagram of a periodic model: its state once a period, over its largest Lyapunov exponent.
+// The vertical axis fits the simulated solutions and the stable branches, on a log scale if they span decades.
+type Orbits struct {
+	Bifurcation
+	Range          [2]float64
+	Dots, Exponent Curve
+}
+
+func (f Orbits) compose(language prose.Language) (sheet, error) {
+	heights := slices.Clone(f.Dots.Y)
+	for _, b := range f.Branches {
+		for i, y := range b.Y {
+			if b.Stability[i] == "stable" && y > 1e-3*slices.Max(b.Y) {
+				heights = append(heights, y)
+			}
+		}
+	}
+	if !slices.ContainsFunc(heights, func(y float64) bool { return !math.IsNaN(y) }) {
+		return sheet{}, errNoData
+	}
+	positive := slices.DeleteFunc(slices.Clone(f.Dots.Y), func(y float64) bool { return !(y > 0) })
+	f.Y.Log = len(positive) > 0 && slices.Max(positive) > 300*slices.Min(positive)
+	top := &panel{x: scale{Axis: f.X}, y: scale{Axis: f.Y}}
+	bottom := &panel{x: scale{Axis: f.X}, y: scale{Axis: Axis{Label: word(language, "lyapunov")}}}
+	s := sheet{panels: []*panel{top, bottom}, columns: 1, panelHeight: 6 * vg.Centimeter}
+	if top.y.include(heights...); !f.Y.Log {
+		top.y.includeZero()
+	}
+	f.addBranches(&s, language, "unstable", draw.LineStyle{Color: vermilion, Width: 0.6, Dashes: []vg.Length{3, 2}})
+	f.addBranches(&s, language, "stable", draw.LineStyle{Color: blue, Width: 1.2})
+	dot := marker{shape: disc, color: black, radius: 0.45}
+	top.add(scatter(dot, f.Dots.X, f.Dots.Y))
+	s.legend.addMarker(word(language, "simulated"), marker{shape: disc, color: black, radius: 1})
+	addPoints(&s, language, f.Points)
+	bottom.y.include(f.Exponent.Y...)
+	bottom.y.includeZero()
+	bottom.add(level(draw.LineStyle{Color: grey, Width: 0.5}, 0), curve(draw.LineStyle{Color: black, Width: 0.9}, f.Exponent.X, f.Exponent.Y))
+	for _, p := range s.panels {
+		p.x.include(f.Range[:]...)
+		p.x.settle(0)
+		p.y.settle(spare)
+	}
+	return s, nil
+}

@@ -1,0 +1,302 @@
+package branch
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+	"sort"
+
+	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/orbit"
+	"github.com/epi-lang/epi/symbolic"
+)
+
+const (
+	cellsAcross = 160
+	maxRegions  = 40
+	// regionBudget is the work, as in orbit.Budget, for telling where stable cycles lie beside a stable equilibrium.
+	regionBudget = 30_000_000
+)
+
+// Region is a part of a Plane that no curve crosses, with what holds at one point of it.
+type Region struct {
+	Behaviour Behaviour
+	Share     float64    // of the plane, as it is drawn
+	At        [2]float64 // that point
+	Endemic   int        // the number of endemic equilibria there
+	Stable    int        // and of those that are stable
+}
+
+// Behaviour is what solutions do in the long run.
+type Behaviour string
+
+// The behaviours.
+const (
+	Clears      Behaviour = "disease-free" // a disease-free equilibrium is the only stable one
+	Persists    Behaviour = "endemic"      // one endemic equilibrium is
+	Bistable    Behaviour = "bistable"     // two equilibria or more are stable
+	Oscillating Behaviour = "oscillating"  // none is, and a simulation keeps oscillating
+	MayCycle    Behaviour = "cycle-or-equilibrium"
+	DiesOut     Behaviour = "extinction"
+	Unsettled   Behaviour = "other" // no equilibrium is stable, and no oscillation was found
+)
+
+type cell [2]int
+
+// lattice is the cells, and which neighbours a curve runs between.
+type lattice struct {
+	cut    map[[2]cell]bool
+	region map[cell]int
+}
+
+func (c *chart) centre(at cell) (values [2]float64) {
+	for k, r := range c.Ranges {
+		values[k] = r.at((float64(at[k]) + 0.5) / cellsAcross)
+	}
+	return values
+}
+
+// position counts in cells, from the centre of the first.
+func (c *chart) position(values [2]float64) [2]float64 {
+	return [2]float64{c.Ranges[0].share(values[0])*cellsAcross - 0.5, c.Ranges[1].share(values[1])*cellsAcross - 0.5}
+}
+
+func (g lattice) sever(from, to [2]float64) {
+	for k := range 2 {
+		for line := math.Ceil(min(from[k], to[k])); line < max(from[k], to[k]); line++ {
+			var a cell
+			a[k], a[1-k] = int(line), int(math.Floor(from[1-k]+(to[1-k]-from[1-k])*(line-from[k])/(to[k]-from[k])))
+			b := a
+			b[1-k]++
+			g.cut[[2]cell{a, b}], g.cut[[2]cell{b, a}] = true, true
+		}
+	}
+}
+
+func (g lattice) neighbours(a cell) (open []cell) {
+	for _, b := range []cell{{a[0] - 1, a[1]}, {a[0] + 1, a[1]}, {a[0], a[1] - 1}, {a[0], a[1] + 1}} {
+		if min(b[0], b[1]) >= 0 && max(b[0], b[1]) < cellsAcross && !g.cut[[2]cell{a, b}] {
+			open = append(open, b)
+		}
+	}
+	return open
+}
+
+// spread lists the cells that can be reached from some, the nearest first. step, unless nil, sees each move.
+func (g lattice) spread(cells []cell, step func(from, to cell)) []cell {
+	seen := map[cell]bool{}
+	for _, a := range cells {
+		seen[a] = true
+	}
+	for i := 0; i < len(cells); i++ {
+		for _, b := range g.neighbours(cells[i]) {
+			if !seen[b] {
+				if seen[b], cells = true, append(cells, b); step != nil {
+					step(cells[i], b)
+				}
+			}
+		}
+	}
+	return cells
+}
+
+// parts are the connected sets of cells, the largest first. Each has its innermost cell last.
+func (g lattice) parts() (parts [][]cell) {
+	seen := map[cell]bool{}
+	for k := range cellsAcross * cellsAcross {
+		if a := (cell{k / cellsAcross, k % cellsAcross}); !seen[a] {
+			part := g.spread([]cell{a}, nil)
+			for _, b := range part {
+				seen[b] = true
+			}
+			parts = append(parts, g.spread(slices.DeleteFunc(part, func(b cell) bool { return len(g.neighbours(b)) == 4 }), nil))
+		}
+	}
+	slices.SortStableFunc(parts, func(a, b []cell) int { return len(b) - len(a) })
+	return parts
+}
+
+// divide finds the regions between the curves, and names each by the equilibria at its innermost cell.
+func (c *chart) divide() {
+	g := lattice{map[[2]cell]bool{}, map[cell]int{}}
+	for _, line := range c.Curves {
+		for i, to := range line.Points[1:] {
+			g.sever(c.position(line.Points[i]), c.position(to))
+		}
+	}
+	c.budget.Left = regionBudget
+	parts := g.parts()
+	var named []cell
+	for _, part := range parts[:min(len(parts), maxRegions)] {
+		named = append(named, c.name(g, part)...)
+	}
+	if named == nil {
+		return
+	}
+	// Slivers too many to name go with their neighbours.
+	lattice{}.spread(named, func(from, to cell) { g.region[to] = g.region[from] })
+	c.Cells = make([][]int, cellsAcross)
+	for i := range c.Cells {
+		for j := range cellsAcross {
+			c.Cells[i] = append(c.Cells[i], g.region[cell{i, j}])
+			c.Regions[c.Cells[i][j]].Share += 1. / (cellsAcross * cellsAcross)
+		}
+	}
+	for _, p := range c.probes {
+		at := c.position(p.values)
+		a := cell{int(math.Round(at[0])), int(math.Round(at[1]))}
+		own, region := describe(p), c.Regions[g.region[a]]
+		inside := len(g.neighbours(a)) == 4 && !slices.ContainsFunc(g.neighbours(a), func(b cell) bool { return len(g.neighbours(b)) < 4 })
+		if inside && p.Complete && (own.Endemic != region.Endemic || own.Stable != region.Stable) {
+			c.warn(prose.New("plane.uneven", c.where(p.values), c.where(region.At)))
+			break
+		}
+	}
+}
+
+func describe(p probe) Region {
+	r, free, empty := Region{At: p.values}, 0, 0
+	for _, e := range p.Equilibria {
+		switch {
+		case e.Kind == symbolic.Endemic:
+			if r.Endemic++; e.Stability == numeric.Stable {
+				r.Stable++
+			}
+		case e.Stability == numeric.Unstable:
+		case e.Kind == symbolic.DiseaseFree && (p.R0 == nil || p.R0.Side < 0 || !e.Family):
+			free = 1
+		case e.Kind == symbolic.Extinction && e.Stability == numeric.Stable:
+			empty = 1
+		}
+	}
+	switch {
+	case r.Stable+free > 1:
+		r.Behaviour = Bistable
+	case r.Stable == 1:
+		r.Behaviour = Persists
+	case free == 1:
+		r.Behaviour = Clears
+	case empty == 1:
+		r.Behaviour = DiesOut
+	default:
+		r.Behaviour = Unsettled
+	}
+	return r
+}
+
+// name adds the region of some cells, and another for those where stable cycles lie beside a stable equilibrium.
+func (c *chart) name(g lattice, part []cell) []cell {
+	innermost := part[len(part)-1]
+	values := c.centre(innermost)
+	p, err := c.probe([2]float64{c.ranges[0].axis.short(values[0]), c.ranges[1].axis.short(values[1])})
+	if err != nil {
+		return nil
+	}
+	region, own := describe(p), len(c.Regions)
+	for _, a := range part {
+		g.region[a] = own
+	}
+	c.Regions = append(c.Regions, region)
+	i := slices.IndexFunc(p.Equilibria, func(e numeric.Equilibrium) bool { return e.Kind == symbolic.Endemic && repelsInPairs(e.Eigenvalues) })
+	if i < 0 {
+		return part
+	}
+	f := c.newFace(p.Equilibria[i].State)
+	flow := f.newFlow()
+	if flow.Tolerance = 1e-6; region.Behaviour == Unsettled {
+		if flow.Budget = nil; f.oscillates(c.ctx, flow, p.Equilibria[i].State, true) {
+			c.Regions[own].Behaviour = Oscillating
+		}
+		return part
+	}
+	foci := map[cell][]float64{innermost: p.Equilibria[i].State}
+	g.spread([]cell{innermost}, func(from, to cell) {
+		c.place(c.centre(to))
+		if foci[to] = c.system.Nearby(c.parameters, foci[from]); foci[to] == nil {
+			foci[to] = foci[from]
+		}
+	})
+	cycling := cellsWhere(part, func(a cell) bool {
+		c.place(c.centre(a))
+		return f.oscillates(c.ctx, flow, foci[a], false)
+	})
+	if c.budget.Left < 0 {
+		c.warn(prose.New("plane.cycles-budget"))
+	}
+	if region.Behaviour = MayCycle; len(cycling) == len(part) {
+		c.Regions[own] = region
+	} else if len(cycling) > 0 {
+		for _, a := range cycling {
+			g.region[a] = own + 1
+		}
+		region.At = c.centre(cycling[len(cycling)/2])
+		c.Regions = append(c.Regions, region)
+		if rest := slices.DeleteFunc(slices.Clone(part), func(a cell) bool { return g.region[a] != own }); g.region[innermost] != own {
+			c.Regions[own].At = c.centre(rest[len(rest)-1])
+		}
+	}
+	return part
+}
+
+// repelsInPairs is true of an unstable equilibrium that is no saddle, round which solutions may turn.
+func repelsInPairs(eigenvalues []complex128) bool {
+	growing := len(slices.DeleteFunc(slices.Clone(eigenvalues), func(z complex128) bool { return real(z) <= 0 }))
+	return growing > 0 && growing%2 == 0
+}
+
+// cellsWhere tests the ends of each unbroken row of cells, and bisects between them where they differ.
+func cellsWhere(part []cell, holds func(cell) bool) (found []cell) {
+	cells := slices.SortedFunc(slices.Values(part), func(a, b cell) int { return slices.Compare(a[:], b[:]) })
+	for len(cells) > 0 {
+		n := 1
+		for n < len(cells) && cells[n] == (cell{cells[0][0], cells[0][1] + n}) {
+			n++
+		}
+		row, first := cells[:n], holds(cells[0])
+		change := n
+		if n > 1 && holds(row[n-1]) != first {
+			change = 1 + sort.Search(n-2, func(k int) bool { return holds(row[1+k]) != first })
+		}
+		if cells = cells[n:]; first {
+			found = append(found, row[:change]...)
+		} else {
+			found = append(found, row[change:]...)
+		}
+	}
+	return found
+}
+
+// oscillates simulates from near an unstable equilibrium, and reports whether the swings stop growing and go on.
+// Where nothing else attracts, it is enough that they go on.
+func (f *face) oscillates(ctx context.Context, flow *orbit.Flow, focus []float64, alone bool) bool {
+	const rounds, fewestTurns, mostTurns = 8, 6, 40
+	f.system.Eval(f.parameters, focus)
+	inner := f.inner()
+	if !repelsInPairs(inner) {
+		return false
+	}
+	turn := 2 * math.Pi / cmplx.Abs(inner[1])
+	span := orbit.Span{To: min(max(fewestTurns*turn, 1/real(inner[0])), mostTurns*turn)}
+	z, before, lead := flow.Encode(f.kicked(focus, 0.05)), math.NaN(), f.rows.Free()[0]
+	for range rounds {
+		low, high, crossings, above := math.Inf(1), 0.0, 0, false
+		z = flow.Run(ctx, f.parameters, z, span, func(_ float64, state []float64) {
+			if low, high = min(low, state[lead]), max(high, state[lead]); above != (state[lead] > focus[lead]) {
+				above, crossings = !above, crossings+1
+			}
+		})
+		swing := math.Log(high / low)
+		switch {
+		case z == nil || swing < 1e-6 || slices.Min(z) < -300:
+			return false
+		case crossings < 4:
+			span.To, swing = 2*span.To, math.NaN()
+		case alone || swing < 1.001*before && swing > 0.95*before:
+			return true
+		}
+		before = swing
+	}
+	return false
+}
