@@ -1,0 +1,302 @@
+package follow
+
+import (
+	"math"
+	"slices"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/foreign/internal/code"
+	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+)
+
+var operators = map[string]dsl.Op{
+	"+": dsl.OpAdd, "-": dsl.OpSub, "*": dsl.OpMul, "/": dsl.OpDiv, "^": dsl.OpPow, "and": dsl.OpAnd, "or": dsl.OpOr,
+	"<": dsl.OpLess, "<=": dsl.OpLessEqual, ">": dsl.OpGreater, ">=": dsl.OpGreaterEqual, "==": dsl.OpEqual, "!=": dsl.OpNotEqual,
+}
+
+func (m *machine) unary(n *code.Node) value {
+	switch n.Text {
+	case "@":
+		return m.lookup(n.Kids[0])
+	case "~":
+		return m.unknown(n, "a formula is no number")
+	case "quote":
+		if n.Kids[0].Kind == code.Name {
+			return scalar{m.mapleSymbol(n, n.Kids[0].Text)}
+		}
+	}
+	v := m.eval(n.Kids[0])
+	switch l, _ := v.(*list); {
+	case n.Text == "-":
+		return m.each(n, v, dsl.Neg)
+	case n.Text == "'":
+		return m.transpose(n, v)
+	case n.Text == "not" && l != nil && l.kind == vector:
+		return m.each(n, v, func(e *dsl.Expr) *dsl.Expr { return dsl.Node(dsl.OpNot, e) })
+	case n.Text == "not":
+		return scalar{dsl.Node(dsl.OpNot, m.condition(v, n))}
+	}
+	return v
+}
+
+func (m *machine) each(n *code.Node, v value, f func(*dsl.Expr) *dsl.Expr) value {
+	return m.pairwise(n, v, whole(0), func(e, _ *dsl.Expr) *dsl.Expr { return f(e) })
+}
+
+func (m *machine) binary(n *code.Node) value {
+	if n.Text == "~" {
+		return m.unknown(n, "a formula is no number")
+	}
+	a := m.eval(n.Kids[0])
+	if l, _ := a.(*list); (n.Text == "and" || n.Text == "or") && (l == nil || l.kind != vector) {
+		switch x := m.constant(m.condition(a, n)); {
+		case math.IsNaN(x):
+		case (x != 0) == (n.Text == "or") && m.language == code.Python:
+			return a
+		case (x != 0) == (n.Text == "or"):
+			return truth(x != 0)
+		case m.language == code.Python:
+			return m.eval(n.Kids[1])
+		}
+	}
+	return m.operate(n, n.Text, a, m.eval(n.Kids[1]))
+}
+
+func (m *machine) operate(n *code.Node, op string, a, b value) value {
+	left, _ := a.(*list)
+	right, _ := b.(*list)
+	wide := func(l *list) bool { return l != nil && l.size != 1 || l != nil && l.row() != nil }
+	if v := m.onTextsAndSequences(n, op, a, b); v != nil {
+		return v
+	}
+	switch {
+	case op == "@" && wide(left) && wide(right):
+		return m.product(n, left, right)
+	case op == "@":
+		op = "*"
+	case op == `\` && !wide(right):
+		op = "/"
+	case op == "@^" && !wide(left) && !wide(right):
+		op = "^"
+	case op == "//":
+		return m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr { return dsl.Call("floor", dsl.Div(x, y)) })
+	case op == "%":
+		return m.pairwise(n, a, b, modulo)
+	}
+	kind, ok := operators[op]
+	if op == "xor" {
+		return m.unknownFrom(n, []value{a, b}, "in Python ^ is \"exclusive or\"; if a power is meant, write **")
+	} else if !ok {
+		return m.unknownFrom(n, []value{a, b}, "cannot follow this operation on vectors or matrices")
+	}
+	return m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr { return draft.Arithmetic(kind, x, y) })
+}
+
+func modulo(x, y *dsl.Expr) *dsl.Expr { return dsl.Sub(x, dsl.Mul(y, dsl.Call("floor", dsl.Div(x, y)))) }
+
+// onTextsAndSequences is nil where the operation is arithmetic.
+func (m *machine) onTextsAndSequences(n *code.Node, op string, a, b value) value {
+	left, _ := a.(*list)
+	right, _ := b.(*list)
+	_, aText := a.(text)
+	_, bText := b.(text)
+	isSequence := func(l *list) bool { return l != nil && l.kind == sequence }
+	switch {
+	case op == "in":
+		return m.member(n, a, b)
+	case (op == "==" || op == "!=") && (aText && bText || a == none{} || b == none{}):
+		return truth((a == b) == (op == "=="))
+	case op == "+" && aText && bText && len(a.(text)) < 1000:
+		return a.(text) + b.(text)
+	case op == "union" && left != nil && right != nil,
+		op == "+" && m.language == code.Python && isSequence(left) && isSequence(right) && left.complete() && right.complete():
+		m.spend(left.size + right.size)
+		return listOf(sequence, slices.Concat(left.items, right.items)...)
+	case op == "*" && m.language == code.Python && isSequence(right) && left == nil:
+		return m.repeated(n, right, a)
+	case op == "*" && m.language == code.Python && isSequence(left) && right == nil:
+		return m.repeated(n, left, b)
+	}
+	return nil
+}
+
+func (m *machine) member(n *code.Node, item, of value) value {
+	l, ok := of.(*list)
+	if !ok {
+		return m.operate(n, "==", item, of)
+	}
+	if l = m.iterable(l); l == nil || !l.complete() || l.rest != nil {
+		return m.unknown(n, "cannot tell what this collection holds")
+	}
+	found := dsl.Int(0)
+	for _, other := range l.items {
+		equal := m.formula(m.operate(n, "==", item, other), n)
+		if x := m.constant(equal); x == 1 {
+			return whole(1)
+		} else if x != 0 && found.IsInt(0) {
+			found = equal
+		} else if x != 0 {
+			found = dsl.Node(dsl.OpOr, found, equal)
+		}
+	}
+	return scalar{found}
+}
+
+func (m *machine) repeated(n *code.Node, l *list, times value) value {
+	count, known := m.integer(times)
+	if !l.complete() || l.size == 0 || !known && l.size > 1 || count < 0 && known {
+		return m.unknown(n, "cannot follow this repeated list")
+	}
+	size, items := unknownSize, l.items
+	if known {
+		size = count * l.size
+	}
+	m.spend(min(max(size, 0), longest) / 4)
+	result := generated(size, func(index *dsl.Expr) value {
+		if i, ok := toInteger(m.constant(index)); ok || len(items) == 1 {
+			return items[max(i, 0)%len(items)]
+		}
+		return m.unknown(n, "a value is taken from a table at each step")
+	})
+	result.kind = l.kind
+	return result
+}
+
+// pairwise applies f element by element, spreading a number over a vector and a vector over a matrix.
+func (m *machine) pairwise(n *code.Node, a, b value, f func(x, y *dsl.Expr) *dsl.Expr) value {
+	m.spend(1)
+	if m.depth++; m.depth > maxDepth {
+		panic(exhausted{})
+	}
+	defer func() { m.depth-- }()
+	left, right := m.operand(a), m.operand(b)
+	if left == nil && right == nil {
+		return scalar{f(m.formula(a, n), m.formula(b, n))}
+	}
+	if left != nil && right != nil {
+		left, right = m.aligned(left, right)
+	}
+	shape := left
+	if left == nil || right != nil && left.size == 1 {
+		shape = right
+	}
+	side := func(l *list, v value, at func(*list) value) value {
+		if l == nil {
+			return v
+		} else if l.size == 1 && l.complete() {
+			return l.items[0]
+		}
+		return at(l)
+	}
+	result := &list{size: shape.size, names: shape.names, column: shape.column}
+	known, regular := len(shape.items), true
+	for _, l := range []*list{left, right} {
+		if l != nil && l.size != 1 {
+			if l.size != shape.size {
+				return m.unknown(n, "vectors of different lengths are combined")
+			}
+			known, regular = min(known, len(l.items)), regular && l.fill != nil && !l.stored
+		}
+	}
+	for i := range known {
+		at := func(l *list) value { return l.items[i] }
+		result.items = append(result.items, m.pairwise(n, side(left, a, at), side(right, b, at), f))
+	}
+	if known < len(result.names) {
+		result.names = nil
+	}
+	if regular && shape.size != 1 {
+		left, right = snapshot(left), snapshot(right)
+		result.fill = func(index *dsl.Expr) value {
+			at := func(l *list) value { return l.fill(index) }
+			return m.pairwise(n, side(left, a, at), side(right, b, at), f)
+		}
+	}
+	return result
+}
+
+func snapshot(l *list) *list {
+	if l == nil {
+		return nil
+	}
+	clone := *l
+	return &clone
+}
+
+func (m *machine) operand(v value) *list {
+	l, _ := v.(*list)
+	switch {
+	case l == nil || l.kind == record:
+		return nil
+	case m.language == code.MATLAB:
+		return l.squeezed()
+	}
+	return l
+}
+
+// aligned turns a vector that runs along a matrix's rows into a matrix of one row.
+func (m *machine) aligned(left, right *list) (*list, *list) {
+	across := func(l, other *list) *list {
+		if l.row() == nil && l.size != 1 && (m.language == code.Python && other.row() != nil ||
+			m.language == code.MATLAB && !l.column && (other.row() != nil || other.column && other.size != 1)) {
+			return listOf(vector, l)
+		}
+		return l
+	}
+	return across(left, right), across(right, left)
+}
+
+// product multiplies matrices.
+func (m *machine) product(n *code.Node, a, b *list) value {
+	if m.language == code.MATLAB {
+		if a, b = a.squeezed(), b.squeezed(); a.column && a.row() == nil {
+			return m.operate(n, "*", a, b)
+		}
+	}
+	if b.row() != nil {
+		if b = b.transposed(); b == nil {
+			return m.unknown(n, "a large or uneven matrix is multiplied")
+		}
+	}
+	return m.dots(n, a, b)
+}
+
+// dots takes the inner product of each row of a with each row of b.
+func (m *machine) dots(n *code.Node, a, b *list) value {
+	outer := a
+	if a.row() == nil {
+		outer = b
+	}
+	if outer.row() == nil {
+		a, b = snapshot(a), snapshot(b)
+		a.column, b.column = false, false
+		return m.reduce(n, m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr { return dsl.Mul(x, y) }), dsl.Add)
+	}
+	result := listOf(vector)
+	for _, item := range outer.items {
+		row, ok := item.(*list)
+		switch {
+		case !ok || !outer.complete() || row.row() != nil:
+			return m.unknown(n, "a large or uneven matrix is multiplied")
+		case outer == a:
+			result = result.plus("", m.dots(n, row, b))
+		default:
+			result = result.plus("", m.dots(n, a, row))
+		}
+	}
+	result.column = outer == a && b.row() == nil
+	return result
+}
+
+// reduce combines all the numbers of a value.
+func (m *machine) reduce(n *code.Node, v value, combine func(...*dsl.Expr) *dsl.Expr) value {
+	all := m.flat(v)
+	if l, _ := v.(*list); all == nil || l != nil && l.carry != nil && l.carry.grows || l == nil && m.doubtful(m.formula(v, n)) {
+		return m.unknown(n, "a sum or an extreme is taken over something that could not be followed")
+	}
+	terms := make([]*dsl.Expr, all.size)
+	for i, item := range all.items {
+		terms[i] = m.formula(item, n)
+	}
+	return scalar{combine(terms...)}
+}

@@ -1,0 +1,296 @@
+package follow
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/foreign/internal/code"
+	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+)
+
+var isRandom = regexp.MustCompile(`(?i)rand|rnd$|^r(norm|binom|pois|unif|exp|gamma|multinom|nbinom)$|\.rvs$|^sample$`)
+
+var spellings = map[string]string{
+	"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "ceiling": "ceil", "fabs": "abs", "absolute": "abs",
+}
+
+var binaryFunctions = map[string]string{
+	"power": "^", "pow": "^", "mod": "%", "multiply": "*", "times": "*", "divide": "/", "add": "+", "subtract": "-", "matmul": "@",
+	"dot": "@", "strcmp": "==", "strcmpi": "==", "identical": "==", "logical_and": "and", "logical_or": "or",
+}
+
+// builtIn follows a function of the language or of its usual libraries. It is nil for any other.
+func (m *machine) builtIn(name string, c call) value {
+	for _, family := range []func(string, call) value{m.solver, m.mathematical, m.constructor, m.rearranging, m.reflective} {
+		if v := family(name, c); v != nil {
+			return v
+		}
+	}
+	return nil
+}
+
+// bare is a number without the name that a keyword argument gave it.
+func (m *machine) bare(v value, n *code.Node) *dsl.Expr {
+	e := m.formula(v, n)
+	if e.Op == dsl.OpNamed && slices.ContainsFunc(n.Kids, func(kid *code.Node) bool { return kid != nil && kid.Label == e.Name }) {
+		return e.Args[0]
+	}
+	return e
+}
+
+func (m *machine) mathematical(name string, c call) value {
+	args := values(slices.DeleteFunc(slices.Clone(c.args), func(a argument) bool { return a.label == "na.rm" }))
+	if len(args) == 0 {
+		return nil
+	}
+	if usual, ok := spellings[name]; ok {
+		name = usual
+	}
+	if op, ok := binaryFunctions[name]; ok && len(args) == 2 {
+		a, _ := args[0].(*list)
+		if b, _ := args[1].(*list); name == "dot" && a != nil && b != nil && a.row() == nil && b.row() == nil {
+			return m.dots(c.Node, a, b)
+		}
+		return m.operate(c.Node, op, args[0], args[1])
+	}
+	if f := m.elementary(name, c.Node); f != nil && len(args) == 1 {
+		return m.each(c.Node, args[0], f)
+	}
+	extreme := func(x, y *dsl.Expr) *dsl.Expr { return dsl.Call(strings.TrimLeft(name, "pf")[:3], x, y) }
+	switch name {
+	case "minimum", "maximum", "pmin", "pmax", "fmin", "fmax":
+		if len(args) == 2 {
+			return m.pairwise(c.Node, args[0], args[1], extreme)
+		}
+	case "min", "max":
+		if m.language == code.MATLAB && len(args) == 2 {
+			return m.pairwise(c.Node, args[0], args[1], extreme)
+		}
+		return m.total(c, args, func(terms ...*dsl.Expr) *dsl.Expr {
+			if len(terms) < 2 {
+				return dsl.Add(terms...)
+			}
+			return dsl.Call(name, terms...)
+		})
+	case "clip":
+		if len(args) == 3 && args[2] == (none{}) {
+			return m.mathematical("maximum", callWith(c.Node, args[:2]...))
+		} else if len(args) == 3 {
+			return m.mathematical("minimum", callWith(c.Node, m.mathematical("maximum", callWith(c.Node, args[:2]...)), args[2]))
+		}
+	case "sum", "fsum", "rowSums", "colSums":
+		return m.sum(name, c, args)
+	case "prod":
+		return m.total(c, args, dsl.Mul)
+	case "ifelse", "if_else", "where", "if", "piecewise":
+		return m.cases(c.Node, args)
+	}
+	return nil
+}
+
+func (m *machine) elementary(name string, n *code.Node) func(*dsl.Expr) *dsl.Expr {
+	switch name {
+	case "log10", "log2":
+		return func(e *dsl.Expr) *dsl.Expr {
+			return dsl.Div(dsl.Call("log", e), dsl.Call("log", draft.Literal(name[3:])))
+		}
+	case "square":
+		if m.language == code.Python {
+			return func(e *dsl.Expr) *dsl.Expr { return dsl.Pow(e, dsl.Int(2)) }
+		}
+	case "heaviside", "Heaviside":
+		return func(e *dsl.Expr) *dsl.Expr { return dsl.Node(dsl.OpGreater, e, dsl.Int(0)) }
+	case "expit", "plogis":
+		return func(e *dsl.Expr) *dsl.Expr {
+			return dsl.Div(dsl.Int(1), dsl.Add(dsl.Int(1), dsl.Call("exp", dsl.Neg(e))))
+		}
+	case "round", "int", "fix", "trunc", "as.integer":
+		return func(e *dsl.Expr) *dsl.Expr {
+			x := math.Trunc(m.constant(e))
+			if name == "round" && m.language == code.MATLAB {
+				x = math.Round(m.constant(e))
+			} else if name == "round" {
+				x = math.RoundToEven(m.constant(e))
+			}
+			if rounded := draft.Float(x); rounded != nil {
+				return rounded
+			}
+			return m.unknownFrom(n, []value{scalar{e}}, "%s(...) rounds to whole numbers, which differential equations do not do", name).Expr
+		}
+	}
+	if dsl.Function(name) == nil {
+		return nil
+	}
+	return func(e *dsl.Expr) *dsl.Expr { return dsl.Call(name, e) }
+}
+
+// total combines all its arguments' numbers, where that is what the language does.
+func (m *machine) total(c call, args []value, combine func(...*dsl.Expr) *dsl.Expr) value {
+	l, _ := args[0].(*list)
+	if slices.ContainsFunc(c.args, func(a argument) bool { return a.label != "" && a.label != "na.rm" }) ||
+		l != nil && m.language != code.R && (len(args) > 1 || l.squeezed().row() != nil && m.language == code.MATLAB) {
+		return nil
+	}
+	if len(args) == 1 {
+		return m.reduce(c.Node, args[0], combine)
+	}
+	return m.reduce(c.Node, listOf(sequence, args...), combine)
+}
+
+func (m *machine) sum(name string, c call, args []value) value {
+	l, _ := args[0].(*list)
+	if l == nil || l.row() == nil || m.language == code.R && name == "sum" {
+		return m.total(c, args, dsl.Add)
+	}
+	axis := 0
+	switch {
+	case name == "rowSums":
+		axis = 1
+	case len(args) == 2:
+		axis = int(m.number(args[1])) - m.language.Base
+	case m.language == code.Python && c.Kids != nil && c.Kids[0].Kind == code.Field:
+		return m.total(c, args, dsl.Add)
+	}
+	if axis == 0 {
+		l = l.transposed()
+	}
+	if l == nil || !l.complete() || axis != 0 && axis != 1 {
+		return nil
+	}
+	sums := &list{column: axis == 1}
+	for _, row := range l.items {
+		sums = sums.plus("", m.reduce(c.Node, row, dsl.Add))
+	}
+	return sums
+}
+
+// cases reads condition, value, condition, value, ..., otherwise.
+func (m *machine) cases(n *code.Node, args []value) value {
+	switch {
+	case len(args) == 0:
+		return whole(0)
+	case len(args) == 1 && n.Kids != nil && len(n.Kids) == 2:
+		return nil
+	case len(args) == 1:
+		return args[0]
+	}
+	rest := m.cases(n, args[2:])
+	if conditions, ok := args[0].(*list); ok && conditions.size != 1 {
+		_, manyYes := args[1].(*list)
+		if _, manyNo := rest.(*list); manyYes || manyNo {
+			return nil
+		}
+		return m.each(n, conditions, func(e *dsl.Expr) *dsl.Expr { return m.formula(m.either(n, e, args[1], rest), n) })
+	}
+	condition := m.condition(args[0], n)
+	if x := m.constant(condition); math.IsNaN(x) {
+		return m.either(n, condition, args[1], rest)
+	} else if x != 0 {
+		return args[1]
+	}
+	return rest
+}
+
+// reflective follows the functions that work on functions and on the script itself.
+func (m *machine) reflective(name string, c call) value {
+	switch name {
+	case "error", "stop":
+		m.flow = raised
+		return none{}
+	case "return", "RETURN":
+		m.leave(append(values(c.args), none{})[0])
+		return none{}
+	case "super":
+		return m.super(c)
+	case "namedtuple":
+		return m.namedTuple(c)
+	case "load", "attach", "list2env", "assign", "eval", "evalin", "assignin", "exec", "setattr", "globals", "data":
+		return m.intrusion(name, c)
+	}
+	if len(c.args) == 0 {
+		return nil
+	}
+	first, rest := c.args[0].value, call{c.Node, c.args[1:]}
+	l, _ := first.(*list)
+	switch name {
+	case "source", "run":
+		if file, ok := first.(text); ok {
+			m.source(string(file))
+		}
+		return none{}
+	case "feval":
+		return m.invoke(first, rest)
+	case "partial":
+		if f, ok := first.(*function); ok {
+			fixed := *f
+			fixed.bound = slices.Concat(f.bound, rest.args)
+			return &fixed
+		}
+	case "sapply", "lapply", "vapply":
+		if len(rest.args) > 0 {
+			return m.mapped(c.Node, rest.args[0].value, first)
+		}
+	case "map", "arrayfun":
+		if len(rest.args) == 1 {
+			return m.mapped(c.Node, first, rest.args[0].value)
+		}
+	case "is.null":
+		return truth(first == none{})
+	case "isempty":
+		if l != nil && l.size != unknownSize || !math.IsNaN(m.number(first)) {
+			return truth(l != nil && l.size == 0)
+		}
+	case "callable", "is.function":
+		if _, ok := first.(*function); ok || !math.IsNaN(m.number(first)) {
+			return truth(ok)
+		}
+	case "isfield", "hasattr":
+		if key, ok := m.key(c.args[len(c.args)-1].value); ok && l != nil && (l.get(key) != nil || l.rest == nil && l.class == nil) {
+			return truth(l.get(key) != nil)
+		}
+	}
+	return nil
+}
+
+func (m *machine) mapped(n *code.Node, f, over value) value {
+	l, ok := over.(*list)
+	if !ok || !l.complete() || l.size > 64 {
+		return nil
+	}
+	results := &list{kind: l.kind, column: l.column}
+	for _, item := range l.items {
+		results = results.plus("", m.invoke(f, callWith(n, item)))
+	}
+	return results
+}
+
+// intrusion is a call that sets variables which it does not spell out.
+func (m *machine) intrusion(name string, c call) value {
+	var first, last value
+	if len(c.args) > 0 {
+		first, last = c.args[0].value, c.args[len(c.args)-1].value
+	}
+	l, _ := first.(*list)
+	switch {
+	case l != nil && l.complete() && (name == "attach" || name == "list2env"):
+		for i, field := range l.names {
+			if name == "list2env" || m.scope.find(field) == nil {
+				m.set(m.scope.cell(field), l.items[i])
+			}
+		}
+	case l != nil && name == "setattr" && len(c.args) == 3:
+		if key, ok := m.key(c.args[1].value); ok {
+			m.mutate(l, l.with(key, m.named(last, key, c.Node)))
+		}
+	default:
+		m.open = true
+		if name != "load" && name != "data" {
+			m.spoil(c.Remarkf("%s(...) may set any variable, so the rates cannot be followed", name))
+		}
+		return nil
+	}
+	return none{}
+}

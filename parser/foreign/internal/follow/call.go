@@ -1,0 +1,320 @@
+package follow
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/foreign/internal/code"
+	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+)
+
+type argument struct {
+	label string
+	value value
+	node  *code.Node
+}
+
+// A call is a place in the script with the arguments given there.
+type call struct {
+	*code.Node
+	args []argument
+}
+
+func callWith(n *code.Node, given ...value) call {
+	c := call{Node: n}
+	for _, v := range given {
+		c.args = append(c.args, argument{value: v, node: &code.Node{Place: n.Place}})
+	}
+	return c
+}
+
+func values(args []argument) []value {
+	all := make([]value, len(args))
+	for i, a := range args {
+		all[i] = a.value
+	}
+	return all
+}
+
+// matched sorts the arguments under the names: by label, by the start of a label as R allows, then in order.
+func (c call) matched(names ...string) (given []value, extra []argument) {
+	given = make([]value, len(names))
+	var unlabelled []argument
+	for _, a := range c.args {
+		i := slices.Index(names, a.label)
+		if i < 0 && a.label != "" {
+			i = slices.IndexFunc(names, func(name string) bool {
+				return strings.HasPrefix(name, a.label) && !slices.ContainsFunc(c.args, func(b argument) bool { return b.label == name })
+			})
+		}
+		switch {
+		case a.label == "":
+			unlabelled = append(unlabelled, a)
+		case i >= 0:
+			given[i] = a.value
+		default:
+			extra = append(extra, a)
+		}
+	}
+	for _, a := range unlabelled {
+		if i := slices.Index(given, nil); i >= 0 {
+			given[i] = a.value
+		} else {
+			extra = append(extra, a)
+		}
+	}
+	return given, extra
+}
+
+// A frame is a call under way.
+type frame struct {
+	function  *function
+	scope     *scope
+	arguments int
+	path      []*dsl.Expr // the conditions that hold where the call has got to
+	results   []result
+	unrolling int
+	depth     int
+}
+
+type result struct {
+	path  []*dsl.Expr
+	value value
+}
+
+func (m *machine) arguments(nodes []*code.Node) (args []argument) {
+	for _, n := range nodes {
+		v := m.eval(n)
+		l, _ := v.(*list)
+		starred := n.Kind == code.Unary && strings.HasPrefix(n.Text, "*") || n.Kind == code.Name && n.Text == "..."
+		switch {
+		case l != nil && l.complete() && (starred || l.kind == spread):
+			m.spend(l.size)
+			for i, item := range l.items {
+				a := argument{value: item, node: &code.Node{Place: n.Place}}
+				if n.Text == "**" || n.Text == "..." {
+					a.label = l.nameAt(i)
+				}
+				args = append(args, a)
+			}
+		case starred:
+			args = append(args, argument{label: "*", value: v, node: n})
+		default:
+			args = append(args, argument{label: n.Label, value: m.namedItems(v, n.Label, n), node: n})
+			if n.Label == "" {
+				args[len(args)-1].value = v
+			}
+		}
+	}
+	return args
+}
+
+func (m *machine) call(n *code.Node) value {
+	head := n.Kids[0]
+	var callee value
+	switch {
+	case head.Kind == code.Name:
+		callee = m.callable(head)
+	case head.Kind == code.Field && m.language == code.Python:
+		base := m.eval(head.Kids[0])
+		if l, ok := base.(*list); ok && l.get(head.Text) == nil && l.class.find(head.Text) == nil {
+			return m.method(l, head.Text, call{n, m.arguments(n.Kids[1:])})
+		}
+		callee = m.field(head, base, head.Text)
+	default:
+		callee = m.eval(head)
+	}
+	switch callee := callee.(type) {
+	case *list, scalar:
+		if m.language == code.MATLAB {
+			return m.indexed(n, callee)
+		}
+	case outsider:
+		if v := m.specialForm(n, callee.name); v != nil {
+			return v
+		}
+	}
+	return m.invoke(callee, call{n, m.arguments(n.Kids[1:])})
+}
+
+// callable looks up a name that is called. R passes over variables that are no functions.
+func (m *machine) callable(n *code.Node) value {
+	if m.language != code.R {
+		return m.lookup(n)
+	}
+	for s := m.scope; s != nil; s = s.parent {
+		if c := s.cells[n.Text]; c != nil {
+			switch c.value.(type) {
+			case *function, outsider:
+				return c.value
+			}
+		}
+	}
+	return outsider{path: n.Text, name: n.Text, at: n.Place}
+}
+
+func (m *machine) invoke(callee value, c call) value {
+	name := c.Root()
+	switch callee := callee.(type) {
+	case *function:
+		if callee.native != nil {
+			return callee.native(c)
+		}
+		return m.enter(callee, c)
+	case *class:
+		return m.construct(callee, c)
+	case text:
+		return m.invoke(m.callable(&code.Node{Kind: code.Name, Text: strings.TrimSuffix(string(callee), ".m"), Place: c.Place}), c)
+	case outsider:
+		if v := m.builtIn(callee.name, c); v != nil && !strings.Contains(callee.path, "random") {
+			return v
+		}
+		name = callee.path
+	case scalar:
+		if m.language == code.Maple {
+			return m.mapleApply(callee.Expr, c)
+		}
+	}
+	switch {
+	case m.study == nil:
+		return m.unknown(c.Node, "it comes from %s(...), which is not followed", name)
+	case isRandom.MatchString(name):
+		return m.unknownFrom(c.Node, values(c.args), "%s draws random numbers, so this is no system of ordinary differential equations", name)
+	case m.scope.find(name) != nil && m.language != code.MATLAB && !m.doubtful(m.formula(m.scope.find(name).value, c.Node)):
+		return m.unknownFrom(c.Node, values(c.args), "%s(...) calls something that is not a function; if a product is meant, a * is missing", name)
+	}
+	return m.unknownFrom(c.Node, values(c.args), "the rates use %s(...), which is neither a function of this script nor one that a model can have", name)
+}
+
+func (m *machine) define(n *code.Node) value {
+	f := &function{Node: n, home: m.scope}
+	switch {
+	case m.language == code.MATLAB && n.Text != "":
+		return none{} // known since its file or its parent was entered
+	case m.language == code.MATLAB: // takes the values of the moment
+		f.home = newScope(nil)
+		n.Kids[1].Visit(func(name *code.Node) {
+			if c := m.scope.find(name.Text); name.Kind == code.Name && c != nil {
+				f.home.cell(name.Text).value = c.value
+			}
+			m.spend(1)
+		})
+	case n.Text != "":
+		m.set(m.scope.cell(n.Text), f)
+	}
+	if m.study == nil && !m.files.inside {
+		m.defined = append(m.defined, f)
+	}
+	return f
+}
+
+func (m *machine) enter(f *function, c call) value {
+	if m.frame.depth > draft.MaxNesting/4 {
+		return m.unknown(c.Node, "calls nest too deeply here")
+	}
+	m.called[f.Node] = true
+	scope, caller, ends := m.scope, m.frame, m.ends
+	m.scope, m.ends = newScope(f.home), nil
+	m.scope.shared = m.language == code.MATLAB && f.Text != "" && f.home != nil
+	m.frame = &frame{function: f, scope: m.scope, arguments: len(c.args), depth: caller.depth + 1}
+	c.args = slices.Concat(f.bound, c.args)
+	m.bindParameters(f, c)
+	m.hoist(f.Kids[1], m.scope)
+	v := m.completed(f.Node, m.eval(f.Kids[1]))
+	m.scope, m.frame, m.ends = scope, caller, ends
+	return v
+}
+
+// completed is what the frame gives back, now that its body has ended with the value.
+func (m *machine) completed(n *code.Node, last value) value {
+	if m.flow == onward {
+		if m.language == code.Python && n.Text != "" {
+			last = none{}
+		}
+		m.leave(last)
+	}
+	m.flow = onward
+	var v value
+	for _, r := range slices.Backward(m.frame.results) {
+		if v == nil || len(r.path) == 0 {
+			v = r.value
+			continue
+		}
+		condition := r.path[0]
+		for _, more := range r.path[1:] {
+			condition = dsl.Node(dsl.OpAnd, condition, more)
+		}
+		v = m.either(n, condition, r.value, v)
+	}
+	if v == nil {
+		return m.unknown(n, "this function stops with an error")
+	}
+	return v
+}
+
+func (m *machine) leave(v value) {
+	if f := m.frame.function; f != nil && f.Kids[2] != nil && len(f.Kids[2].Kids) > 0 {
+		all := listOf(outputs)
+		for _, name := range f.Kids[2].Kids {
+			if c := m.frame.scope.find(name.Text); c != nil {
+				all = all.plus("", c.value)
+			} else {
+				all = all.plus("", m.unknown(name, "the function never sets its output %s", name.Text))
+			}
+		}
+		v = all
+	}
+	m.frame.results = append(m.frame.results, result{m.frame.path, v})
+	m.flow = returned
+}
+
+func (m *machine) bindParameters(f *function, c call) {
+	var names []string
+	parameters := f.Kids[0].Kids
+	for _, p := range parameters {
+		if p.Label == "" {
+			names = append(names, p.Text)
+		}
+	}
+	unknownRest := slices.IndexFunc(c.args, func(a argument) bool { return a.label == "*" })
+	given, extra := c.matched(names...)
+	if len(extra) > 0 && unknownRest < 0 && len(names) == len(parameters) && m.language != code.Maple {
+		m.spoil(c.Remarkf("the function on line %d takes %d arguments, but is given %d", f.Line, len(names), len(c.args)))
+	}
+	for _, p := range parameters {
+		var v value
+		if p.Label == "" {
+			v, given = given[0], given[1:]
+		} else {
+			v = gathered(extra, p.Label, m.language)
+		}
+		switch s, _ := v.(scalar); {
+		case v == nil && unknownRest >= 0:
+			v = outsider{path: p.Text, name: p.Text, imported: true, at: p.Place}
+		case v == nil && p.Kids[0] != nil:
+			v = m.namedItems(m.eval(p.Kids[0]), p.Text, p)
+		case v == nil:
+			continue
+		case s.Expr != nil && s.Op == dsl.OpCompartment:
+			m.slots[s.Index].suggest(p.Text, byArgument, "")
+		case s.Expr == nil && m.study == nil, s.Expr != nil && s.Op != dsl.OpNamed && !m.varies(s.Expr) && m.language != code.Maple:
+			v = m.namedItems(v, p.Text, p)
+		}
+		m.set(m.scope.cell(p.Text), v)
+	}
+}
+
+// gathered holds the arguments that a parameter such as *args or **kwargs takes.
+func gathered(extra []argument, stars string, language *code.Language) *list {
+	rest := listOf(sequence)
+	if stars == "**" {
+		rest.kind = record
+	}
+	for _, a := range extra {
+		if language == code.R || (a.label != "") == (stars == "**") {
+			rest = rest.plus(a.label, a.value)
+		}
+	}
+	return rest
+}
