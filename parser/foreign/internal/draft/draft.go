@@ -69,6 +69,7 @@ type About struct {
 	Place
 	Description string
 	Range       string // as the model language writes it
+	Missing     Remark // why it has no value
 }
 
 // System is one system of equations, or the reason why it could not be read.

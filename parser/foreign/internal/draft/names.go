@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -29,7 +30,10 @@ func (t *tidier) rewrite(change func(was, now *dsl.Expr) *dsl.Expr) {
 	var visit func(*dsl.Expr) *dsl.Expr
 	visit = Substitution(func(was *dsl.Expr) *dsl.Expr {
 		now := change(was, Rebuilt(was, visit))
-		if about, ok := t.about[was]; ok && isName(now) && t.about[now].Description == "" {
+		if about, ok := t.about[was]; ok && isName(now) && now != was {
+			inner := t.about[now]
+			about.Description, about.Missing = cmp.Or(inner.Description, about.Description), cmp.Or(inner.Missing, about.Missing)
+			about.Place = cmp.Or(inner.Place, about.Place)
 			t.about[now] = about
 		}
 		return now

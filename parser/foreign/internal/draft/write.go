@@ -104,6 +104,7 @@ func (w *writer) declarations() {
 	slices.SortStableFunc(parameters, func(a, b *dsl.Expr) int {
 		return cmp.Or(cmp.Compare(w.about[a].File, w.about[b].File), cmp.Compare(w.about[a].Line, w.about[b].Line))
 	})
+	w.noteMissing(parameters)
 	hasName := Holder(isName)
 	for _, e := range parameters {
 		about := w.about[e]
@@ -123,6 +124,23 @@ func (w *writer) declarations() {
 		w.printf("let %s = %s%s\n", e.Name, e.Args[0], described(w.about[e].Description))
 	}
 	w.printf("\n")
+}
+
+// noteMissing names the parameters that have no value, together where the reason is the same.
+func (w *writer) noteMissing(parameters []*dsl.Expr) {
+	var reasons []Remark
+	names := map[string][]string{}
+	for _, e := range parameters {
+		if why := w.about[e].Missing; e.Op == dsl.OpSymbol {
+			if names[why.Message] == nil {
+				reasons = append(reasons, why)
+			}
+			names[why.Message] = append(names[why.Message], e.Name)
+		}
+	}
+	for _, why := range reasons {
+		w.system.Notef(cmp.Or(why.Place, w.system.Place), "%s", strings.TrimSuffix("found no value for "+strings.Join(names[why.Message], ", ")+": "+why.Message, ": "))
+	}
 }
 
 func (w *writer) initialValues() {

@@ -92,7 +92,9 @@ func (m *machine) operate(n *code.Node, op string, a, b value) value {
 	return m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr { return draft.Arithmetic(kind, x, y) })
 }
 
-func modulo(x, y *dsl.Expr) *dsl.Expr { return dsl.Sub(x, dsl.Mul(y, dsl.Call("floor", dsl.Div(x, y)))) }
+func modulo(x, y *dsl.Expr) *dsl.Expr {
+	return dsl.Sub(x, dsl.Mul(y, dsl.Call("floor", dsl.Div(x, y))))
+}
 
 // onTextsAndSequences is nil where the operation is arithmetic.
 func (m *machine) onTextsAndSequences(n *code.Node, op string, a, b value) value {

@@ -101,10 +101,10 @@ func (m *machine) arguments(nodes []*code.Node) (args []argument) {
 		case starred:
 			args = append(args, argument{label: "*", value: v, node: n})
 		default:
-			args = append(args, argument{label: n.Label, value: m.namedItems(v, n.Label, n), node: n})
-			if n.Label == "" {
-				args[len(args)-1].value = v
+			if n.Label != "" {
+				v = m.namedItems(v, n.Label, n)
 			}
+			args = append(args, argument{label: n.Label, value: v, node: n})
 		}
 	}
 	return args
@@ -298,7 +298,7 @@ func (m *machine) bindParameters(f *function, c call) {
 			continue
 		case s.Expr != nil && s.Op == dsl.OpCompartment:
 			m.slots[s.Index].suggest(p.Text, byArgument, "")
-		case s.Expr == nil && m.study == nil, s.Expr != nil && s.Op != dsl.OpNamed && !m.varies(s.Expr) && m.language != code.Maple:
+		case s.Expr == nil && m.study == nil, m.numbered[v], s.Expr != nil && s.Op != dsl.OpNamed && !m.varies(s.Expr) && m.language != code.Maple:
 			v = m.namedItems(v, p.Text, p)
 		}
 		m.set(m.scope.cell(p.Text), v)

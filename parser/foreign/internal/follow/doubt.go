@@ -83,7 +83,7 @@ func (m *machine) part(n *code.Node, parent *dsl.Expr, key string) value {
 		name = fmt.Sprintf("%s_%d", parent.Name, i+m.language.Base)
 	}
 	part := m.named(m.doubt(*d), name, n)
-	m.children[child{parent, key}] = part
+	m.children[child{parent, key}], m.numbered[part] = part, name != key
 	return part
 }
 
@@ -176,6 +176,7 @@ func (m *machine) namedItems(v value, name string, n *code.Node) value {
 		case scalar:
 			if item.Op != dsl.OpNamed && !m.varies(item.Expr) && !item.IsInt(0) && m.language != code.Maple {
 				renamed.items[i] = m.named(item, own, &code.Node{Place: n.Place})
+				m.numbered[renamed.items[i]] = l.nameAt(i) == ""
 			}
 		case *list:
 			if item.row() == nil && l.kind == vector {

@@ -200,7 +200,9 @@ func (m *machine) conditional(n *code.Node) value {
 }
 
 func assigns(n *code.Node) (found bool) {
-	n.Visit(func(kid *code.Node) { found = found || kid.Kind == code.Assign || kid.Kind == code.Return || kid.Text == "?" })
+	n.Visit(func(kid *code.Node) {
+		found = found || kid.Kind == code.Assign || kid.Kind == code.Return || kid.Text == "?"
+	})
 	return found
 }
 

@@ -3,6 +3,7 @@ package follow
 import (
 	"math/big"
 	"slices"
+	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
@@ -149,7 +150,7 @@ func (m *machine) gathered(rate *dsl.Expr) *dsl.Expr {
 		if e.Op == dsl.OpNamed && !m.varies(e) || e.Op == dsl.OpTime {
 			return draft.Arbitrary(e.Name), true
 		}
-		return m.sample(nil)(e), e.Op == dsl.OpCompartment
+		return draft.Arbitrary(strconv.Itoa(e.Index)), e.Op == dsl.OpCompartment || isDoubt(e)
 	})
 	var distinct []term
 	for _, t := range all {

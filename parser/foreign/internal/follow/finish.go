@@ -113,16 +113,16 @@ func (m *machine) settler(r *run, s *draft.System) func(*dsl.Expr) *dsl.Expr {
 		case e.Op != dsl.OpNamed:
 			return unclamped(draft.Rebuilt(e, settle), func(x *dsl.Expr) bool { return x.Op == dsl.OpCompartment })
 		}
-		result := dsl.Symbol(e.Name)
+		result, about := dsl.Symbol(e.Name), m.abouts[e.Index]
 		switch d := m.ownDoubt(e); {
 		case d == nil || m.varies(e):
 			result = dsl.Named(e.Name, settle(e.Args[0]))
 		case d.fatal || d.undefined && !r.open:
 			return refuse(d.Remark)
 		default:
-			s.Notef(d.Place, "%s has no value in the model: %s", e.Name, d.Message)
+			about.Missing = d.Remark
 		}
-		if s.About[result] = m.abouts[e.Index]; result.Op == dsl.OpNamed && result.Args[0].Op == dsl.OpCompartment {
+		if s.About[result] = about; result.Op == dsl.OpNamed && result.Args[0].Op == dsl.OpCompartment {
 			return result.Args[0]
 		}
 		return result
@@ -173,6 +173,22 @@ func unclamped(e *dsl.Expr, positive func(*dsl.Expr) bool) *dsl.Expr {
 	}
 	return e
 }
+
+// legend takes a plot's labels for names, if they can only be those of the last run's states.
+func (m *machine) legend(c call) {
+	labels := m.flat(listOf(sequence, values(c.args)...))
+	if labels == nil || len(m.runs) == 0 || !m.runs[len(m.runs)-1].plottedWhole {
+		return
+	}
+	states := m.runs[len(m.runs)-1].states
+	for i, state := range states[:min(len(states), labels.size)] {
+		if label, _ := labels.items[i].(text); shortLabel.MatchString(string(label)) && labels.size >= len(states) {
+			state.suggest(strings.TrimSuffix(string(label), "(t)"), byArgument, "")
+		}
+	}
+}
+
+var shortLabel = regexp.MustCompile(`^\pL\w{0,14}(\(t\))?$`)
 
 func (m *machine) nameStates(r *run, s *draft.System) {
 	var used, derived, started []string

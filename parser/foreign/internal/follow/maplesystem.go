@@ -108,7 +108,7 @@ func (m *machine) mapleResolver(r *run, states map[string]*slot, given map[strin
 		case e.Op == dsl.OpTuple:
 			return fatal("%s(...) is an unknown function to Maple; if a product is meant, a * is missing")
 		}
-		return m.formula(m.named(m.doubt(doubt{Remark: *at.Remarkf("the script gives it none")}), strings.ReplaceAll(e.Name, "__", "_"), at), at)
+		return m.formula(m.named(m.doubt(doubt{Remark: draft.Remark{Place: r.Place}}), strings.ReplaceAll(e.Name, "__", "_"), at), at)
 	})
 	return resolve
 }

@@ -19,6 +19,8 @@ type run struct {
 	notes   []draft.Remark
 	refusal *draft.Remark
 	open    bool // its names may be defined somewhere else
+
+	plottedWhole bool // so that a legend is in the order of its states
 }
 
 // A problem is what a solver is given.
@@ -48,6 +50,14 @@ func (m *machine) solver(name string, c call) value {
 		p.notes = append(p.notes, *c.Remarkf("left out the solver's %s; an epi model says these with \"at\" and \"when\"", what))
 	}
 	switch {
+	case name == "plot" && len(c.args) > 1 && m.doubtOf(c.args[1].value) != nil:
+		if d := m.doubtOf(c.args[1].value); d.run != nil {
+			d.run.plottedWhole = d.state == 0
+		}
+		return nil
+	case name == "legend":
+		m.legend(c)
+		return nil
 	case name == "addpath":
 		m.addPath()
 		return none{}

@@ -64,7 +64,7 @@ func (m *machine) unknownArguments(f *function, skip int) (args []argument) {
 	}
 	for _, p := range f.Kids[0].Kids[min(skip, len(f.Kids[0].Kids)):] {
 		if p.Kids[0] == nil && p.Label == "" {
-			v := m.named(m.doubt(doubt{Remark: *p.Remarkf("it is an argument of a function that the script never calls")}), p.Text, p)
+			v := m.named(m.doubt(doubt{Remark: *p.Remarkf("nothing calls this function with values")}), p.Text, p)
 			args = append(args, argument{label: p.Text, value: v, node: p})
 		}
 	}

@@ -1,0 +1,222 @@
+package paper
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+)
+
+// How far apart things may stand, in words of the text.
+const (
+	sameBlock = 4
+	nearby    = 150
+	maxBlocks = 500
+)
+
+// A block is differential equations that stand together, each for another state.
+type block struct {
+	equations []*clause
+	stray     *draft.Remark // a line among them that has a derivative, but is no equation
+	pieces    int           // how many blocks were joined to make it
+}
+
+func (b *block) states() []string {
+	names := make([]string, len(b.equations))
+	for i, c := range b.equations {
+		names[i] = c.state
+	}
+	return names
+}
+
+func (b *block) last() *clause { return b.equations[len(b.equations)-1] }
+
+func isZero(ts tokens) bool { return len(ts) == 1 && ts[0].text == "0" }
+
+func (d *document) blocks() (all []*block) {
+	var open *block
+	var stray *clause
+	for _, c := range d.clauses {
+		adjacent := open != nil && c.words-open.last().words <= sameBlock && c.section == open.last().section
+		if c.equation == nil {
+			if left := c.sides[0]; c.equal && c.shown && (mentionsDerivative(left) || left.at(0).plain && left.at(0).isLetter("d") && len(left) > 1 && len(left) < 5 && left[1].text < "a") {
+				if stray = c; open != nil && c.words == open.last().words && !strings.Contains(left.String(), "+") {
+					open.stray = strayRemark(c)
+				}
+			}
+			continue
+		}
+		if !c.equal || c.has(func(t token) bool { return t.is("~") }) || len(c.sides) > 2 && isZero(c.sides[len(c.sides)-1]) {
+			continue
+		}
+		if !adjacent || slices.Contains(open.states(), c.state) || c.time != open.last().time && c.time != "" && open.last().time != "" ||
+			!c.shown && open.last().shown && c.words > open.last().words || len(open.equations) > draft.MaxStates {
+			open = &block{pieces: 1}
+			if all = append(all, open); stray != nil && stray.words == c.words && stray.section == c.section {
+				open.stray = strayRemark(stray)
+			}
+		}
+		open.equations = append(open.equations, c)
+	}
+	if len(all) == 0 && stray != nil {
+		return []*block{{stray: strayRemark(stray)}}
+	}
+	all = slices.DeleteFunc(all, func(b *block) bool {
+		return !slices.ContainsFunc(b.equations, func(c *clause) bool { return !isZero(c.sides[1]) })
+	})
+	return all[:min(len(all), maxBlocks)]
+}
+
+func strayRemark(c *clause) *draft.Remark {
+	return c.Remarkf("%q is not a first derivative of one variable, as in dS/dt; fractional, partial and higher derivatives cannot be imported", c.sides[0].String())
+}
+
+// mentions reports whether the block's right sides, or the definitions that they use, have one of the names.
+func (d *document) mentions(b *block, names []string) (found bool) {
+	trial := d.newBuilder(b, names)
+	for _, c := range b.equations {
+		if e, _ := trial.rightSide(c); e != nil {
+			dsl.Walk(func(e *dsl.Expr) {
+				found = found || e.Op == dsl.OpCompartment && e.Index >= len(b.equations)
+			}, trial.bind(e))
+		}
+	}
+	return found
+}
+
+// joined puts together the blocks of a system that the text gives in parts.
+func (d *document) joined(blocks []*block) (all []*block) {
+	for _, b := range blocks {
+		if len(all) > 0 && d.belongs(all[len(all)-1], b) {
+			last := all[len(all)-1]
+			last.equations, last.pieces = append(last.equations, b.equations...), last.pieces+1
+			if last.stray == nil {
+				last.stray = b.stray
+			}
+		} else {
+			all = append(all, b)
+		}
+	}
+	return all
+}
+
+func (d *document) belongs(before, b *block) bool {
+	first, last := b.equations[0], before.last()
+	if slices.ContainsFunc(b.states(), func(state string) bool { return slices.Contains(before.states(), state) }) ||
+		first.words-last.words > 4*nearby || first.time != last.time && first.time != "" && last.time != "" ||
+		len(before.equations)+len(b.equations) > draft.MaxStates || len(b.equations) == 1 && d.isTotal(first.state, before) {
+		return false
+	}
+	if d.mentions(before, b.states()) {
+		return true
+	}
+	oneByOne := len(b.equations) == 1 && (before.pieces > 1 && before.pieces == len(before.equations) || len(before.equations) == 1 || first.words-last.words < 30)
+	return oneByOne && first.shown && first.section == last.section && first.words-last.words < nearby && first.state[0] != 'N' && len(first.sides) == 2 &&
+		d.mentions(b, before.states())
+}
+
+// isTotal reports whether the name is defined in terms of the block's states.
+func (d *document) isTotal(name string, b *block) bool {
+	others := &block{equations: slices.DeleteFunc(slices.Clone(b.equations), func(c *clause) bool { return c.state == name })}
+	return len(others.equations) > 0 && d.newBuilder(others, nil).total(name) != nil
+}
+
+func (d *document) systems() []*draft.System {
+	blocks := d.blocks()
+	if len(blocks) == 1 && blocks[0].equations == nil {
+		return []*draft.System{{Place: blocks[0].stray.Place, Refusal: blocks[0].stray}}
+	}
+	blocks = d.joined(blocks)
+	var found []*candidate
+	for _, b := range blocks {
+		found = append(found, d.build(b))
+	}
+	found = principal(found)
+	var systems []*draft.System
+	for _, c := range found {
+		if c.Refusal == nil {
+			c.checkTotals(blocks)
+		}
+		systems = append(systems, c.System)
+	}
+	return systems
+}
+
+// principal drops the equations that only repeat a system, or are steps of its derivation or its analysis.
+func principal(all []*candidate) []*candidate {
+	var kept []*candidate
+	for i, c := range all {
+		j := slices.IndexFunc(all, func(other *candidate) bool { return other != c && c.isLesser(other, slices.Index(all, other) < i) })
+		if j < 0 {
+			kept = append(kept, c)
+		} else if all[j].Refusal == nil && len(c.names) > 1 && !c.agreesWith(all[j]) && !c.analysis && !c.schematic {
+			all[j].Notef(c.Place, "left out these equations for %s, which are not a whole system of their own or could not be read", strings.Join(c.names, ", "))
+		}
+	}
+	return kept
+}
+
+func (c *candidate) isLesser(other *candidate, otherFirst bool) bool {
+	size, otherSize := len(c.names), len(other.names)
+	inside := !slices.ContainsFunc(c.names, func(name string) bool { return !slices.Contains(other.names, name) })
+	switch {
+	case other.schematic || other.analysis:
+		return false
+	case c.schematic || c.analysis || size == 1 && otherSize > 1:
+		return true
+	case c.Refusal != nil && other.Refusal != nil:
+		return otherSize > size || otherSize == size && otherFirst
+	case c.Refusal != nil:
+		return size < otherSize || otherFirst && inside
+	case other.Refusal != nil:
+		return inside && size < otherSize && c.leans(other)
+	case inside && size < otherSize:
+		return c.leans(other) || c.agreesWith(other) || otherFirst && !c.hasOwnParameters(other) && !c.isNonlinear()
+	case inside && c.agreesWith(other):
+		return other.block.pieces < c.block.pieces || other.block.pieces == c.block.pieces && otherFirst
+	}
+	return size < otherSize && c.leans(other)
+}
+
+// leans reports whether it uses a state of the other as if that were a constant.
+func (c *candidate) leans(other *candidate) bool {
+	return slices.ContainsFunc(c.constants, func(name string) bool { return slices.Contains(other.names, name) })
+}
+
+func (c *candidate) hasOwnParameters(other *candidate) bool {
+	return slices.ContainsFunc(c.constants, func(name string) bool { return !slices.Contains(other.constants, name) })
+}
+
+func (c *candidate) isNonlinear() bool {
+	varies := draft.Varying()
+	return slices.ContainsFunc(c.Rates(), draft.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpMul && varies(e.Args[0]) && varies(e.Args[1]) }))
+}
+
+// sampled is a function that evaluates at numbers which depend only on the names.
+func (c *candidate) sampled() func(*dsl.Expr) float64 {
+	hasName := draft.Holder(func(e *dsl.Expr) bool {
+		return e.Op == dsl.OpNamed || e.Op == dsl.OpSymbol || e.Op == dsl.OpCompartment || e.Op == dsl.OpTime
+	})
+	return draft.Evaluator(func(e *dsl.Expr) (float64, bool) {
+		switch {
+		case e.Op == dsl.OpCompartment:
+			return draft.Arbitrary(c.names[e.Index]), true
+		case e.Op == dsl.OpSymbol || e.Op == dsl.OpTime || e.Op == dsl.OpNamed && !hasName(e.Args[0]):
+			return draft.Arbitrary(e.Name), true
+		}
+		return 0, false
+	})
+}
+
+// agreesWith reports whether each of its equations is one of the other's.
+func (c *candidate) agreesWith(other *candidate) bool {
+	if c.Refusal != nil || other.Refusal != nil {
+		return false
+	}
+	own, theirs := c.sampled(), other.sampled()
+	return !slices.ContainsFunc(c.States, func(s draft.State) bool {
+		i := slices.Index(other.names, s.Name)
+		return i < 0 || !draft.Close(own(s.Rate), theirs(other.States[i].Rate))
+	})
+}

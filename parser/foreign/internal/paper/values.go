@@ -1,0 +1,297 @@
+package paper
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/epi-lang/epi/dsl"
+	language "github.com/epi-lang/epi/parser"
+	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+)
+
+// twin is the other shape of a Greek letter, which authors mix.
+func twin(name string) string {
+	if usual, ok := strings.CutPrefix(name, "var"); ok {
+		return usual
+	}
+	return "var" + name
+}
+
+func (w *builder) definitions(name string) []*definition {
+	all := w.doc.definitions[name]
+	isUsed := func(t token) bool { return t.greek && strings.HasPrefix(twin(name), t.text) }
+	if len(all) == 0 && !slices.ContainsFunc(w.block.equations, func(c *clause) bool { return c.has(isUsed) }) {
+		all = w.doc.definitions[twin(name)]
+	}
+	const most = 100
+	return all[:min(len(all), most)]
+}
+
+// distance counts the words between the equations and a definition in the text. What comes before counts double.
+func (w *builder) distance(as *definition) int {
+	first, last := w.block.equations[0], w.block.last()
+	return max(0, as.from.words-last.words, 2*(first.words-as.from.words))
+}
+
+func (w *builder) byDistance(name string) []*definition {
+	inText := slices.DeleteFunc(slices.Clone(w.definitions(name)), func(as *definition) bool { return as.from == nil })
+	lines := func(as *definition) int {
+		return max(as.line-w.block.last().at(0).line, w.block.equations[0].at(0).line-as.line)
+	}
+	slices.SortStableFunc(inText, func(a, b *definition) int { return cmp.Or(w.distance(a)-w.distance(b), lines(a)-lines(b)) })
+	return inText
+}
+
+func namesIn(e *dsl.Expr) (names []string) {
+	dsl.Walk(func(e *dsl.Expr) {
+		if e.Op == dsl.OpSymbol || e.Op == dsl.OpTuple {
+			names = append(names, e.Name)
+		}
+	}, e)
+	return names
+}
+
+// total is the sum of states that the name is defined as, or nil.
+func (w *builder) total(name string) *dsl.Expr {
+	isSum := func(e *dsl.Expr) bool {
+		return e.Op == dsl.OpAdd && !draft.Holder(func(e *dsl.Expr) bool {
+			return e.Op != dsl.OpAdd && (e.Op != dsl.OpSymbol || !w.parser.isState(e.Name))
+		})(e)
+	}
+	for _, as := range w.byDistance(name) {
+		if e, problem := w.parser.parse(as.formula); problem == nil && isSum(e) {
+			return w.bind(e)
+		}
+	}
+	return nil
+}
+
+// number is a definition's value if it is given as one, and nil if it is a formula or cannot be read.
+func (w *builder) number(as *definition) *dsl.Expr {
+	if as.cell == nil || as.cell.Value == "" || as.cell.Err != nil {
+		return nil
+	}
+	if n := len(as.formula); as.formula.has(func(t token) bool { return t.kind == letter && !t.plain }) && !(n > 6 && as.formula[n-6].isLetter("d") && as.formula[n-3].is("-")) {
+		return nil
+	} else if unit := strings.TrimPrefix(as.cell.Unit, "1/"); as.from != nil && len(unit) > 0 && (w.parser.known[unit] || len(unit) == 1) {
+		return nil
+	}
+	e, err := language.Formula(as.cell.Value)
+	if err != nil || as.from != nil && len(namesIn(e)) > 0 {
+		return nil
+	}
+	return e
+}
+
+func (w *builder) declared(name string, value *dsl.Expr, as *definition) *dsl.Expr {
+	e, about := dsl.Symbol(name), draft.About{Place: w.system.Place, Missing: w.unread(name)}
+	if value != nil {
+		e, about.Place = dsl.Named(name, value), w.doc.At(as.line)
+	}
+	about.Description = cmp.Or(w.doc.descriptions[name], w.doc.descriptions[twin(name)])
+	for _, other := range w.definitions(name) {
+		if x := draft.Constants()(e); value == nil || x >= 0 && x <= 1 {
+			about.Range = cmp.Or(about.Range, other.admissible)
+		}
+	}
+	w.system.About[e] = about
+	return e
+}
+
+func (w *builder) meaningOf(name string) *dsl.Expr {
+	if i := slices.Index(w.names, name); i >= 0 {
+		return draft.Compartment(i)
+	}
+	if w.meaning[name] == nil {
+		w.meaning[name] = w.guarded(name, func() *dsl.Expr {
+			value, as := w.valueOf(name)
+			return w.declared(name, value, as)
+		})
+	}
+	return w.meaning[name]
+}
+
+// valueOf prefers a formula beside the equations, then a number, then a formula further off.
+func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
+	number, given := w.givenNumber(name)
+	for _, as := range w.byDistance(name) {
+		near := w.distance(as) <= nearby
+		if w.number(as) != nil || len(as.arguments) > 1 || len(as.arguments) == 1 && as.arguments[0] != w.parser.time {
+			continue
+		}
+		e, problem := w.parser.parse(as.formula)
+		if problem != nil && near && number == nil && as.formula.has(func(t token) bool {
+			return w.parser.isState(t.text) || isCases(t) || t.kind == command && t.text != "frac"
+		}) {
+			return w.refuse(w.doc.At(max(as.line, problem.line)).Remarkf("%s", problem.message)), as
+		} else if problem != nil || !w.isPlausible(name, e) {
+			continue
+		}
+		names := namesIn(e)
+		varies := slices.ContainsFunc(names, w.parser.isState) || e.Contains(dsl.OpTime)
+		valued := !slices.ContainsFunc(names, func(name string) bool { return len(w.definitions(name)) == 0 })
+		isTotal := w.total(name) != nil
+		if !(near && (varies || number == nil) || number == nil && (varies || valued) || isTotal && varies) || len(names) == 0 && !varies && as.cell != nil {
+			continue
+		}
+		if as.from.flattened != nil {
+			return w.refuse(as.from.flattened), as
+		}
+		if !near && !isTotal {
+			w.system.Notef(w.doc.At(as.line), "took the formula for %s from here, far from the equations", name)
+		}
+		if e = w.bind(e); as.inverted {
+			e = dsl.Div(dsl.Int(1), e)
+		}
+		return e, as
+	}
+	if number == nil {
+		return nil, nil
+	}
+	w.noteRivals(name, number, given)
+	return w.bind(number), given
+}
+
+// isPlausible rules out what the analysis says of a name: an eigenvalue, a threshold, another system's states.
+func (w *builder) isPlausible(name string, e *dsl.Expr) bool {
+	return e.Op != dsl.OpNeg && !e.Contains(dsl.OpRate) && !slices.ContainsFunc(namesIn(e), func(other string) bool {
+		stem := atEquilibrium.FindStringSubmatch(other)
+		return other == name || slices.Contains(w.pending, other) || stem != nil && (stem[1] == name || w.doc.isAnyState(stem[1])) ||
+			w.doc.isAnyState(other) && !w.parser.isState(other) && w.total(other) == nil
+	})
+}
+
+// rank orders the groups of values: tables first, then those after the equations, then the fuller ones.
+func (w *builder) rank(as *definition) []int {
+	used := 0
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(as.group.names[:min(len(as.group.names), 200)]))) {
+		if w.mentioned[strings.TrimSuffix(name, "(0)")] {
+			used++
+		}
+	}
+	inText, before := 1, 0
+	if as.group.inTable {
+		inText = 0
+	}
+	if as.line < w.block.equations[0].at(0).line && (as.from == nil || w.distance(as) > nearby/3) {
+		before = 1
+	}
+	return []int{-min(used, 2), before, inText, -used, as.line}
+}
+
+func (w *builder) givenNumber(name string) (*dsl.Expr, *definition) {
+	var best *definition
+	for _, as := range w.definitions(name) {
+		if w.number(as) != nil && (as.from == nil || as.from.flattened == nil) && (best == nil || slices.Compare(w.rank(as), w.rank(best)) < 0) {
+			best = as
+		}
+	}
+	// A lone "beta = 0" far from the equations is a case of the analysis.
+	if best == nil || best.from != nil && w.distance(best) > nearby/3 && len(best.group.names) == 1 && (w.number(best).IsInt(0) || w.number(best).Op == dsl.OpNeg) {
+		return nil, nil
+	}
+	return w.number(best), best
+}
+
+// unread is why a value that is given for the name could not be used, if one is.
+func (w *builder) unread(name string) draft.Remark {
+	for _, as := range w.definitions(name) {
+		if as.cell != nil && as.cell.Err != nil && (as.from == nil || !as.formula.has(func(t token) bool { return t.kind == letter })) {
+			_, why, _ := strings.Cut(as.cell.Err.Error(), `: "`)
+			return *w.doc.At(as.line).Remarkf("\"%s", why)
+		}
+	}
+	return draft.Remark{}
+}
+
+func (w *builder) noteRivals(name string, number *dsl.Expr, given *definition) {
+	value := draft.Constants()
+	for _, as := range w.definitions(name) {
+		if other := w.number(as); other != nil && !math.IsNaN(value(other)) && !draft.Close(value(other), value(number)) {
+			w.system.Notef(w.doc.At(given.line), "took %s = %s from here; line %d gives %s", name, number, w.doc.At(as.line).Line, other)
+			break
+		}
+	}
+	for _, warning := range given.group.warnings {
+		if _, choice, ok := strings.Cut(warning, "the values are those"); ok {
+			w.system.Notef(w.system.Place, "the table's values are those%s", choice)
+		}
+	}
+}
+
+// initialValues looks for S(0), for S in a table, and for S_0 among the same of other states.
+func (w *builder) initialValues() {
+	refusal, notes := w.system.Refusal, w.system.Notes
+	states := w.system.States
+	for i, state := range w.names {
+		for _, as := range w.definitions(state) {
+			if as.group.inTable && states[i].Initial == nil {
+				states[i].Initial = plainNumber(w.number(as))
+			}
+		}
+		if number, as := w.givenNumber(subscripted(state, "0")); number != nil && w.hasOtherStarts(as.group, state) {
+			states[i].Initial = plainNumber(number)
+		}
+		if start := w.meaningOf(state + "(0)"); start.Op == dsl.OpNamed && !draft.Varying()(start) && !math.IsNaN(draft.Constants()(start)) {
+			states[i].Initial = start
+		}
+	}
+	if w.system.Refusal != refusal {
+		w.system.Refusal, w.system.Notes = refusal, notes
+	}
+	w.startFromTotal()
+}
+
+func plainNumber(number *dsl.Expr) *dsl.Expr {
+	if number == nil || len(namesIn(number)) > 0 {
+		return nil
+	}
+	return number
+}
+
+func (w *builder) hasOtherStarts(group *valueGroup, state string) bool {
+	others := 0
+	for _, other := range w.names {
+		if other != state && other != "R" && slices.Contains(group.names, subscripted(other, "0")) {
+			others++
+		}
+	}
+	// R_0 is a reproduction number, unless all the states are given so.
+	return others > 0 && (state != "R" || others == len(w.names)-1 && w.isHeadcount())
+}
+
+func (w *builder) isHeadcount() bool {
+	number, _ := w.givenNumber("R0")
+	x := draft.Constants()(number)
+	return x == 0 || x == math.Round(x) && x > 20
+}
+
+// startFromTotal uses a value that is given for a sum of states, if the first of them has none.
+func (w *builder) startFromTotal() {
+	for _, name := range slices.Sorted(maps.Keys(w.meaning)) {
+		total := w.total(name)
+		number, as := w.givenNumber(name)
+		if total == nil || plainNumber(number) == nil {
+			continue
+		}
+		var parts []*draft.State
+		dsl.Walk(func(e *dsl.Expr) {
+			if e.Op == dsl.OpCompartment {
+				parts = append(parts, &w.system.States[e.Index])
+			}
+		}, total)
+		if parts[0].Initial != nil {
+			continue
+		}
+		for _, part := range parts[1:] {
+			if part.Initial != nil {
+				number = dsl.Sub(number, part.Initial)
+			}
+		}
+		parts[0].Initial = number
+		w.system.Notef(w.doc.At(as.line), "%s is both a sum of states and a number, so the number was taken for its initial value, with the rest in %s", name, parts[0].Name)
+	}
+}
