@@ -99,8 +99,8 @@ func (a *app) workbenchModel(name string) (web.Model, error) {
 	}
 	model := web.Model{Name: filepath.Base(file), Source: source}
 	switch {
-	case isXML(source):
-		model.Source, err = a.translateSBML(file, source)
+	case needsImport(file, source):
+		model.Source, err = a.translate(name, file, source, 0)
 	case name != "-" && info != nil && info.Mode().IsRegular():
 		model.Path = path
 	}

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -78,27 +77,4 @@ func describeRead(name string, err error) error {
 		err = pathErr.Err
 	}
 	return fmt.Errorf("cannot read %s: %w", name, err)
-}
-
-// isXML looks past spaces and the marks and zero bytes of UTF-8 and UTF-16.
-func isXML(content []byte) bool {
-	for _, b := range content {
-		if bytes.IndexByte([]byte("\xef\xbb\xbf\xff\xfe\x00 \t\r\n"), b) < 0 {
-			return b == '<'
-		}
-	}
-	return false
-}
-
-// asImported follows the name of an SBML file, since line numbers are then those of "epi import".
-const asImported = " (as imported)"
-
-// readModelSource is readInput, with SBML turned into the model language.
-func (a *app) readModelSource(name string) (file string, source []byte, err error) {
-	file, source, err = a.readInput(name)
-	if err == nil && isXML(source) {
-		source, err = a.translateSBML(file, source)
-		file += asImported
-	}
-	return file, source, err
 }
