@@ -15,7 +15,7 @@ import (
 // at the end. Unless it is to write, it only checks that it could.
 func (r *fitRequest) saveScenario(path, name, line string, write bool) error {
 	source, err := os.ReadFile(path)
-	if err != nil || isXML(source) || bytes.IndexByte(source, 0) >= 0 {
+	if err != nil || needsImport(path, source) || bytes.IndexByte(source, 0) >= 0 {
 		return fmt.Errorf("--save needs the model in a .epi file of UTF-8 text, and %s is not one", path)
 	}
 	options := parser.Options{Keep: r.flags.estimate, Values: r.model.values}

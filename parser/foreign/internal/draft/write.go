@@ -164,6 +164,7 @@ func (w *writer) initialValues() {
 func (w *writer) scenarios() {
 	const most = 12
 	var written []string
+	leftOut := false
 	for _, rerun := range w.system.Reruns {
 		changes, ok := w.changes(rerun)
 		switch line := strings.Join(changes, ", "); {
@@ -171,9 +172,12 @@ func (w *writer) scenarios() {
 		case ok && len(written) < most:
 			written = append(written, line)
 			w.printf("scenario run%d: %s\n", len(written)+1, line)
-			w.system.Notef(rerun.Place, "the equations are also solved with other numbers: the model has the first run's, and a scenario for each other")
-		default:
-			w.system.Notef(rerun.Place, "left out a further run of the same equations, with other numbers or from where an earlier run ended")
+			if len(written) == 1 {
+				w.system.Notef(rerun.Place, "the equations are solved again with other numbers; the model has the first run's, and the others are scenarios")
+			}
+		case !leftOut:
+			leftOut = true
+			w.system.Notef(rerun.Place, "left out further runs of the same equations, with other numbers or from where an earlier run ended")
 		}
 	}
 }

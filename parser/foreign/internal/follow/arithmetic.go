@@ -252,8 +252,14 @@ func (m *machine) aligned(left, right *list) (*list, *list) {
 func (m *machine) product(n *code.Node, a, b *list) value {
 	if m.language == code.MATLAB {
 		if a, b = a.squeezed(), b.squeezed(); a.column && a.row() == nil {
+			if b.column || b.row() != nil {
+				return m.unknown(n, "the sizes of these matrices do not fit")
+			}
 			return m.operate(n, "*", a, b)
 		}
+	}
+	if m.language == code.R && a.row() == nil && b.row() != nil && b.size == 1 { // a column times a row
+		return m.operate(n, "*", a, b)
 	}
 	if b.row() != nil {
 		if b = b.transposed(); b == nil {
@@ -269,7 +275,9 @@ func (m *machine) dots(n *code.Node, a, b *list) value {
 	if a.row() == nil {
 		outer = b
 	}
-	if outer.row() == nil {
+	if outer.row() == nil && a.size != b.size {
+		return m.unknown(n, "the sizes of these matrices do not fit")
+	} else if outer.row() == nil {
 		a, b = snapshot(a), snapshot(b)
 		a.column, b.column = false, false
 		return m.reduce(n, m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr { return dsl.Mul(x, y) }), dsl.Add)

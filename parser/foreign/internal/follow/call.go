@@ -86,6 +86,9 @@ type result struct {
 func (m *machine) arguments(nodes []*code.Node) (args []argument) {
 	for _, n := range nodes {
 		v := m.eval(n)
+		if m.flow == raised { // R works an argument out only if it is needed
+			m.flow = onward
+		}
 		l, _ := v.(*list)
 		starred := n.Kind == code.Unary && strings.HasPrefix(n.Text, "*") || n.Kind == code.Name && n.Text == "..."
 		switch {

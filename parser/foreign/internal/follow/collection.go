@@ -177,6 +177,9 @@ func (m *machine) spaced(name string, c call) value {
 	if given[0] == nil || m.language == code.Maple || name == "range" && m.language != code.Python {
 		return nil
 	}
+	if l, ok := given[0].(*list); ok && len(c.args) == 1 && l.size != 1 {
+		return m.constructor("seq_along", c)
+	}
 	e := []*dsl.Expr{nil, nil, dsl.Int(1), nil}
 	for i, v := range given {
 		if v != nil {

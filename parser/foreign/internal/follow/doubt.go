@@ -106,6 +106,9 @@ func (m *machine) outside(o outsider) *dsl.Expr {
 	}
 	if m.children[key] == nil {
 		d := doubt{Remark: *o.at.Remarkf("nothing in the script defines %s", o.path), undefined: !o.imported}
+		if o.imported {
+			d.Message = "it comes from outside the script"
+		}
 		m.children[key] = m.named(m.doubt(d), o.name, at)
 	}
 	return m.formula(m.children[key], at)
@@ -174,7 +177,9 @@ func (m *machine) namedItems(v value, name string, n *code.Node) value {
 		renamed.items[i] = item
 		switch item := item.(type) {
 		case scalar:
-			if item.Op != dsl.OpNamed && !m.varies(item.Expr) && !item.IsInt(0) && m.language != code.Maple {
+			if item.Op == dsl.OpCompartment && n.Kind == code.Assign && n.Kids[1].Root() != "" && len(name) <= 3 {
+				m.slots[item.Index].suggest(fmt.Sprintf("%s%d", name, i+1), byArgument, "")
+			} else if item.Op != dsl.OpNamed && !m.varies(item.Expr) && !item.IsInt(0) && m.language != code.Maple {
 				renamed.items[i] = m.named(item, own, &code.Node{Place: n.Place})
 				m.numbered[renamed.items[i]] = l.nameAt(i) == ""
 			}

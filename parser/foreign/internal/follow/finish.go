@@ -111,7 +111,7 @@ func (m *machine) settler(r *run, s *draft.System) func(*dsl.Expr) *dsl.Expr {
 		case isDoubt(e):
 			return refuse(m.doubts[e.Index].Remark)
 		case e.Op != dsl.OpNamed:
-			return unclamped(draft.Rebuilt(e, settle), func(x *dsl.Expr) bool { return x.Op == dsl.OpCompartment })
+			return unclamped(withConditions(draft.Rebuilt(e, settle)), func(x *dsl.Expr) bool { return x.Op == dsl.OpCompartment })
 		}
 		result, about := dsl.Symbol(e.Name), m.abouts[e.Index]
 		switch d := m.ownDoubt(e); {
@@ -120,7 +120,9 @@ func (m *machine) settler(r *run, s *draft.System) func(*dsl.Expr) *dsl.Expr {
 		case d.fatal || d.undefined && !r.open:
 			return refuse(d.Remark)
 		default:
-			about.Missing = d.Remark
+			if about.Missing = d.Remark; d.undefined {
+				about.Missing.Message = "nothing that was read defines it"
+			}
 		}
 		if s.About[result] = about; result.Op == dsl.OpNamed && result.Args[0].Op == dsl.OpCompartment {
 			return result.Args[0]
@@ -142,6 +144,21 @@ func (m *machine) ownDoubt(name *dsl.Expr) (worst *doubt) {
 		return e
 	})(name.Args[0])
 	return worst
+}
+
+// withConditions spells out x != 0 where a number is used as true or false.
+func withConditions(e *dsl.Expr) *dsl.Expr {
+	conditions := map[dsl.Op]int{dsl.OpIf: 1, dsl.OpNot: 1, dsl.OpAnd: 2, dsl.OpOr: 2}[e.Op]
+	if conditions == 0 {
+		return e
+	}
+	args := slices.Clone(e.Args)
+	for i, arg := range args[:conditions] {
+		if !isCondition(scalar{arg}) {
+			args[i] = dsl.Node(dsl.OpNotEqual, arg, dsl.Int(0))
+		}
+	}
+	return dsl.Node(e.Op, args...)
 }
 
 func unnamed(e *dsl.Expr) *dsl.Expr {
@@ -194,6 +211,11 @@ func (m *machine) nameStates(r *run, s *draft.System) {
 	var used, derived, started []string
 	for i, state := range r.states {
 		used, derived, started = append(used, state.name), append(derived, derivativeOf(r.rates[i])), append(started, stem(initialName, state.initial))
+	}
+	for i, state := range r.states {
+		if m.numbered[scalar{state.initial}] {
+			started[i] = ""
+		}
 	}
 	shuffled := func(names []string) bool {
 		return !slices.Contains(names, "") && !slices.Equal(names, used) && slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(used)))

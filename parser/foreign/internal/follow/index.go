@@ -260,6 +260,9 @@ func (m *machine) selected(n *code.Node, v value, subscripts []value) value {
 	}
 	result := &list{kind: l.kind, column: l.column}
 	for _, subscript := range several.items {
+		if m.language == code.R && m.number(subscript) == 0 { // selects nothing
+			continue
+		}
 		name := ""
 		if at, _, ok := m.position(n, l, subscript); ok && m.language == code.R {
 			name = l.nameAt(at)
@@ -272,6 +275,15 @@ func (m *machine) selected(n *code.Node, v value, subscripts []value) value {
 		}
 	}
 	return result
+}
+
+// uniform is the one number that a table holds for every step, such as a control that starts at 0.
+func (m *machine) uniform(n *code.Node, number scalar) value {
+	key := child{number.Expr, n.Root()}
+	if m.children[key] == nil {
+		m.children[key] = m.named(number, n.Root(), n)
+	}
+	return m.children[key]
 }
 
 func isCondition(v value) bool {
@@ -288,7 +300,11 @@ func (m *machine) item(n *code.Node, l *list, subscript value) value {
 	case ok && moves && l.carry != nil && at < len(l.items):
 		return m.moving(n, l.items[at], l.carry.depth)
 	case ok && moves && l.carry == nil && l.fill != nil && !l.stored:
-		return l.fill(dsl.Add(whole(at).Expr, counter))
+		v := l.fill(dsl.Add(whole(at).Expr, counter))
+		if s, ok := v.(scalar); ok && s.Op == dsl.OpNumber && n.Kids != nil && n.Kids[0].Kind == code.Name {
+			return m.uniform(n, s)
+		}
+		return v
 	case ok && moves && !(m.study != nil && m.study.loose) || !ok && m.varies(m.formula(subscript, n)):
 		return m.unknownFrom(n, []value{subscript}, "%s is looked up in a table as time goes on; a model needs a formula for it", n.Root())
 	case ok && at < len(l.items):

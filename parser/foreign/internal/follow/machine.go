@@ -100,8 +100,17 @@ func refused(why *draft.Remark) *draft.System { return &draft.System{Place: why.
 
 func (m *machine) systems(tree *code.Node) []*draft.System {
 	var found []*draft.System
+	read := map[*code.Node]*draft.System{}
 	for _, r := range m.runs {
-		found = append(found, m.finish(r))
+		if found = append(found, m.finish(r)); r.function != nil && read[r.function] == nil && found[len(found)-1].Refusal == nil {
+			read[r.function] = found[len(found)-1]
+		}
+	}
+	for i, r := range slices.Backward(m.runs) {
+		if s := read[r.function]; s != nil && found[i].Refusal != nil {
+			s.Notef(r.Place, "left out a run of the same function that could not be followed")
+			found = slices.Delete(found, i, i+1)
+		}
 	}
 	found = draft.Distinct(found)
 	for _, loop := range m.loops {

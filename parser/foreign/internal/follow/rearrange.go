@@ -137,6 +137,7 @@ func (m *machine) renamed(n *code.Node, v, names value) value {
 	if l == nil || given == nil || l.size != given.size {
 		return m.unknown(n, "it could not be followed before it was given names")
 	}
+	l.names = make([]string, l.size)
 	for i, name := range given.items {
 		l.names[i], _ = m.key(name)
 		l.items[i] = m.named(l.items[i], l.names[i], &code.Node{Place: n.Place})

@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -20,6 +21,7 @@ type run struct {
 	refusal *draft.Remark
 	open    bool // its names may be defined somewhere else
 
+	function     *code.Node
 	plottedWhole bool // so that a legend is in the order of its states
 }
 
@@ -84,6 +86,9 @@ func (m *machine) solver(name string, c call) value {
 		}
 	case m.language == code.Python && name == "ode" && len(c.args) > 0:
 		return m.integrator(c)
+	case m.language == code.R && name == "odeModel":
+		given, _ := c.matched("main", "init", "parms")
+		p.rates, p.initial, p.extra = given[0], given[1], callWith(c.Node, cmp.Or[value](given[2], none{})).args
 	case m.language == code.R && slices.Contains(rSolvers, name):
 		given, extra := c.matched("y", "times", "func", "parms", "method", "events")
 		p.initial, p.times, p.rates, p.extra = given[0], given[1], given[2], m.rExtras(c, given, extra)
@@ -160,6 +165,7 @@ func (m *machine) solve(p problem) value {
 	}
 	switch f := p.rates.(type) {
 	case *function:
+		r.function = f.Node
 		m.readRates(r, p)
 	case outsider:
 		r.refusal = p.at.Remarkf("the rates are in %s, which is neither in this file nor in one beside it", f.path)

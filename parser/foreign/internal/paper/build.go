@@ -126,6 +126,7 @@ func (d *document) build(b *block) *candidate {
 			c.analysis = c.analysis || stem != nil && d.isAnyState(stem[1])
 		}
 	}, c.Rates()...)
+	c.schematic = c.schematic || c.Refusal == nil && !slices.ContainsFunc(c.Rates(), draft.Varying())
 	c.analysis = c.analysis || !slices.ContainsFunc(w.names, func(name string) bool { return !isAdjoint.MatchString(name) })
 	if c.Refusal == nil {
 		w.initialValues()

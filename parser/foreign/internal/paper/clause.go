@@ -109,9 +109,10 @@ func isCases(t token) bool { return t.kind == command && t.text == "cases" }
 
 func (s *splitter) add(i int) {
 	t := s.all[i]
-	// Equations that a PDF has run together on one line.
-	if t.plain && t.spaced && s.depth == 0 && s.current != nil && !s.waits() && s.current.has(token.isRelation) {
-		if q := derivativeAt(s.all[i:min(i+40, len(s.all))]); q != nil && s.all.at(i+q.length).is("=") {
+	// Equations that a PDF has run together, or that LaTeX has on separate lines with no \\ between.
+	if c := s.current; c != nil && t.spaced && s.depth == 0 && !s.waits() && (t.isLetter("d") || t.kind == command || t.line > c.at(len(c.tokens)-1).line) {
+		near := s.all[i:min(i+40, len(s.all))]
+		if n := slices.IndexFunc(near, token.isRelation); n > 0 && equationOf(near[:n]) != nil && c.has(token.isRelation) {
 			s.end(i)
 		}
 	}

@@ -148,7 +148,9 @@ func principal(all []*candidate) []*candidate {
 	var kept []*candidate
 	for i, c := range all {
 		j := slices.IndexFunc(all, func(other *candidate) bool { return other != c && c.isLesser(other, slices.Index(all, other) < i) })
-		if j < 0 {
+		if c.schematic && c.Refusal == nil {
+			continue
+		} else if j < 0 {
 			kept = append(kept, c)
 		} else if all[j].Refusal == nil && len(c.names) > 1 && !c.agreesWith(all[j]) && !c.analysis && !c.schematic {
 			all[j].Notef(c.Place, "left out these equations for %s, which are not a whole system of their own or could not be read", strings.Join(c.names, ", "))

@@ -87,7 +87,9 @@ func Notebook(file string, content []byte) (Mixed, error) {
 	}
 	mixed := Markdown(prose.text())
 	language := strings.ToLower(notebook.Metadata.Kernel.Language)
-	if language == "" {
+	if language == "" && strings.Contains(code.body.String(), "<-") {
+		language = "r"
+	} else if language == "" {
 		language = "python"
 	}
 	mixed.Code = map[string]draft.Text{language: code.text()}
