@@ -97,6 +97,8 @@ func undecided(grounds ...prose.Note) Judgement {
 func (j *judge) judge(claim dsl.Claim) Judgement {
 	stated := dsl.Node(dsl.OpTuple, slices.DeleteFunc([]*dsl.Expr{claim.Comparison, claim.When}, func(e *dsl.Expr) bool { return e == nil })...)
 	switch {
+	case claim.Kind == dsl.ClaimOptimality:
+		return j.ofOptimality(claim)
 	case claim.At == "" && (claim.Kind != dsl.ClaimComparison || stated.Contains(dsl.OpCompartment)):
 		return undecided(prose.New("claim.nowhere"))
 	case j.system.DependsOnTime() && (claim.At != "" || stated.Contains(dsl.OpResult)):

@@ -172,6 +172,8 @@ func writeLaTeX(row []box) string {
 			tex = `\frac{` + writeLaTeX(b.parts[0]) + `}{` + writeLaTeX(b.parts[1]) + `}`
 		case root:
 			tex = `\sqrt{` + writeLaTeX(b.parts[0]) + `}`
+		case integral:
+			tex = `\int_0^{` + writeLaTeX(b.parts[0]) + `} `
 		case bigSum:
 			tex = `\sum_{` + writeLaTeX(b.parts[0]) + `} `
 		}

@@ -24,6 +24,7 @@ const (
 	fraction             // parts[0] over parts[1]
 	root                 // of parts[0]
 	bigSum               // over parts[0]
+	integral             // from 0 to parts[0]
 )
 
 // box is one piece of a row. Brackets are pieces of their own, so that a line
@@ -211,6 +212,13 @@ func (l layout) number(e *dsl.Expr) []box {
 func (l layout) call(e *dsl.Expr) []box {
 	inside := l.list(e.Args)
 	switch e.Name {
+	case "∂":
+		return append([]box{{kind: sign, text: "∂"}}, inside...)
+	case "∫": // of Args[0], over the time from 0 to Args[1]
+		if inside = l.of(e.Args[0]); e.Args[0].Precedence() < dsl.BindsProduct {
+			inside = bracket(inside)
+		}
+		return slices.Concat([]box{{kind: integral, parts: [][]box{l.of(e.Args[1])}}}, inside, []box{{kind: times, text: " "}}, letter("d"), letter("t"))
 	case "sqrt":
 		if l.notation == Unicode {
 			if len(inside) > 1 {

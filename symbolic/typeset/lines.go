@@ -75,7 +75,7 @@ func width(row []box, notation Notation) float64 {
 			total += 0.6 + max(width(b.parts[0], notation), width(b.parts[1], notation))
 		case root:
 			total += 1.1 + width(b.parts[0], notation)
-		case bigSum:
+		case bigSum, integral:
 			total += 0.4 + max(1.5, scriptSize*width(b.parts[0], notation))
 		default:
 			total += Ems(b.text)

@@ -118,6 +118,8 @@ func writeMathML(row []box) string {
 			ml = "<mfrac>" + writeMathML(b.parts[0]) + writeMathML(b.parts[1]) + "</mfrac>"
 		case root:
 			ml = "<msqrt>" + writeMathML(b.parts[0]) + "</msqrt>"
+		case integral:
+			ml = "<msubsup><mo>∫</mo><mn>0</mn>" + writeMathML(b.parts[0]) + "</msubsup>"
 		case bigSum:
 			ml = "<munder><mo>∑</mo>" + writeMathML(b.parts[0]) + "</munder>"
 		}

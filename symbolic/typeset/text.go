@@ -98,6 +98,8 @@ func writeText(row []box) string {
 			} else {
 				out.WriteString("^(" + exponent + ")")
 			}
+		case integral:
+			out.WriteString("∫[0, " + writeText(b.parts[0]) + "] ")
 		case bigSum:
 			out.WriteString("∑[" + writeText(b.parts[0]) + "] ")
 		default:

@@ -135,7 +135,7 @@ func (c *checker) objective() {
 // measured takes integral(f), final(f) or peak(f) apart. Anything else is of the usual kind, unless the line says final.
 func (c *checker) measured(n *syntax.Node, final bool, usual dsl.LimitKind) (dsl.LimitKind, *syntax.Node) {
 	kind, known := map[string]dsl.LimitKind{"integral": dsl.LimitTotal, "final": dsl.LimitFinal, "peak": dsl.LimitAlways}[n.Text]
-	if known && !final && n.Form == syntax.Call && len(n.Args) == 2 && c.symbols[n.Text] == nil {
+	if known && (!final || kind == dsl.LimitFinal) && n.Form == syntax.Call && len(n.Args) == 2 && c.symbols[n.Text] == nil {
 		return kind, n.Args[1]
 	}
 	return pick(final, dsl.LimitFinal, usual), n

@@ -12,6 +12,7 @@ type source struct{ cited, reference string }
 var sources = []source{
 	{"Castillo-Chavez and Song", "Castillo-Chavez, C. & Song, B. (2004). Dynamical models of tuberculosis and their applications. Mathematical Biosciences and Engineering 1, 361–404."},
 	{"Dancer 1983", "Dancer, E. N. (1983). On the indices of fixed points of mappings in cones and applications. Journal of Mathematical Analysis and Applications 91, 131–151."},
+	{"Fleming and Rishel", "Fleming, W. H. & Rishel, R. W. (1975). Deterministic and Stochastic Optimal Control. Springer, New York."},
 	{"Hurwitz ", "Hurwitz, A. (1895). Ueber die Bedingungen, unter welchen eine Gleichung nur Wurzeln mit negativen reellen Theilen besitzt. Mathematische Annalen 46, 273–284."},
 	{"Iggidr, Kalitine and Outbib", "Iggidr, A., Kalitine, B. & Outbib, R. (1996). Semidefinite Lyapunov functions: stability and stabilization. Mathematics of Control, Signals and Systems 9, 95–106."},
 	{"Kamke 1932", "Kamke, E. (1932). Zur Theorie der Systeme gewöhnlicher Differentialgleichungen II. Acta Mathematica 58, 57–85."},
@@ -19,6 +20,7 @@ var sources = []source{
 	{"Liénard and Chipart", "Liénard, A. & Chipart, H. (1914). Sur le signe de la partie réelle des racines d’une équation algébrique. Journal de Mathématiques Pures et Appliquées 10, 291–346."},
 	{"Nagumo 1942", "Nagumo, M. (1942). Über die Lage der Integralkurven gewöhnlicher Differentialgleichungen. Proceedings of the Physico-Mathematical Society of Japan 24, 551–559."},
 	{"Perko 2001", "Perko, L. (2001). Differential Equations and Dynamical Systems, third edition. Springer, New York."},
+	{"Pontryagin et al.", "Pontryagin, L. S., Boltyanskii, V. G., Gamkrelidze, R. V. & Mishchenko, E. F. (1962). The Mathematical Theory of Optimal Processes. Interscience, New York."},
 	{"Shuai and van den Driessche", "Shuai, Z. & van den Driessche, P. (2013). Global stability of infectious disease models using Lyapunov functions. SIAM Journal on Applied Mathematics 73, 1513–1532."},
 	{"van den Driessche and Watmough", "van den Driessche, P. & Watmough, J. (2002). Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission. Mathematical Biosciences 180, 29–48."},
 }

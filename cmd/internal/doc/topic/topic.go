@@ -39,6 +39,7 @@ var All = []Topic{
 	bifurcationTopic,
 	sensitivityTopic,
 	simulationTopic,
+	controlTopic,
 	claimsTopic,
 }
 
