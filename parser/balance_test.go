@@ -39,6 +39,7 @@ func TestRightModelsGetNoWarning(t *testing.T) {
 		"let S = N - I - A; N' = L - mu*N - d*A; I' = b*S*I/N - (k + mu)*I; A' = k*I - (d + mu)*A",
 		"E' = b*S0*(A + I) - k*E; A' = p*k*E - g*A; I' = (1 - p)*k*E - (g + h)*I; H' = h*I - r*H",
 		"E' = b*S0*I - k*E; I' = k*E - g*I; C' = b*S0*I", "I' = b*I - g*I; R' = g*I",
+		"let S = N - I - V; N' = L - mu*N - d*I; I' = b*S*(I + W) - (d + mu)*I; V' = nu*S - mu*V; W' = xi*I - c*W",
 		"H' = a*V - r*H; V' = c*H - m*V",
 		"S' = mu - b*S*W - mu*S; I' = b*S*W - (g + mu)*I; W' = xi*I - xi*W; R' = g*I - mu*R",
 		"S' = L - b*S*B/(K + B) - mu*S; I' = b*S*B/(K + B) - (g + d + mu)*I; B' = e*I - c*B",

@@ -71,13 +71,16 @@ func For(m *dsl.Model) *Typesetter {
 	}
 	uses := map[Name]int{}
 	for _, d := range declared {
-		name := splitName(d.Name)
-		if d.Symbol != "" {
-			name = readSymbol(d.Symbol)
-			if _, indices, ok := strings.Cut(d.Name, "["); ok {
+		name := splitAroundLabels(d.Name, func(declared string) Name {
+			if d.Symbol == "" {
+				return splitName(declared)
+			}
+			name := readSymbol(d.Symbol)
+			if _, indices, ok := strings.Cut(declared, "["); ok {
 				name.Sub = joinScripts(name.Sub, strings.TrimSuffix(indices, "]"))
 			}
-		}
+			return name
+		})
 		t.names[d.Name] = name
 		uses[name]++
 	}

@@ -37,6 +37,7 @@ func (c *checker) warnUnbalanced() {
 	}
 	at.Parameters, at.State = at.State[:len(m.Parameters)], at.State[len(m.Parameters):]
 	eval, catalysts := at.Evaluator(), map[int]bool{}
+	totals, implicit := totalsAmong(m), false
 	var gains, losses, moved []loose
 	for _, flow := range m.Transfers()[len(m.Flows):] {
 		term := loose{compartment: pick(flow.To == dsl.Outside, flow.From, flow.To), rate: flow.Rate, value: eval(flow.Rate)}
@@ -45,7 +46,13 @@ func (c *checker) warnUnbalanced() {
 		if flow.From != dsl.Outside && flow.To != dsl.Outside {
 			noteActors(flow.Rate, flow.From, catalysts, new(200))
 		}
+		if flow.From == dsl.Outside && term.isContact() && drawsOnRemainder(m.Compartments[flow.To].Rate) {
+			noteActors(flow.Rate, dsl.Outside, catalysts, new(200))
+			implicit = true
+			continue
+		}
 		switch {
+		case (flow.From == dsl.Outside || flow.To == dsl.Outside) && (totals[term.compartment] || slices.ContainsFunc(term.compartments, func(i int) bool { return totals[i] })):
 		case flow.From == dsl.Outside && !flow.New || flow.From == dsl.Outside && len(term.compartments) > 1:
 			gains = append(gains, term)
 		case flow.To == dsl.Outside:
@@ -57,15 +64,13 @@ func (c *checker) warnUnbalanced() {
 	gains, losses = gains[:min(len(gains), mostCompared)], losses[:min(len(losses), mostCompared)]
 	c.warnSameSign(gains, "added to")
 	c.warnSameSign(losses, "taken from")
-	gains = slices.DeleteFunc(slices.Clone(gains), func(gain loose) bool {
-		return c.isCounted(gain, gains, moved) || gain.isContact() && drawsOnRemainder(m.Compartments[gain.compartment].Rate)
-	})
+	gains = slices.DeleteFunc(slices.Clone(gains), func(gain loose) bool { return c.isCounted(gain, gains, moved) })
 	spoken := c.warnMisnamed(gains, losses, moved)
 	// Equations for the infected alone are linear, and their infections come from nowhere.
-	linear := !slices.ContainsFunc(slices.Concat(gains, losses, moved), func(t loose) bool { return t.isContact() })
+	linear := !implicit && !slices.ContainsFunc(slices.Concat(gains, losses, moved), func(t loose) bool { return t.isContact() })
 	for _, gain := range gains {
 		switch own := slices.Contains(gain.compartments, gain.compartment); {
-		case spoken[gain.rate], linear && c.feeds(gain.compartment):
+		case spoken[gain.rate], implicit && drawsOnRemainder(m.Compartments[gain.compartment].Rate), linear && c.feeds(gain.compartment):
 		case len(gain.compartments) == 0, slices.ContainsFunc(losses, gain.withOtherShares(gains).equals):
 		case own && len(gain.compartments) == 1:
 			c.warnOwnGain(gain, losses, slices.Concat(gains, moved))

@@ -45,3 +45,23 @@ func hasRemainder(e *dsl.Expr, depth int) bool {
 	}
 	return false
 }
+
+// totalsAmong finds the compartments that stand first in a factor such as N - I - V. Their equations repeat the others' terms.
+func totalsAmong(m *dsl.Model) map[int]bool {
+	totals := map[int]bool{}
+	dsl.Walk(func(e *dsl.Expr) {
+		if e.Op != dsl.OpMul && e.Op != dsl.OpNamed {
+			return
+		}
+		for _, factor := range e.Args {
+			first := factor
+			for first.Op == dsl.OpSub {
+				first = first.Args[0]
+			}
+			if first != factor && first.Op == dsl.OpCompartment && hasRemainder(factor, 0) {
+				totals[first.Index] = true
+			}
+		}
+	}, m.Rates()...)
+	return totals
+}
