@@ -3,6 +3,8 @@ package lsp
 import (
 	"net/url"
 	"path/filepath"
+	"slices"
+	"sort"
 	"strings"
 	"unicode/utf16"
 
@@ -19,19 +21,27 @@ import (
 type document struct {
 	uri         protocol.DocumentUri
 	text        string
-	lines       []string
-	tree        *syntax.File // nil past a limit
-	model       *dsl.Model   // nil while there are errors
+	lines       []string            // as the parser counts them
+	starts      []protocol.Position // of each of those, for the editor, to which U+2028 and U+2029 end no line
+	tree        *syntax.File        // nil past a limit
+	model       *dsl.Model          // nil while there are errors
 	diagnostics dsl.Diagnostics
 	names       []*name
 }
 
-// editorLines makes the parser count lines and columns as the protocol does.
-var editorLines = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", " ", "\u2029", " ", "\ufeff", "\u200b")
+// editorLines makes the parser count columns as the protocol does.
+var editorLines = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2029", "\u2028", "\ufeff", "\u200b")
 
 func newDocument(uri protocol.DocumentUri, text string) *document {
 	plain := editorLines.Replace(text)
-	d := &document{uri: uri, text: text, lines: strings.Split(plain, "\n")}
+	d := &document{uri: uri, text: text}
+	for n, line := range strings.Split(plain, "\n") {
+		at := protocol.Position{Line: protocol.UInteger(n)}
+		for part := range strings.SplitSeq(line, "\u2028") {
+			d.lines, d.starts = append(d.lines, part), append(d.starts, at)
+			at.Character += protocol.UInteger(len(utf16.Encode([]rune(part))) + 1)
+		}
+	}
 	d.model, d.diagnostics = parser.Parse(pathOf(uri), []byte(plain))
 	if d.tree = syntax.Parse(&diag.Log{}, []byte(plain)); d.tree != nil {
 		d.names = findNames(d.tree)
@@ -61,7 +71,9 @@ func (d *document) line(n int) []rune {
 func (d *document) position(line, column int) protocol.Position {
 	text := d.line(line)
 	units := len(utf16.Encode(text[:min(max(column-1, 0), len(text))]))
-	return protocol.Position{Line: protocol.UInteger(max(line-1, 0)), Character: protocol.UInteger(units)}
+	at := d.starts[min(max(line, 1), len(d.starts))-1]
+	at.Character += protocol.UInteger(units)
+	return at
 }
 
 func (d *document) rangeOf(span dsl.Span) protocol.Range {
@@ -70,7 +82,13 @@ func (d *document) rangeOf(span dsl.Span) protocol.Range {
 
 // point is the empty span at a position.
 func (d *document) point(at protocol.Position) dsl.Span {
-	line, column, units := int(at.Line)+1, 1, 0
+	line := sort.Search(len(d.starts), func(i int) bool {
+		return d.starts[i].Line > at.Line || d.starts[i].Line == at.Line && d.starts[i].Character > at.Character
+	})
+	column, units := 1, int(d.starts[line-1].Character)
+	if d.starts[line-1].Line < at.Line {
+		line++ // past the end
+	}
 	for _, r := range d.line(line) {
 		if units += utf16.RuneLen(r); units > int(at.Character) {
 			break
@@ -106,6 +124,9 @@ func (d *document) edit(edits []dsl.Edit) *protocol.WorkspaceEdit {
 
 func (s *server) codeAction(_ *glsp.Context, params *protocol.CodeActionParams) (any, error) {
 	d, actions := s.document(params.TextDocument), []protocol.CodeAction{}
+	if only := params.Context.Only; len(only) > 0 && !slices.Contains(only, protocol.CodeActionKindQuickFix) && !slices.Contains(only, protocol.CodeActionKindEmpty) {
+		return actions, nil
+	}
 	for _, found := range d.diagnostics {
 		if at := d.rangeOf(found.Span); found.Fix != nil && at.Start.Line <= params.Range.End.Line && params.Range.Start.Line <= at.End.Line {
 			actions = append(actions, protocol.CodeAction{

@@ -2,6 +2,7 @@
 package lsp
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 type server struct {
 	handler   protocol.Handler
 	documents map[protocol.DocumentUri]*document
+	started   bool
 	shutDown  bool
 	exited    bool
 }
@@ -42,26 +44,19 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 		TextDocumentCompletion:     s.completion,
 		TextDocumentDocumentSymbol: s.symbols,
 	}
-	stream := jsonrpc2.NewBufferedStream(pipe{in, out}, jsonrpc2.VSCodeObjectCodec{})
-	conn := jsonrpc2.NewConn(ctx, stream, jsonrpc2.HandlerWithError(s.handle).SuppressErrClosed())
+	frames := &stream{in: bufio.NewReader(in), out: out}
+	conn := jsonrpc2.NewConn(ctx, frames, jsonrpc2.HandlerWithError(s.handle).SuppressErrClosed())
 	select {
 	case <-ctx.Done():
-		_ = conn.Close() // closing a pipe cannot fail
+		_ = conn.Close() // closing a stream cannot fail
 		return ctx.Err()
 	case <-conn.DisconnectNotify():
 	}
 	if s.exited && !s.shutDown {
 		return errors.New("the editor sent exit without shutdown")
 	}
-	return nil
+	return frames.broken
 }
-
-type pipe struct {
-	io.Reader
-	io.Writer
-}
-
-func (pipe) Close() error { return nil }
 
 // handle joins the connection to glsp's handler. Its own server would do that
 // only for the process's real standard streams.
@@ -74,6 +69,12 @@ func (s *server) handle(ctx context.Context, conn *jsonrpc2.Conn, request *jsonr
 	if request.Method == protocol.MethodExit {
 		s.exited = true
 		return nil, conn.Close()
+	}
+	switch starts := request.Method == protocol.MethodInitialize; {
+	case !s.started && !starts:
+		return nil, refusal(request, codeNotInitialized, "initialize comes first")
+	case s.started && starts, s.shutDown:
+		return nil, refusal(request, jsonrpc2.CodeInvalidRequest, "initialize comes once, and only exit comes after shutdown")
 	}
 	call := &glsp.Context{Method: request.Method, Notify: func(method string, params any) {
 		_ = conn.Notify(ctx, method, params) // a lost connection ends Serve
@@ -95,7 +96,18 @@ func (s *server) handle(ctx context.Context, conn *jsonrpc2.Conn, request *jsonr
 	return result, nil
 }
 
+const codeNotInitialized = -32002
+
+// refusal is nil for a notification, which is dropped.
+func refusal(request *jsonrpc2.Request, code int64, message string) error {
+	if request.Notif {
+		return nil
+	}
+	return &jsonrpc2.Error{Code: code, Message: message}
+}
+
 func (s *server) initialize(*glsp.Context, *protocol.InitializeParams) (any, error) {
+	s.started = true
 	capabilities := s.handler.CreateServerCapabilities()
 	capabilities.TextDocumentSync = protocol.TextDocumentSyncOptions{
 		OpenClose: new(true), Change: new(protocol.TextDocumentSyncKindFull), Save: true,
@@ -120,7 +132,7 @@ func (s *server) document(id protocol.TextDocumentIdentifier) *document {
 	if d := s.documents[id.URI]; d != nil {
 		return d
 	}
-	return &document{uri: id.URI, lines: []string{""}}
+	return &document{uri: id.URI, lines: []string{""}, starts: []protocol.Position{{}}}
 }
 
 func (s *server) didOpen(call *glsp.Context, params *protocol.DidOpenTextDocumentParams) error {

@@ -23,5 +23,6 @@ renaming and formatting.`,
 		},
 	}
 	cmd.Flags().Bool("stdio", true, "accepted because editors pass it; there is no other channel")
+	cmd.Flags().Int("clientProcessId", 0, "accepted because editors pass their `ID`; the server ends when its input does")
 	return cmd
 }
