@@ -21,6 +21,7 @@ type dialect struct {
 	call, choice, pi, missing string
 	functions                 map[string]string // patterns for those that call does not give
 	operators                 map[dsl.Op]string // those that differ from the model language
+	connectives               map[dsl.Op]string // patterns for and, or and not, where they are calls
 	number                    func(decimal string) string
 
 	keywords       string                   // names that nothing may have
@@ -71,8 +72,10 @@ func dialects() map[string]dialect {
 		"maple": {
 			parameter: "%s", state: "%s", symbolic: true, firstIndex: 1, call: "%s(%s)", choice: "piecewise(%s, %s, %s)", pi: "Pi", number: asItIs, suffix: "_",
 			operators: map[dsl.Op]string{dsl.OpNotEqual: " <> "},
-			functions: map[string]string{"log": "ln(%s)", "asin": "arcsin(%s)", "acos": "arccos(%s)", "atan": "arctan(%s)"},
-			keywords: "D I O Pi gamma Beta GAMMA Psi Zeta Chi Catalan Ci Ei Im Li Re Si Digits Order FAIL NULL and assuming break by catch description do done " +
+			// Its "and" would decide on = 1 at once, while on is still a symbol.
+			connectives: map[dsl.Op]string{dsl.OpAnd: "And(%s)", dsl.OpOr: "Or(%s)", dsl.OpNot: "Not(%s)"},
+			functions:   map[string]string{"log": "ln(%s)", "asin": "arcsin(%s)", "acos": "arccos(%s)", "atan": "arctan(%s)"},
+			keywords: "D I O Or If GF Pi gamma Beta GAMMA Psi Zeta Chi Catalan Ci Ei Im Li Re Si Digits Order FAIL NULL and assuming break by catch description do done " +
 				"elif else end error export false fi finally for from global if implies in infinity intersect local minus mod module next not od option options " +
 				"or proc quit read return save stop subset then to true try undefined union until use uses while xor",
 			variable:       mapleName,
@@ -90,9 +93,11 @@ func dialects() map[string]dialect {
 
 var greekLetter = regexp.MustCompile(`(?i)^(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|phi|chi|psi|omega)$`)
 
-// mapleName marks every word, since Maple protects thousands, but for Greek letters.
+// mapleName marks every name that starts with a word, since Maple protects thousands,
+// such as is, log2 and rtable_dims. A Greek letter is no word, and nor is Sh.
 func mapleName(name string) string {
-	if len(name) > 2 && !strings.ContainsAny(name, "_0123456789") && !greekLetter.MatchString(name) {
+	stem := name[:strings.IndexAny(name+"_", "_0123456789")]
+	if (len(stem) > 2 || len(stem) == 2 && name == strings.ToLower(stem)) && !greekLetter.MatchString(stem) {
 		return name + "_"
 	}
 	return name

@@ -211,7 +211,7 @@ func TestSpellingOfTheTargetsThatAreNotRun(t *testing.T) {
 	analysis := analyse(t, awkward)
 	for target, wants := range map[string][]string{
 		"julia":       {"S, I, y_, rates_, end_, max_, mu_h = y", "in_ = 0.001,", "p.function_^(p.p^(-1.0))", "-2.0^2*y_/10.0", "SpecialFunctions.gamma(p.p + 1)", "? sin(pi*y_/20.0) : -1.0)"},
-		"maple":       {"[S, I_, y, rates_, end_, max_, mu_h]", "gamma_ = 1/7,", "D_ = 1\n", "piecewise((not (y < 0)) and (S <> 1 or p = 3), sin(Pi*y/20), -1)", "sqrt(ln(2 + exp(-rates_)))"},
+		"maple":       {"[S, I_, y, rates_, end_, max_, mu_h]", "gamma_ = 1/7,", "D_ = 1\n", "piecewise(And(Not(y < 0), Or(S <> 1, p = 3)), sin(Pi*y/20), -1)", "sqrt(ln(2 + exp(-rates_)))"},
 		"mathematica": {"{S, IVar, y, ratesVar, end, maxVar, muH}", "muHVar -> 3,", "Piecewise[{{Sin[Pi*y/20], (!(y < 0)) && (S != 1 || p == 3)}}, -1]", "Sqrt[Log[2 + Exp[-ratesVar]]]"},
 	} {
 		text := write(t, target, analysis, Options{Until: 1e-7})
@@ -238,6 +238,17 @@ func TestEventsThatCannotBeWrittenAreRefused(t *testing.T) {
 		_, err := Write(target, analyse(t, source), Options{Until: until})
 		if message := fmt.Sprint(err); !strings.Contains(message, "events are not supported for "+target) || !strings.HasPrefix(message, "test.epi:") {
 			t.Errorf("%s: got %v", target, err)
+		}
+	}
+}
+
+func TestMapleKeepsItsOwnNames(t *testing.T) {
+	for name, want := range map[string]string{
+		"is": "is_", "gc": "gc_", "log2": "log2_", "ilog10": "ilog10_", "rtable_dims": "rtable_dims_", "plot3d": "plot3d_",
+		"mu": "mu", "beta1": "beta1", "mu_h": "mu_h", "Sh": "Sh", "I_v": "I_v", "k2": "k2",
+	} {
+		if got := mapleName(name); got != want {
+			t.Errorf("%s is written %s, want %s", name, got, want)
 		}
 	}
 }

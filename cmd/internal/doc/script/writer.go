@@ -160,6 +160,9 @@ var infix = map[dsl.Op]string{
 
 func (w *writer) formula(e *dsl.Expr) string {
 	operator := cmp.Or(w.operators[e.Op], infix[e.Op])
+	if pattern, isCall := w.connectives[e.Op]; isCall {
+		return fmt.Sprintf(pattern, w.list(e.Args))
+	}
 	switch e.Op {
 	case dsl.OpNumber:
 		parts := strings.Split(dsl.Number(e.Value).String(), "/")
@@ -211,14 +214,18 @@ func (w *writer) argument(e *dsl.Expr, i int) string {
 	return w.formula(arg)
 }
 
-func (w *writer) function(e *dsl.Expr) string {
-	args := make([]string, len(e.Args))
-	for i, arg := range e.Args {
-		args[i] = w.formula(arg)
+func (w *writer) list(formulas []*dsl.Expr) string {
+	texts := make([]string, len(formulas))
+	for i, e := range formulas {
+		texts[i] = w.formula(e)
 	}
+	return strings.Join(texts, ", ")
+}
+
+func (w *writer) function(e *dsl.Expr) string {
 	w.Factorial = w.Factorial || e.Name == "factorial"
 	if pattern, ok := w.functions[e.Name]; ok {
-		return fmt.Sprintf(pattern, strings.Join(args, ", "))
+		return fmt.Sprintf(pattern, w.list(e.Args))
 	}
-	return fmt.Sprintf(w.call, e.Name, strings.Join(args, ", "))
+	return fmt.Sprintf(w.call, e.Name, w.list(e.Args))
 }
