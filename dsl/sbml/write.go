@@ -19,6 +19,7 @@ type writer struct {
 	declared [asLet + 1][]declaration
 	dfe      []assignment
 	sizes    map[*dsl.Expr]int
+	negative map[*quantity]bool
 }
 
 type declaration struct {
@@ -40,6 +41,7 @@ func (t *translator) write() []byte {
 	}
 	t.budget = mostNodes
 	w.declareAll()
+	w.findNegative()
 	for _, line := range t.credit() {
 		w.line(strings.TrimSpace("# "+line), "")
 	}
@@ -186,7 +188,7 @@ func (w *writer) writeParameters() {
 		}
 		if interval.MatchString(admissible) {
 			code += " in " + admissible
-		} else if d.value != nil && w.startValue(d.value) < 0 {
+		} else if w.negative[d.quantity] || d.value != nil && w.startValue(d.value) < 0 {
 			code += " in (-inf, inf)"
 		}
 		w.statement(code, d.description())
@@ -200,10 +202,10 @@ func (w *writer) writeLets() {
 }
 
 func (w *writer) writeFlows() {
-	// A compartment with flows is a population, which cannot start below zero.
+	// A compartment with flows is a population, which cannot start, or be set, below zero.
 	hasFlows := map[*quantity]bool{}
 	for _, d := range w.declared[asCompartment] {
-		hasFlows[d.quantity] = d.flux != nil && !(w.startValue(d.value) < 0)
+		hasFlows[d.quantity] = d.flux != nil && !(w.startValue(d.value) < 0) && !w.isSetNegative(d.quantity)
 	}
 	name := func(q *quantity) string {
 		if !hasFlows[q] {
