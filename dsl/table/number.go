@@ -52,8 +52,9 @@ func (r *Reader) number(row Row, column int) (string, float64, error) {
 // from the numbers in the same table that can be read in one way only.
 type numberStyle struct {
 	workbook     bool
-	semicolons   bool // the delimiter, which hints at decimal commas
-	point, comma bool // seen as a decimal mark
+	semicolons   bool            // the delimiter, which hints at decimal commas
+	point, comma bool            // seen as a decimal mark
+	texts        map[string]bool // the doubtful numbers in a workbook's text cells
 	surveyed     bool
 	assumed      byte // the decimal mark by which a doubtful number was read
 }
@@ -65,6 +66,22 @@ func (s *numberStyle) survey(rows []Row) {
 			if n, ok := spell(cell); ok {
 				s.note(n)
 			}
+		}
+	}
+}
+
+var threeDecimals = regexp.MustCompile(`-?\b[1-9]\d{0,2}\.\d{3}\b`)
+
+func (s *numberStyle) noteText(cell string) {
+	if s.texts == nil {
+		s.texts = map[string]bool{}
+	}
+	if cell = strings.TrimSpace(cell); len(cell) <= maxCellLength && threeDecimals.MatchString(cell) {
+		if IsNumber(cell) {
+			s.texts[cell] = true
+		}
+		for _, number := range threeDecimals.FindAllString(cell, -1) {
+			s.texts[strings.TrimPrefix(number, "-")] = true
 		}
 	}
 }
@@ -90,8 +107,8 @@ func (s *numberStyle) read(cell string) (string, error) {
 		}
 		return n.plain, nil
 	}
-	// A workbook's own numbers have a point and no final zero, but its text can be in any style.
-	stored := s.workbook && s.point && !strings.HasSuffix(n.plain, "0")
+	// A workbook's own numbers have a point, but its text can be in any style.
+	stored := s.workbook && (!s.texts[cell] || s.point && !strings.HasSuffix(n.plain, "0"))
 	switch {
 	case n.mark == '.' && (stored || !s.comma && !s.semicolons):
 		return n.plain, nil

@@ -80,7 +80,7 @@ func start(name string, input io.Reader, known func(string) bool) (*Reader, erro
 	switch {
 	case bytes.Equal(magic, []byte("PK\x03\x04")):
 		r.numbers.workbook = true
-		r.source, err = openWorkbook(buffered, sheetName, known)
+		r.source, err = openWorkbook(buffered, sheetName, known, &r.numbers)
 	case bytes.Equal(magic, []byte("\xd0\xcf\x11\xe0")):
 		err = errors.New("this is an old or password-protected Excel file; save it as plain xlsx or CSV")
 	default:

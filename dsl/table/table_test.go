@@ -149,6 +149,35 @@ func TestWorkbooks(t *testing.T) {
 	}
 }
 
+func TestStoredNumbersAreNeverDoubtful(t *testing.T) {
+	got, err := numbersOf(workbook(t, []any{"beta", "gamma"}, []any{1.125, "2,5"}))
+	if err != nil || !slices.Equal(got, []float64{1.125, 2.5}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	if _, err = numbersOf(workbook(t, []any{"beta", "gamma"}, []any{"1.125", "2,5"})); err == nil {
+		t.Error("a text with three decimals was not doubted")
+	}
+}
+
+func TestANamedSheet(t *testing.T) {
+	book := workbook(t, []any{1, 2})
+	if m, err := ReadMatrix("b.xlsx#runs", strings.NewReader(book)); err != nil || fmt.Sprint(m.Cells) != "[[1 2]]" {
+		t.Errorf("got %v, %v", m, err)
+	}
+	if _, err := ReadMatrix("b.xlsx#Other", strings.NewReader(book)); err == nil || !strings.Contains(err.Error(), "the sheets are Sheet1, Runs") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestATableTooWideNamesTheLimit(t *testing.T) {
+	for _, delimiter := range []string{",", ";", "\t", " "} {
+		_, err := numbersOf("beta" + strings.Repeat(delimiter+"x", maxColumns) + "\n1" + strings.Repeat(delimiter+"1", maxColumns))
+		if err == nil || !strings.Contains(err.Error(), "t.csv:1: a row may have at most 16384 cells") {
+			t.Errorf("%q: %.200v", delimiter, err)
+		}
+	}
+}
+
 func TestZipBombIsRefused(t *testing.T) {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
@@ -160,7 +189,7 @@ func TestZipBombIsRefused(t *testing.T) {
 	if err = errors.Join(err, archive.Close()); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := numbersOf(out.String()); err == nil || !strings.Contains(err.Error(), "too large") {
+	if _, err := numbersOf(out.String()); err == nil || !strings.Contains(err.Error(), "100 times its own size") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -18,6 +18,8 @@ const (
 	sampleBytes = 256 << 10
 )
 
+var tooWide = fmt.Sprintf("a row may have at most %d cells", maxColumns)
+
 // delimited splits text into rows. Unlike encoding/csv it bounds a row, takes any
 // line ending, and allows a stray quote without letting an open one swallow the file.
 type delimited struct {
@@ -61,7 +63,10 @@ func guessDelimiter(sample []byte, known func(string) bool) byte {
 	var choice byte
 	var best []int
 	for _, delimiter := range []byte("\t;|, ") {
-		rows, _ := readAhead(&delimited{input: bufio.NewReader(bytes.NewReader(sample)), delimiter: delimiter}) // the sample may end in mid-row
+		rows, err := readAhead(&delimited{input: bufio.NewReader(bytes.NewReader(sample)), delimiter: delimiter}) // the sample may end in mid-row
+		if fault, ok := errors.AsType[lineError](err); ok && fault.cause == tooWide && (delimiter != ' ' || best[1] == 0) {
+			return delimiter // so that reading names the limit
+		}
 		at, names := findHeader(rows, known)
 		if names > 0 {
 			rows = rows[at:]
@@ -111,8 +116,10 @@ func (d *delimited) scanRow() error {
 		switch {
 		case quoted && (errors.Is(err, io.EOF) || size > maxRowBytes):
 			return lineError{line, "a quote is opened here and never closed"}
-		case size > maxRowBytes || len(d.ends) >= maxColumns:
-			return lineError{line, fmt.Sprintf("a row may have at most %d cells and %d bytes", maxColumns, maxRowBytes)}
+		case len(d.ends) >= maxColumns:
+			return lineError{line, tooWide}
+		case size > maxRowBytes:
+			return lineError{line, fmt.Sprintf("a row may have at most %d bytes", maxRowBytes)}
 		case err != nil || b == '\n' && !quoted:
 			d.ends = append(d.ends, len(d.text))
 			return err

@@ -26,11 +26,12 @@ func SplitSheet(path string) (file, sheet string) {
 	return path, ""
 }
 
-func openWorkbook(input io.Reader, sheetName string, known func(string) bool) (source, error) {
+func openWorkbook(input io.Reader, sheetName string, known func(string) bool, style *numberStyle) (source, error) {
 	book, err := xlsx.Open(input)
 	if err != nil {
 		return nil, err
 	}
+	book.OnText = style.noteText
 	if sheetName != "" {
 		var names []string
 		for _, candidate := range book.Sheets {

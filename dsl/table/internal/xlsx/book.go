@@ -24,9 +24,8 @@ const (
 	maxInflation     = 100      // of a large part; real sheets shrink about tenfold
 )
 
-func tooLarge() error {
-	return fmt.Errorf("the workbook is too large (the limits are %d MB, and %d MB unpacked); save the table as CSV",
-		maxWorkbookBytes>>20, maxUnpackedBytes>>20)
+func tooLarge(format string, limit int) error {
+	return fmt.Errorf("the workbook is past a limit: "+format+"; save the table as CSV", limit)
 }
 
 func damaged(cause error) error {
@@ -36,6 +35,9 @@ func damaged(cause error) error {
 // Book is an opened workbook.
 type Book struct {
 	Sheets []Sheet // those that are visible and have cells
+
+	// OnText, if not nil, is told the content of each cell that is stored as a text.
+	OnText func(string)
 
 	parts        map[string]*zip.File // by partKey
 	strings      []string
@@ -82,7 +84,7 @@ func (b *Book) unpack(input io.Reader) error {
 		return err
 	}
 	if len(data) > maxWorkbookBytes {
-		return tooLarge()
+		return tooLarge("it may be %d MB", maxWorkbookBytes>>20)
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
@@ -94,8 +96,11 @@ func (b *Book) unpack(input io.Reader) error {
 			return errors.New("this is an OpenDocument file; save it as xlsx or CSV")
 		}
 		total += min(part.UncompressedSize64, maxUnpackedBytes+1)
-		if total > maxUnpackedBytes || total > 4<<20 && total/maxInflation > uint64(len(data)) {
-			return tooLarge()
+		if total > maxUnpackedBytes {
+			return tooLarge("it may unpack to %d MB", maxUnpackedBytes>>20)
+		}
+		if total > 4<<20 && total/maxInflation > uint64(len(data)) {
+			return tooLarge("beyond 4 MB, it may unpack to %d times its own size", maxInflation)
 		}
 		b.parts[partKey(part.Name)] = part
 	}
@@ -113,7 +118,7 @@ func (b *Book) decoder(name string, limit uint64) (*xml.Decoder, error) {
 		return nil, damaged(fmt.Errorf("its part %.80q is missing", name))
 	}
 	if part.UncompressedSize64 > limit {
-		return nil, tooLarge()
+		return nil, tooLarge("its texts, its styles and its list of sheets may each unpack to %d MB", maxPartBytes>>20)
 	}
 	content, err := part.Open()
 	if err != nil {

@@ -1,6 +1,7 @@
 package xlsx
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -10,8 +11,9 @@ import (
 
 // format is as much of a number format as tells a quantity from a date or a code.
 type format struct {
-	date   bool
-	digits int // to which a code such as 007 is padded
+	date    bool
+	elapsed bool // it shows no day, as [h]:mm does not
+	digits  int  // to which a code such as 007 is padded
 }
 
 func (b *Book) readFormats(part string) error {
@@ -30,7 +32,7 @@ func (b *Book) readFormats(part string) error {
 	for _, style := range styles.Cells {
 		f, ok := own[style.ID]
 		if !ok {
-			f.date = isBuiltInDate(style.ID)
+			f.date, f.elapsed = isBuiltInDate(style.ID), isBuiltInTime(style.ID)
 		}
 		b.formats = append(b.formats, f)
 	}
@@ -42,6 +44,10 @@ func isBuiltInDate(id int) bool {
 	return 14 <= id && id <= 22 || 27 <= id && id <= 36 || 45 <= id && id <= 47 || 50 <= id && id <= 58 || 71 <= id && id <= 81
 }
 
+func isBuiltInTime(id int) bool {
+	return 18 <= id && id <= 21 || 45 <= id && id <= 47 || 75 <= id && id <= 76 || 78 <= id && id <= 80
+}
+
 // ornament matches the literal text, padding, colours and currencies of a format; but not [h], the hours elapsed.
 var ornament = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[hms]*[^\]hms][^\]]*\]|standard`)
 
@@ -49,7 +55,9 @@ func formatOf(code string) format {
 	if strings.Trim(code, "0") == "" {
 		return format{digits: len(code)}
 	}
-	return format{date: strings.ContainsAny(ornament.ReplaceAllString(strings.ToLower(code), ""), "ymdhs")}
+	code = ornament.ReplaceAllString(strings.ToLower(code), "")
+	clockOnly := !strings.ContainsAny(code, "yd") && strings.ContainsAny(code, "hs")
+	return format{date: strings.ContainsAny(code, "ymdhs"), elapsed: strings.Contains(code, "[") || clockOnly}
 }
 
 func (b *Book) number(stored string, style int) string {
@@ -61,8 +69,10 @@ func (b *Book) number(stored string, style int) string {
 	if 0 <= style && style < len(b.formats) {
 		f = b.formats[style]
 	}
-	const longestCode = 30
+	const longestCode, longestDuration = 30, 10_000 // more days than that are a date that shows only its time
 	switch shortest := strconv.FormatFloat(x, 'g', -1, 64); {
+	case f.date && f.elapsed && math.Abs(x) < longestDuration:
+		return duration(x)
 	case f.date:
 		return b.date(x)
 	case strings.Trim(stored, "0123456789") == "":
@@ -71,6 +81,15 @@ func (b *Book) number(stored string, style int) string {
 		return shortest // 7.0000000000000007E-2 was typed as 0.07
 	}
 	return stored
+}
+
+// duration writes days as hours, minutes and seconds: 36:00:00.
+func duration(days float64) string {
+	seconds, sign := int64(math.Round(math.Abs(days)*24*60*60)), ""
+	if days < 0 {
+		sign = "-"
+	}
+	return fmt.Sprintf("%s%02d:%02d:%02d", sign, seconds/3600, seconds/60%60, seconds%60)
 }
 
 // date writes a count of days in ISO form.

@@ -107,12 +107,18 @@ func (r *Rows) row(start *xml.StartElement) (cells []string, err error) {
 		if column++; c.Place != "" {
 			column = columnOf(c.Place)
 		}
+		if column > maxColumns && before == maxColumns {
+			return nil, fmt.Errorf("a row may have at most %d cells", maxColumns)
+		}
 		if column <= before || column > maxColumns {
 			return nil, fmt.Errorf("the cell %.12q is out of place", c.Place)
 		}
 		text, err := r.book.text(c)
 		if err != nil {
 			return nil, err
+		}
+		if r.book.OnText != nil && c.Kind != "" && c.Kind != "n" {
+			r.book.OnText(text)
 		}
 		if text != "" {
 			cells = append(append(cells, make([]string, column-1-len(cells))...), text)

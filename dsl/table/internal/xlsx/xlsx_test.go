@@ -223,3 +223,12 @@ func FuzzSheet(f *testing.F) {
 		}
 	})
 }
+
+func TestADurationIsNoDate(t *testing.T) {
+	book := &Book{formats: []format{formatOf("[h]:mm:ss"), formatOf("h:mm"), formatOf("d-mmm-yy h:mm")}}
+	for style, want := range []string{"36:00:00", "36:00:00", "1900-01-01 12:00:00"} {
+		if got := book.number("1.5", style); got != want {
+			t.Errorf("style %d: got %s, want %s", style, got, want)
+		}
+	}
+}
