@@ -11,6 +11,7 @@ type Model struct {
 	File         string   // as it appears in messages
 	DataFiles    []string // the paths of the tables that it was read from, unless parser.Options.Open gave them
 	Title        string
+	TimeUnit     string        // in the author's words, such as "days"; only shown
 	Compartments []Compartment // in the order of every vector and matrix
 	Parameters   []Parameter
 	Lets         []Let

@@ -1,6 +1,7 @@
 package sensitivity
 
 import (
+	"errors"
 	"math"
 	"math/big"
 	"slices"
@@ -14,6 +15,9 @@ import (
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/numeric/sweep"
 )
+
+// ErrManyParameters is the cause of the warning that critical values were left out, as Options named none.
+var ErrManyParameters = errors.New("too many parameters for all critical values")
 
 const (
 	decades = 12 // searched on each side of a parameter's value
@@ -30,7 +34,7 @@ func (a *analysis) findCritical(parameters []int) {
 			}
 		}
 		if a.whole == nil && len(parameters)*len(a.Model.Compartments) > maxSearched {
-			a.Warnings = append(a.Warnings, prose.New("sensitivity.no-critical"))
+			a.Warnings = append(a.Warnings, prose.New("sensitivity.no-critical").Because(ErrManyParameters))
 			return
 		}
 	}

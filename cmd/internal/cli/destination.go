@@ -22,12 +22,19 @@ func (a *app) checkDestinations(cmd *cobra.Command, args []string) error {
 		}
 		return ""
 	}
-	for _, d := range []destination{{"-o", value("output")}, {"--plot", value("plot")}} {
+	for _, name := range pictureFlagNames[1:] {
+		if cmd.Flag("plot") != nil && value("plot") == "" && cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s is about the figure, so it needs --plot FILE", name)
+		}
+	}
+	for _, d := range []destination{{"-o", value("output")}, {"--plot", value("plot")}, {"--figure-data", value("figure-data")}} {
 		if d.path == "" || d.path == "-" || atomicfile.IsStream(d.path) {
 			continue
 		}
-		if len(a.destinations) > 0 && filepath.Clean(a.destinations[0].path) == filepath.Clean(d.path) {
-			return fmt.Errorf("-o and --plot both name %s", d.path)
+		for _, other := range a.destinations {
+			if filepath.Clean(other.path) == filepath.Clean(d.path) {
+				return fmt.Errorf("%s and %s both name %s", other.flag, d.flag, d.path)
+			}
 		}
 		if err := atomicfile.Check(d.path); err != nil {
 			return err

@@ -18,12 +18,14 @@ var pictureFormats = []string{string(canvas.SVG), string(canvas.PDF), string(can
 
 // plotFile is the --plot flag of a command whose result is something else.
 type plotFile struct {
-	app  *app
-	path string
+	app     *app
+	path    string
+	look    *pictureOptions
+	surface bool // a heat map is raised into three dimensions
 }
 
 func (a *app) plotFlag(cmd *cobra.Command, what string) *plotFile {
-	p := &plotFile{app: a}
+	p := &plotFile{app: a, look: a.pictureFlags(cmd)}
 	cmd.Flags().Var(p, "plot", "also draw "+what+" in this `FILE`: .svg, .pdf, .png or .tex")
 	return p
 }
@@ -47,11 +49,63 @@ func (p *plotFile) format() canvas.Format {
 }
 
 func (p *plotFile) save(f figure.Figure, title string) error {
-	picture, err := figure.Render(f, figure.Options{Format: p.format(), Language: p.app.language, Title: title})
+	if flat, isMap := f.(figure.HeatMap); isMap && p.surface {
+		f = figure.Surface{HeatMap: flat}
+	} else if p.surface {
+		return errors.New("--surface needs a grid in two inputs, each with more than 8 values")
+	}
+	picture, err := p.look.render(f, p.format(), title)
 	if err != nil {
 		return fmt.Errorf("--plot: %w", err)
 	}
 	return atomicfile.WriteFile(p.path, picture)
+}
+
+// pictureOptions are the flags that finish any figure.
+type pictureOptions struct {
+	app *app
+	figure.Options
+	font   string
+	colors []string
+	data   string
+}
+
+// pictureFlagNames say nothing about what is computed.
+var pictureFlagNames = []string{"plot", "surface", "width", "height", "xlabel", "ylabel", "font", "font-size", "colors", "figure-data"}
+
+func (a *app) pictureFlags(cmd *cobra.Command) *pictureOptions {
+	o, flags := &pictureOptions{app: a, font: "serif"}, cmd.Flags()
+	positiveFlag(cmd, &o.Width, "width", "the figure's width in `CM` (default 14)")
+	positiveFlag(cmd, &o.Height, "height", "the figure's height in `CM` (default: as the panels need)")
+	flags.StringVar(&o.XLabel, "xlabel", "", "the `TEXT` under the horizontal axis")
+	flags.StringVar(&o.YLabel, "ylabel", "", "the `TEXT` beside a vertical axis that is the only one, or that curves share")
+	choiceFlag(cmd, &o.font, "font", "the figure's `LETTERS`: serif or sans", "serif", "sans")
+	positiveFlag(cmd, &o.FontSize, "font-size", "the size of the figure's letters, in `POINTS` (default 10)")
+	flags.StringSliceVar(&o.colors, "colors", nil, "the `COLOURS` of the first curves, as in navy,red,#009E73")
+	flags.StringVar(&o.data, "figure-data", "", "also write what the figure shows to this CSV `FILE`")
+	return o
+}
+
+// render draws a figure, and saves its data if that was asked for.
+func (o *pictureOptions) render(f figure.Figure, format canvas.Format, title string) ([]byte, error) {
+	options := o.Options
+	options.Format, options.Language, options.Title, options.Sans = format, o.app.language, title, o.font == "sans"
+	for _, name := range o.colors {
+		shade, err := figure.ParseColor(name)
+		if err != nil {
+			return nil, fmt.Errorf("--colors: %w", err)
+		}
+		options.Colors = append(options.Colors, shade)
+	}
+	picture, err := figure.Render(f, options)
+	if err != nil || o.data == "" {
+		return picture, err
+	}
+	table, err := figure.Data(f)
+	if err != nil {
+		return nil, fmt.Errorf("--figure-data: %w", err)
+	}
+	return picture, atomicfile.WriteFile(o.data, table)
 }
 
 // bytes writes a result that is already made.

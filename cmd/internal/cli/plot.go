@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
@@ -22,11 +23,12 @@ func init() { register(plotCommand) }
 type plotRequest struct {
 	model               *modelOptions
 	phase               string
-	xLabel, yLabel      string
+	vary                string
+	lines, legend       []string
 	show, compare, from []string
 	panels, together    bool
 	content             portray.Options
-	page                figure.Options
+	page                *pictureOptions
 }
 
 func plotCommand(a *app) *cobra.Command {
@@ -38,11 +40,12 @@ own panel if their sizes differ much. With --phase, draw solutions from several
 starting points in the plane of two compartments, with nullclines and equilibria.`,
 		Example: `  epi plot sveit -o sveit.pdf
   epi plot sveit --until 300 --show E,I --compare all -o scenarios.svg
+  epi plot sveit --show I --vary p=0.02,0.05,0.1 --line I=1 -o vary.pdf
   epi plot seiv-logistic --log -o log.png
   epi plot sirs --phase S,I -o phase.pdf`,
 		GroupID: groupPublish,
 	}
-	r := &plotRequest{model: a.modelFlags(cmd)}
+	r := &plotRequest{model: a.modelFlags(cmd), page: a.pictureFlags(cmd)}
 	out, flags := a.outputFlags(cmd, pictureFormats...), cmd.Flags()
 	untilFlag(cmd, &r.content.Until, untilSettled)
 	flags.StringArrayVar(&r.show, "show", nil, "the compartments, observations, incidence, Rt or other `FORMULAS` to draw, as in \"S,E + I\"")
@@ -54,13 +57,14 @@ starting points in the plane of two compartments, with nullclines and equilibria
 	flags.BoolVar(&r.panels, "panels", false, "give each quantity its own panel")
 	flags.BoolVar(&r.together, "together", false, "draw all in one panel")
 	flags.BoolVar(&r.content.NoEquilibria, "no-equilibria", false, "do not mark equilibria")
-	positiveFlag(cmd, &r.page.Width, "width", "the width in `CM` (default 14)")
-	positiveFlag(cmd, &r.page.Height, "height", "the height in `CM` (default: as the panels need)")
-	flags.StringVar(&r.xLabel, "xlabel", "", "the `TEXT` under the time axis, as in \"time (days)\"")
-	flags.StringVar(&r.yLabel, "ylabel", "", "the `TEXT` beside a vertical axis that several curves share")
-	languageFlag(cmd, &r.content.Language)
+	flags.StringVar(&r.vary, "vary", "", "draw a curve for each of these `VALUES`, as in psi=0.001,0.005,0.01")
+	flags.StringArrayVar(&r.lines, "line", nil, "add a reference line at this `LEVEL` or time, as in H=5000 or t=30; may be repeated")
+	flags.StringSliceVar(&r.legend, "legend", nil, "the `WORDS` for the curves of a panel, in order")
+	languageFlag(cmd, &a.language)
+	completeVary(cmd)
+	cmd.MarkFlagsMutuallyExclusive("vary", "compare")
 	cmd.MarkFlagsMutuallyExclusive("panels", "together", "phase")
-	for _, flag := range []string{"show", "compare", "xlabel", "ylabel"} {
+	for _, flag := range []string{"show", "compare", "vary", "line", "legend"} {
 		cmd.MarkFlagsMutuallyExclusive(flag, "phase")
 	}
 	_ = cmd.RegisterFlagCompletionFunc("compare", completeFromModel(scenarioNames, 0)) // fails only for a flag that does not exist
@@ -71,17 +75,17 @@ starting points in the plane of two compartments, with nullclines and equilibria
 		if err := out.checkPicture(); err != nil {
 			return err
 		}
+		r.model.varied = []string{r.vary}
 		written, err := r.model.read(args[0])
 		if err != nil {
 			return err
 		}
-		r.content.Warn = func(note prose.Note) { a.warnOf(note) }
+		r.content.Language, r.content.Warn = a.language, func(note prose.Note) { a.warnOf(note) }
 		f, err := r.figure(cmd.Context(), written)
 		if err != nil {
 			return err
 		}
-		r.page.Format, r.page.Language, r.page.Title = canvas.Format(out.format), r.content.Language, written.Title
-		picture, err := figure.Render(f, r.page)
+		picture, err := r.page.render(f, canvas.Format(out.format), written.Title)
 		if err != nil {
 			return err
 		}
@@ -115,14 +119,28 @@ func (r *plotRequest) figure(ctx context.Context, written *dsl.Model) (figure.Fi
 	} else if r.together {
 		r.content.Layout = figure.Together
 	}
-	lines, err := portray.Trajectories(ctx, m, r.content)
-	if r.yLabel != "" {
-		lines.Shared = canvas.Words(r.yLabel)
+	if r.vary != "" {
+		axis, err := design.ParseAxis(m, r.vary)
+		if err == nil {
+			r.model.warnOverridden(axis.Targets)
+			m, err = r.content.Vary(m, axis)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	if r.xLabel != "" {
-		lines.X.Label = canvas.Words(r.xLabel)
+	drawn, err := portray.Trajectories(ctx, m, r.content)
+	if err != nil {
+		return nil, err
 	}
-	return lines, err
+	if r.page.YLabel != "" {
+		drawn.Shared = canvas.Words(r.page.YLabel)
+	}
+	err = drawn.Rename(r.legend)
+	for _, text := range r.lines {
+		err = errors.Join(err, drawn.AddLine(m, text))
+	}
+	return drawn.Lines, err
 }
 
 func (r *plotRequest) portrait(ctx context.Context, m *dsl.Model) (f figure.Figure, err error) {

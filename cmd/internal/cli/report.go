@@ -23,17 +23,17 @@ func init() { register(reportCommand) }
 func reportCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "report MODEL -o FILE",
-		Short:   "Write the whole analysis as a paper, in LaTeX, HTML or Markdown",
+		Short:   "Write the whole analysis as a paper, in LaTeX, Word, HTML or Markdown",
 		GroupID: groupPublish,
 		Long: `Write the analysis, proofs and figures in the order that papers use. The report
 says only what was established. Its sections are:
 
   ` + strings.Join(report.Sections()[:7], ", ") + ",\n  " + strings.Join(report.Sections()[7:], ", "),
 		Example: `  epi report sveit -o sveit.tex
-  epi report sveit --lang id -o sveit.html
+  epi report sveit --lang id -o sveit.docx
   epi report mine.epi --sections r0 --fragment -o r0.tex`,
 	}
-	model, out, flags := a.modelFlags(cmd), a.outputFlags(cmd, "latex", "html", "markdown"), cmd.Flags()
+	model, out, flags := a.modelFlags(cmd), a.outputFlags(cmd, "latex", "html", "markdown", "docx"), cmd.Flags()
 	options := topic.Options{Warn: func(note prose.Note) { a.warnOf(note) }}
 	flags.StringSliceVar(&options.Sections, "sections", nil, "write only these `SECTIONS`, separated by commas")
 	flags.BoolVar(&options.Fragment, "fragment", false, `leave out the preamble and title, to \input in your own paper`)

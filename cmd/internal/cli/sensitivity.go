@@ -23,6 +23,8 @@ type sensitivityRun struct {
 	method           string
 	spread           float64
 	spreadGiven      bool
+	times            int
+	histogram        bool
 }
 
 func sensitivityCommand(a *app) *cobra.Command {
@@ -39,7 +41,8 @@ PRCC and Sobol indices of any column of a sweep (see "epi sweep --help"). Withou
 else within --spread of its value.`,
 		Example: `  epi sensitivity sveit
   epi sensitivity sveit --critical p --plot tornado.pdf
-  epi sensitivity sveit --method prcc
+  epi sensitivity sveit --method prcc --histogram --plot r0.pdf
+  epi sensitivity sveit --method prcc --until 100 --columns final.I --times 20 --plot prcc.pdf
   epi sensitivity sveit --vary beta=0.03:0.1 --vary 'xi=normal(0.9,0.1)' --until 50 --columns R0,final.I`,
 	}
 	t, s := a.topicCommand(cmd).drawing("a tornado chart"), &sensitivityRun{app: a, rows: rowFlags(cmd)}
@@ -49,11 +52,19 @@ else within --spread of its value.`,
 	s.method, s.spread = "both", 0.2
 	choiceFlag(cmd, &s.method, "method", "the `INDICES` to compute from samples: prcc, sobol or both", "prcc", "sobol", "both")
 	positiveFlag(cmd, &s.spread, "spread", "without --vary, sample each parameter within this `SHARE` of its value")
+	wholeFlag(cmd, &s.times, "times", 2, 200, "also give the PRCC at `N` times up to --until, and let --plot draw that")
+	flags.BoolVar(&s.histogram, "histogram", false, "let --plot draw how the columns are spread, with the chance that R0 > 1")
+	cmd.MarkFlagsMutuallyExclusive("times", "histogram")
 	flags.Lookup("samples").Usage += fmt.Sprintf(" (default %d)", defaultSamples)
 	var sampled bool
 	t.prepare = func() error {
 		s.spreadGiven = flags.Changed("spread")
-		sampled = slices.ContainsFunc([]string{"vary", "method", "samples", "columns", "spread", "until", "seed", "rtol", "atol"}, flags.Changed)
+		sampled = slices.ContainsFunc([]string{"vary", "method", "samples", "columns", "spread", "until", "seed", "rtol", "atol", "times", "histogram"}, flags.Changed)
+		if s.times > 0 && s.rows.Until == 0 {
+			return errors.New("--times needs --until, and columns that follow a simulation, as in --columns final.I")
+		} else if (s.times > 0 || s.histogram) && s.method == "sobol" {
+			return errors.New("--times and --histogram use the samples of the PRCC, so they cannot go with --method sobol")
+		}
 		if t.model.varied = slices.Concat(s.rows.Vary, s.critical); sampled && (s.critical != nil || s.levels != nil) {
 			return errors.New("--critical and --levels are about the model's own numbers, so they cannot go with sampling")
 		}

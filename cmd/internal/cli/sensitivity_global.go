@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/batch"
@@ -25,13 +24,13 @@ func (s *sensitivityRun) global(ctx context.Context, study *topic.Study) (topic.
 	if err != nil {
 		return topic.Answer{}, err
 	}
-	how := topic.Sampling{Samples: int(s.rows.Samples), Seed: s.rows.Seed, PRCC: s.method != "sobol", Sobol: s.method != "prcc"}
+	how := topic.Sampling{Samples: int(s.rows.Samples), Seed: s.rows.Seed, PRCC: s.method != "sobol", Sobol: s.method != "prcc", Times: s.times, Histogram: s.histogram}
 	return topic.Indices(study, job, how, s.progress(true).update)
 }
 
 func (s *sensitivityRun) compileStudy(ctx context.Context, m *dsl.Model) (*batch.Job, error) {
 	if s.rows.Vary == nil {
-		s.rows.Vary = spreadAround(m, s.spread, !s.spreadGiven)
+		s.rows.Vary = design.Around(m, s.spread, !s.spreadGiven)
 	}
 	if s.rows.columns == nil {
 		s.rows.columns = []string{batch.NameOfR0(m)}
@@ -61,20 +60,4 @@ func (s *sensitivityRun) compileStudy(ctx context.Context, m *dsl.Model) (*batch
 		return nil, err
 	}
 	return batch.Compile(ctx, request)
-}
-
-// spreadAround is a range for each parameter that is not zero, within what is admissible.
-// If tabled, a range from a table of parameters goes before the spread.
-func spreadAround(m *dsl.Model, spread float64, tabled bool) (vary []string) {
-	for j, value := range m.Values() {
-		least, most := m.Parameters[j].Range.Bounds()
-		low, high := value-spread*math.Abs(value), value+spread*math.Abs(value)
-		if likely := m.Parameters[j].Likely; likely.Declared && tabled {
-			low, high = likely.Bounds()
-		}
-		if low, high = max(low, least), min(high, most); low < high {
-			vary = append(vary, fmt.Sprintf("%s=%.12g:%.12g", m.Parameters[j].Name, low, high))
-		}
-	}
-	return vary
 }

@@ -69,6 +69,7 @@ rows give the R0: --vary R0=1:3:50, or a column R0 of the table.
 	s.rows.Sampler = "lhs"
 	choiceFlag(cmd, &s.rows.Sampler, "sampler", "the `KIND` of samples: lhs (Latin hypercube), sobol or random", "lhs", "sobol", "random")
 	flags.StringVar(&s.where, "where", "", "keep only the rows in which this `CONDITION` is true")
+	flags.BoolVar(&s.plot.surface, "surface", false, "let --plot draw a grid in two inputs as a surface")
 	flags.BoolVar(&s.resume, "resume", false, "finish an interrupted sweep to the same -o FILE")
 	flags.StringVar(&s.shard, "shard", "", "compute only part `I/N` of the rows, for epi merge")
 	flags.Var(&s.slurm, "slurm", "run as a Slurm array of `N` tasks, or N%M for M at a time, and merge them; sbatch's options follow --")

@@ -132,7 +132,7 @@ func (s *sweepRun) jobArray(model string, options []string) (*slurm.Array, error
 	}
 	command := []string{program, "sweep", model}
 	s.cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if slices.Contains([]string{"slurm", "output", "format", "plot", "resume"}, flag.Name) {
+		if slices.Contains(append([]string{"slurm", "output", "format", "resume"}, pictureFlagNames...), flag.Name) {
 			return
 		}
 		values := []string{flag.Value.String()}

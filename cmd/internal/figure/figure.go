@@ -1,6 +1,6 @@
 // Package figure draws plain data as figures fit for a journal, with gonum/plot.
 //
-// Lines, Portrait, HeatMap, Tornado and Bifurcation each describe one kind of
+// Types such as Lines, HeatMap and Tornado each describe one kind of
 // figure, and Render draws any of them. Colours are safe for the colour-blind,
 // nothing is told by colour alone, and the legend stands above the panels, so
 // that it covers no data.
@@ -9,6 +9,7 @@ package figure
 import (
 	"errors"
 	"fmt"
+	"image/color"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -26,10 +27,14 @@ type Figure interface {
 // Options say how a figure is rendered. The zero value gives SVG in English,
 // 14 cm wide and as high as the figure needs.
 type Options struct {
-	Format        canvas.Format
-	Language      prose.Language // of the figure's own words, such as "stable"
-	Title         string         // for screen readers and PDF viewers; it is not drawn
-	Width, Height float64        // in centimetres
+	Format         canvas.Format
+	Language       prose.Language // of the figure's own words, such as "stable"
+	Title          string         // for screen readers and PDF viewers; it is not drawn
+	Width, Height  float64        // in centimetres
+	FontSize       float64        // of the axes' labels, in points; 0 means 10
+	Sans           bool
+	Colors         []color.RGBA // of the first series
+	XLabel, YLabel string       // in place of the figure's own
 }
 
 // The sizes that a figure may have, in centimetres.
@@ -72,14 +77,22 @@ func Render(f Figure, options Options) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	page := s.arrange(vg.Length(options.Width)*vg.Centimeter, vg.Length(options.Height)*vg.Centimeter)
-	if page.cell.Y < smallestPanel {
-		return nil, fmt.Errorf("%d panels and their legend do not fit in a height of %g cm", len(s.panels), options.Height)
-	}
-	c, err := canvas.New(options.Format, page.size.X, page.size.Y, options.Title)
+	look, err := options.look()
 	if err != nil {
 		return nil, err
 	}
+	s.relabel(options)
+	s.letter()
+	zoom := vg.Length(look.Zoom)
+	page := s.arrange(vg.Length(options.Width)*vg.Centimeter/zoom, vg.Length(options.Height)*vg.Centimeter/zoom)
+	if page.cell.Y < smallestPanel {
+		return nil, fmt.Errorf("%d panels and their legend do not fit in a height of %g cm", len(s.panels), options.Height)
+	}
+	c, err := canvas.New(options.Format, zoom*page.size.X, zoom*page.size.Y, options.Title)
+	if err != nil {
+		return nil, err
+	}
+	c.SetLook(look)
 	s.draw(c, page)
 	return c.Bytes()
 }
@@ -107,6 +120,9 @@ func (s sheet) arrange(width, height vg.Length) arrangement {
 		if each == 0 {
 			each = max(0.62*inner/vg.Length(columns), [...]vg.Length{5.4, 4.7, 3.9}[min(rows, 3)-1]*vg.Centimeter)
 		}
+		if !s.panels[0].title.IsEmpty() {
+			each += lineHeight * labelSize
+		}
 		height = vg.Length(rows)*each + legendHeight + 2*margin
 	}
 	top := height - margin - legendHeight
@@ -121,6 +137,12 @@ func (s sheet) arrange(width, height vg.Length) arrangement {
 }
 
 func (s sheet) draw(c *canvas.Canvas, page arrangement) {
+	if p := s.panels[0]; p.bare {
+		p.layers[0](view{Canvas: draw.Canvas{Canvas: c, Rectangle: page.grid}, write: c.Write})
+		s.legend.draw(c, page.legend)
+		s.scale.draw(c, draw.Crop(draw.Canvas{Rectangle: page.grid}, 0, 0, 50, -30).Rectangle)
+		return
+	}
 	writer := &labelWriter{canvas: c}
 	plots := make([][]*plot.Plot, page.rows)
 	for row := range plots {

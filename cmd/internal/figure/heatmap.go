@@ -18,11 +18,12 @@ import (
 // HeatMap shows a quantity over two parameters. R0 and each region's Inside are
 // ordered as Grid.Values, which is the order of a sweep's rows.
 type HeatMap struct {
-	X, Y    Axis
-	Value   Axis      // the colour bar
-	Grid    Grid      // its Values may be nil, to show only the regions
-	R0      []float64 // if given, the contour R0 = 1 is drawn
-	Regions []Region  // hatched; they may overlap
+	X, Y     Axis
+	Value    Axis      // the colour bar
+	Grid     Grid      // its Values may be nil, to show only the regions
+	R0       []float64 // if given, the contour R0 = 1 is drawn
+	Regions  []Region  // hatched; they may overlap
+	Baseline *Points   // one point, marked if it is on the map
 }
 
 // Region is a part of a heat map, such as where an equilibrium is stable.
@@ -31,7 +32,7 @@ type Region struct {
 	Inside []bool
 }
 
-func (f HeatMap) compose(prose.Language) (sheet, error) {
+func (f HeatMap) compose(language prose.Language) (sheet, error) {
 	if err := f.check(); err != nil {
 		return sheet{}, err
 	}
@@ -53,18 +54,78 @@ func (f HeatMap) compose(prose.Language) (sheet, error) {
 		}
 	}
 	for i, region := range f.Regions {
-		if slices.Contains(region.Inside, true) {
+		if s.scale != nil && !slices.Contains(region.Inside, false) {
+			s.legend.add(canvas.Join(region.Name, word(language, "everywhere")), nil)
+		} else if slices.Contains(region.Inside, true) {
 			f.addRegion(&s, region, i)
 		}
 	}
+	if s.scale != nil {
+		p.add(f.labelledContours(s.scale))
+	}
 	if f.R0 != nil {
-		style := draw.LineStyle{Color: black, Width: 1.6}
 		for _, c := range (Grid{f.Grid.X, f.Grid.Y, f.R0}).Contour(1) {
-			p.add(curve(draw.LineStyle{Color: white, Width: 3.2}, c.X, c.Y), curve(style, c.X, c.Y))
-			s.legend.addLine(canvas.Formula(nil, dsl.Node(dsl.OpEqual, &dsl.Expr{Op: dsl.OpResult, Name: "R0"}, dsl.Int(1))), style)
+			p.add(curve(draw.LineStyle{Color: white, Width: 3.2}, c.X, c.Y), curve(thresholdStyle, c.X, c.Y))
+			s.legend.addLine(thresholdLabel(), thresholdStyle)
 		}
 	}
+	if f.hasBaseline() {
+		p.add(mark(baselineMarker, f.Baseline.X[0], f.Baseline.Y[0]))
+		s.legend.addMarker(word(language, "baseline"), baselineMarker)
+	}
 	return s, nil
+}
+
+var (
+	thresholdStyle = draw.LineStyle{Color: black, Width: 1.6}
+	baselineMarker = marker{shape: diamond, color: vermilion, radius: 3.2}
+)
+
+func thresholdLabel() canvas.Label {
+	return canvas.Formula(nil, dsl.Node(dsl.OpEqual, dsl.Symbol("R0"), dsl.Int(1)))
+}
+
+func (f HeatMap) hasBaseline() bool {
+	within := func(v float64, values []float64) bool { return v >= slices.Min(values) && v <= slices.Max(values) }
+	return f.Baseline != nil && within(f.Baseline.X[0], f.Grid.X) && within(f.Baseline.Y[0], f.Grid.Y)
+}
+
+// labelledContours draws a line at each number of the colour bar, with that number on it where there is room.
+func (f HeatMap) labelledContours(bar *colorBar) layer {
+	return func(v view) {
+		ticks, _ := bar.ticks(bands / 2)
+		var taken []vg.Point
+		if f.hasBaseline() {
+			at, _ := v.at(f.Baseline.X[0], f.Baseline.Y[0])
+			taken = append(taken, at)
+		}
+		for _, t := range ticks {
+			if t.label.IsEmpty() || t.value <= bar.lowest || t.value == bar.low {
+				continue
+			}
+			lines := v.polygons(f.Grid.Contour(t.value))
+			v.stroke(draw.LineStyle{Color: black, Width: 0.35}, lines...)
+			half := vg.Point{X: t.label.Width(tickSize)/2 + 1.5, Y: 0.55 * tickSize}
+			if at, ok := v.roomOn(slices.Concat(lines...), half, taken); ok {
+				v.SetColor(white)
+				v.Fill(vg.Rectangle{Min: at.Sub(half), Max: at.Add(half)}.Path())
+				v.write(t.label, canvas.Placement{At: at.Sub(vg.Point{Y: 0.33 * tickSize}), Align: 0.5, Size: tickSize})
+				taken = append(taken, at)
+			}
+		}
+	}
+}
+
+// roomOn is the point nearest the middle of the panel at which a label covers neither the frame nor another.
+func (v view) roomOn(points []vg.Point, half vg.Point, taken []vg.Point) (best vg.Point, found bool) {
+	distance := func(p vg.Point) vg.Length { return p.Sub(v.Center()).Dot(p.Sub(v.Center())) }
+	for _, p := range points {
+		near := func(q vg.Point) bool { return max(p.X-q.X, q.X-p.X) < 2.6*half.X && max(p.Y-q.Y, q.Y-p.Y) < 2.2*half.Y }
+		if v.Contains(p.Sub(half)) && v.Contains(p.Add(half)) && !slices.ContainsFunc(taken, near) && (!found || distance(p) < distance(best)) {
+			best, found = p, true
+		}
+	}
+	return best, found
 }
 
 func (f HeatMap) check() error {

@@ -21,12 +21,23 @@ type Lines struct {
 	Runs       []Run // several are compared, in a panel for each quantity
 	Layout     Layout
 	Scattered  bool // the data are samples, to be marked and not joined
+	References []Reference
+	Remark     canvas.Label // ends the legend
 }
 
 // Quantity is something that is plotted.
 type Quantity struct {
-	Name      canvas.Label
-	Threshold bool // a line marks where it is 1, as for R0
+	Name       canvas.Label
+	Threshold  bool         // a line marks where it is 1, as for R0
+	Meaning    canvas.Label // in words
+	Population int          // those of different size do not share an axis
+}
+
+// Reference is a line at a value of one of the quantities, or of the horizontal axis.
+type Reference struct {
+	Name     canvas.Label
+	Quantity int // or -1 for the horizontal axis
+	Value    float64
 }
 
 // Run is the quantities under one scenario.
@@ -52,6 +63,8 @@ const (
 	MostQuantities = 16
 	// A quantity is lost beside one that is this many times its size.
 	lostRatio = 20
+	// Populations share an axis only within this ratio.
+	unlikeRatio = 1.5
 	// More curves than this are hard to follow in one panel.
 	crowded = 8
 	// A logarithmic axis goes no further below its top, lest one decay flatten the rest.
@@ -60,13 +73,7 @@ const (
 )
 
 func (f Lines) compose(language prose.Language) (sheet, error) {
-	var groups [][]int
-	for q := range f.Quantities {
-		if q == 0 || f.apart() {
-			groups = append(groups, nil)
-		}
-		groups[len(groups)-1] = append(groups[len(groups)-1], q)
-	}
+	groups := f.groups()
 	if len(groups) == 0 {
 		return sheet{}, errNoData
 	}
@@ -80,41 +87,66 @@ func (f Lines) compose(language prose.Language) (sheet, error) {
 	for _, group := range groups {
 		s.panels = append(s.panels, f.panel(group, &s.legend))
 	}
+	if p := s.panels[0]; len(groups) == 1 && !p.title.IsEmpty() { // a figure has no title, so its axis says it
+		p.y.Label, p.title = canvas.Join(p.title.Within(6*vg.Centimeter, labelSize), canvas.Words(", "), p.y.Label), canvas.Label{}
+	}
 	if !slices.ContainsFunc(s.panels, func(p *panel) bool { return p.y.used }) {
 		return sheet{}, errNoData
 	}
 	if slices.ContainsFunc(f.Runs, func(r Run) bool { return len(r.Equilibria) > 0 }) {
 		s.legend.addMarker(word(language, "stable-equilibrium"), stableMarker)
 	}
+	s.legend.add(f.Remark, nil)
 	return s, nil
 }
 
-// apart reports whether each quantity has its own panel.
-func (f Lines) apart() bool {
-	if f.Layout != Automatic {
-		return f.Layout == Panels
+// groups are the quantities of each panel.
+func (f Lines) groups() (groups [][]int) {
+	var all []int
+	for q, quantity := range f.Quantities {
+		at := slices.IndexFunc(groups, func(group []int) bool { return f.Quantities[group[0]].Population == quantity.Population })
+		if at < 0 {
+			at, groups = len(groups), append(groups, nil)
+		}
+		all, groups[at] = append(all, q), append(groups[at], q)
 	}
-	if len(f.Runs) != 1 || len(f.Quantities) > crowded {
-		return true
+	switch {
+	case len(all) == 0:
+	case f.Layout == Together:
+		return [][]int{all}
+	case f.Layout == Panels || len(f.Runs) != 1 || len(all) > crowded || slices.ContainsFunc(groups, func(group []int) bool { return f.ratio(slices.Collect(slices.Chunk(group, 1))) > lostRatio }):
+		return slices.Collect(slices.Chunk(all, 1))
+	case f.ratio(groups) <= unlikeRatio && f.ratio(slices.Collect(slices.Chunk(all, 1))) <= lostRatio:
+		return [][]int{all}
 	}
+	return groups
+}
+
+// ratio is the size of the largest group of quantities over that of the smallest. A logarithmic axis shows any.
+func (f Lines) ratio(groups [][]int) float64 {
 	var sizes scale
-	for _, ys := range f.Runs[0].Y {
+	for _, group := range groups {
 		var s scale
-		s.include(ys...)
-		if size := max(math.Abs(s.low), math.Abs(s.high)); size > 0 {
+		for _, q := range group {
+			s.include(f.Runs[0].Y[q]...)
+		}
+		if size := max(math.Abs(s.low), math.Abs(s.high)); size > 0 && !f.Log {
 			sizes.include(size)
 		}
 	}
-	return !f.Log && sizes.high > lostRatio*sizes.low
+	return sizes.high / max(sizes.low, tinyValue)
 }
 
 func (f Lines) panel(quantities []int, key *legend) *panel {
 	p := &panel{x: scale{Axis: f.X}, y: scale{Axis: Axis{Label: f.Shared, Log: f.Log}}}
 	if len(quantities) == 1 {
-		p.y.Label = f.Quantities[quantities[0]].Name
+		p.y.Label, p.title = f.Quantities[quantities[0]].Name, f.Quantities[quantities[0]].Meaning
 	}
 	series := 0
 	for _, q := range quantities {
+		if len(f.Runs) == 1 && len(quantities) > 1 {
+			series = q // so that one legend serves all panels
+		}
 		if f.Quantities[q].Threshold {
 			p.add(level(draw.LineStyle{Color: grey, Width: 0.6, Dashes: dashed}, 1))
 		}
@@ -122,6 +154,18 @@ func (f Lines) panel(quantities []int, key *legend) *panel {
 			f.addSeries(p, key, run, q, series, f.seriesName(run, q, len(quantities) > 1))
 			series++
 		}
+	}
+	for i, line := range f.References {
+		if line.Quantity < 0 {
+			p.x.include(line.Value)
+			p.add(plumb(referenceStyle(i), line.Value))
+		} else if slices.Contains(quantities, line.Quantity) {
+			p.y.include(line.Value)
+			p.add(level(referenceStyle(i), line.Value))
+		} else {
+			continue
+		}
+		key.addLine(line.Name, referenceStyle(i))
 	}
 	p.y.includeZero()
 	if f.Log {
@@ -165,6 +209,8 @@ func (f Lines) seriesName(run Run, q int, shared bool) canvas.Label {
 	switch {
 	case shared && len(f.Runs) > 1:
 		return canvas.Join(f.Quantities[q].Name, canvas.Words(", "), run.Name)
+	case shared && !f.Quantities[q].Meaning.IsEmpty():
+		return canvas.Join(f.Quantities[q].Name, canvas.Words(", "), f.Quantities[q].Meaning.Within(5*vg.Centimeter, labelSize))
 	case shared:
 		return f.Quantities[q].Name
 	case len(f.Runs) > 1:

@@ -22,6 +22,9 @@ const (
 type panel struct {
 	x, y   scale
 	layers []layer
+	title  canvas.Label
+	bare   bool // it has no frame, and draws its own axes
+	writer *labelWriter
 	ownX   bool // its x axis is named even above another panel
 }
 
@@ -31,14 +34,15 @@ type layer func(view)
 // view maps a panel's data to the canvas.
 type view struct {
 	draw.Canvas
-	x, y *scale
+	x, y  *scale
+	write func(canvas.Label, canvas.Placement)
 }
 
 func (p *panel) add(layers ...layer) { p.layers = append(p.layers, layers...) }
 
 // Plot implements plot.Plotter.
 func (p *panel) Plot(c draw.Canvas, _ *plot.Plot) {
-	v := view{Canvas: c, x: &p.x, y: &p.y}
+	v := view{Canvas: c, x: &p.x, y: &p.y, write: p.writer.canvas.Write}
 	for _, draw := range p.layers {
 		draw(v)
 	}
@@ -50,7 +54,9 @@ func (p *panel) Plot(c draw.Canvas, _ *plot.Plot) {
 // plot makes the panel a gonum plot. Only the lowest panel of a column names its x axis.
 func (p *panel) plot(writer *labelWriter, room vg.Point, lowest bool) *plot.Plot {
 	g := plot.New()
-	g.BackgroundColor = nil
+	g.BackgroundColor, p.writer = nil, writer
+	g.Title.Text, g.Title.Padding = writer.key(p.title.Within(room.X-12, labelSize)), 1
+	g.Title.TextStyle.Handler, g.Title.TextStyle.Font.Size = writer, labelSize
 	p.x.configure(&g.X, writer, int(room.X/55))
 	p.y.configure(&g.Y, writer, int(room.Y/32))
 	if !lowest && !p.ownX {
@@ -102,6 +108,11 @@ func curve(style draw.LineStyle, xs, ys []float64) layer {
 // level is a line across the panel.
 func level(style draw.LineStyle, y float64) layer {
 	return func(v view) { v.stroke(style, v.trace([]float64{v.x.low, v.x.high}, []float64{y, y})...) }
+}
+
+// plumb is a line down the panel.
+func plumb(style draw.LineStyle, x float64) layer {
+	return func(v view) { v.stroke(style, v.trace([]float64{x, x}, []float64{v.y.low, v.y.high})...) }
 }
 
 func mark(m marker, x, y float64) layer {

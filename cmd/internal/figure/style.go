@@ -23,6 +23,9 @@ var (
 	white     = rgb(0xFFFFFF)
 )
 
+// palette is the colours of the series, which an author may replace. Its black and grey are not those of the axes.
+var palette = [...]color.RGBA{blue, vermilion, green, rgb(0x111111), purple, orange, sky, rgb(0x888888)}
+
 const (
 	curveWidth vg.Length = 1.3
 	tickLength vg.Length = 3
@@ -46,10 +49,14 @@ func mix(a, b color.RGBA, share float64) color.RGBA {
 
 // seriesStyle is the line of the i-th series. The first sixteen differ in dashes or weight, so in grey too.
 func seriesStyle(i int) draw.LineStyle {
-	colors := [...]color.RGBA{blue, vermilion, green, black, purple, orange, sky, grey}
 	dashes := [...][]vg.Length{nil, dashed, {7, 2, 1.4, 2}, dotted, {11, 3}, {6, 2, 1.4, 2, 1.4, 2}, {2.8, 1.6}, {10, 2, 4, 2}}
-	round := i / len(colors)
-	return draw.LineStyle{Color: colors[(i+3*round)%len(colors)], Dashes: dashes[i%len(dashes)], Width: curveWidth + vg.Length(round%2)}
+	round := i / len(palette)
+	return draw.LineStyle{Color: palette[(i+3*round)%len(palette)], Dashes: dashes[i%len(dashes)], Width: curveWidth + vg.Length(round%2)}
+}
+
+// referenceStyle is the i-th line that marks a value.
+func referenceStyle(i int) draw.LineStyle {
+	return draw.LineStyle{Color: black, Width: 0.7, Dashes: [...][]vg.Length{{3, 2}, {8, 2, 1.2, 2}, {1.2, 1.4}, nil}[i%4]}
 }
 
 type shape uint8

@@ -21,6 +21,7 @@ type Tornado struct {
 // Measure is an index of sensitivity. Its slices are ordered as the names.
 type Measure struct {
 	Name      canvas.Label
+	Of        canvas.Label // the output, where there are several
 	Values    []float64
 	Low, High []float64 // a confidence interval, or nil
 }
@@ -41,7 +42,7 @@ func (f Tornado) compose(language prose.Language) (sheet, error) {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
 	order = order[:min(len(order), MostBars)]
 	slices.Reverse(order)
-	s := sheet{columns: len(f.Measures), panelHeight: vg.Length(14*len(order)) + 46}
+	s := sheet{columns: min(len(f.Measures), 3), panelHeight: vg.Length(14*len(order)) + 46}
 	for _, measure := range f.Measures {
 		s.panels = append(s.panels, f.panel(measure, order))
 	}
@@ -54,6 +55,7 @@ func (f Tornado) compose(language prose.Language) (sheet, error) {
 
 func (f Tornado) panel(measure Measure, order []int) *panel {
 	p := &panel{x: scale{Axis: Axis{Label: measure.Name}}, y: scale{low: -0.7, high: float64(len(order)) - 0.3}}
+	p.title, p.ownX = measure.Of, true
 	p.x.include(0)
 	for row, i := range order {
 		p.y.names = append(p.y.names, f.Names[i])

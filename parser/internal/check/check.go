@@ -146,13 +146,17 @@ func (c *checker) items(kind *syntax.Kind) []syntax.Item {
 }
 
 func (c *checker) title() {
-	titles := bodies[*syntax.TextStatement](c, syntax.Model)
-	for i, s := range titles {
-		if i > 0 {
-			c.log.Add(diag.Duplicate, s.Span, "the model already has a title, on line %d", titles[0].Span.Line).
-				Note("a file holds one model")
-			continue
-		}
-		c.model.Title = s.Quoted.Text
+	c.model.Title, c.model.TimeUnit = c.onlyText(syntax.Model, "a title"), c.onlyText(syntax.Time, "a unit of time")
+}
+
+// onlyText is that of a statement which a file may have once.
+func (c *checker) onlyText(kind *syntax.Kind, what string) string {
+	all := bodies[*syntax.TextStatement](c, kind)
+	if len(all) == 0 {
+		return ""
 	}
+	for _, s := range all[1:] {
+		c.log.Add(diag.Duplicate, s.Span, "the model already has %s, on line %d", what, all[0].Span.Line).Note("a file holds one model")
+	}
+	return all[0].Quoted.Text
 }

@@ -27,6 +27,8 @@ type Kind struct {
 var (
 	Model = define(Kind{Word: "model", shape: quoted, interrupts: true, synonyms: "title name",
 		usage: `a title is written: model "SIR with births"`})
+	Time = define(Kind{Word: "time", shape: quoted,
+		usage: `the unit of time is written: time "days"`})
 	Index = define(Kind{Word: "index", Noun: "index", shape: labels, interrupts: true,
 		usage: "an index is written: index age = child, adult, elder (or 1..16)"})
 	Compartments = define(Kind{Word: "compartments", Noun: "compartment", shape: names, interrupts: true,

@@ -128,7 +128,7 @@ func TestAStratifiedReportReadsAsAPaper(t *testing.T) {
 	text := written(t, testModel(t, "ages"), topic.Options{Format: doc.Markdown, SaveFigure: func(name string, _ []byte) (string, error) { return name, nil }})
 	for _, want := range []string{
 		"| adult | $2$ | $6$ | $1$ |", "| $N$ | size of a group |", "take the given values, but with $\\beta = ",
-		"In this scenario a small outbreak dies out", "\nFigure 2. ",
+		"so a small outbreak dies out", "\nFigure 2. ",
 	} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the report lacks %q", want)

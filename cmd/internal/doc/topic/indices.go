@@ -18,6 +18,8 @@ type Sampling struct {
 	Samples     int
 	Seed        uint64
 	PRCC, Sobol bool
+	Times       int  // at which the PRCC is taken too, evenly up to the end of the simulations
+	Histogram   bool // the figure shows the spread of the results
 }
 
 // sampling is a global sensitivity analysis being computed.
@@ -31,35 +33,45 @@ type sampling struct {
 }
 
 // Indices gives the PRCC and Sobol indices of a job's results, over its sampled axes.
-func Indices(s *Study, job *batch.Job, how Sampling, progress func(done, total int64)) (answer Answer, err error) {
+func Indices(s *Study, job *batch.Job, how Sampling, progress func(done, total int64)) (Answer, error) {
 	s.warn(job.Warnings()...)
-	t := &sampling{Study: s, job: job, axes: job.Design.Axes, progress: progress, result: view.Indices{Samples: how.Samples, Seed: how.Seed}}
-	for _, axis := range t.axes {
-		t.result.Inputs, t.result.Distributions = append(t.result.Inputs, axis.Name), append(t.result.Distributions, axis.Text)
-	}
-	for _, result := range job.Results {
-		t.result.Columns = append(t.result.Columns, view.ColumnIndices{Name: result.Name})
-	}
-	if how.Sobol {
-		t.total = int64(how.Samples * (len(t.axes) + 2))
-	}
-	if how.PRCC {
-		t.total += int64(how.Samples)
-		err = t.prcc()
-	}
-	if err == nil && how.Sobol {
-		err = t.sobol()
-	}
-	chart := view.GlobalSensitivityFigure(s.Model, t.result, s.Language)
+	result, err := s.indices(job, how, progress)
+	chart := view.GlobalSensitivityFigure(s.Model, result, s.Language)
 	if err == nil && len(chart.Measures) == 0 {
 		err = NoAnswer("no index could be computed")
 	}
 	return Answer{
 		Untitled: true,
-		JSON:     func() any { return view.GlobalSensitivityJSON(t.result) },
-		Blocks:   func() []doc.Block { return view.GlobalSensitivity(t.result) },
-		Figure:   func() (figure.Figure, error) { return chart, nil },
+		JSON:     func() any { return view.GlobalSensitivityJSON(result) },
+		Blocks:   func() []doc.Block { return view.GlobalSensitivity(s.Model, result) },
+		Figure: func() (figure.Figure, error) {
+			if how.Times > 0 {
+				return view.OverTimeFigure(s.Model, result, s.Language), nil
+			} else if how.Histogram {
+				return view.SpreadFigure(s.Model, result, s.Language), nil
+			}
+			return chart, nil
+		},
 	}, err
+}
+
+func (s *Study) indices(job *batch.Job, how Sampling, progress func(done, total int64)) (result view.Indices, err error) {
+	t := &sampling{Study: s, job: job, axes: job.Design.Axes, progress: progress}
+	t.result = view.Indices{Inputs: t.axes, Samples: how.Samples, Seed: how.Seed}
+	for _, result := range job.Results {
+		t.result.Columns = append(t.result.Columns, view.ColumnIndices{Result: result})
+	}
+	if how.Sobol {
+		t.total = int64(how.Samples * (len(t.axes) + 2))
+	}
+	if how.PRCC {
+		t.total += int64(how.Samples * (1 + how.Times))
+		err = t.prcc(how.Times)
+	}
+	if err == nil && how.Sobol {
+		err = t.sobol()
+	}
+	return t.result, err
 }
 
 // draw returns that many independent sets of samples, each by input.
@@ -81,8 +93,8 @@ func (t *sampling) draw(kind string, sets int) ([][][]float64, error) {
 	return all, nil
 }
 
-func (t *sampling) evaluate(inputs [][]float64) ([][]float64, error) {
-	outputs, failure, err := t.job.Evaluate(t.ctx, inputs, func(rows int) {
+func (t *sampling) evaluate(job *batch.Job, inputs [][]float64) ([][]float64, error) {
+	outputs, failure, err := job.Evaluate(t.ctx, inputs, func(rows int) {
 		t.done += int64(rows)
 		t.progress(t.done, t.total)
 	})
@@ -94,30 +106,68 @@ func (t *sampling) evaluate(inputs [][]float64) ([][]float64, error) {
 
 func isEmpty(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 
-func (t *sampling) prcc() error {
+// correlations leaves out the samples without a value, and gives the others' values too.
+func correlations(samples [][]float64, output []float64) ([]sensitivity.Estimate, []float64, error) {
+	inputs := make([][]float64, len(samples))
+	for i, y := range output {
+		for j := 0; j < len(inputs) && !isEmpty(y); j++ {
+			inputs[j] = append(inputs[j], samples[j][i])
+		}
+	}
+	values := slices.DeleteFunc(slices.Clone(output), isEmpty)
+	estimates, err := sensitivity.PRCC(inputs, values)
+	return estimates, values, err
+}
+
+func (t *sampling) prcc(times int) error {
 	sets, err := t.draw("lhs", 1)
 	if err != nil {
 		return err
 	}
-	outputs, err := t.evaluate(sets[0])
+	outputs, err := t.evaluate(t.job, sets[0])
 	if err != nil {
 		return err
 	}
 	for c, output := range outputs {
-		column, inputs := &t.result.Columns[c], make([][]float64, len(t.axes))
-		for i, y := range output {
-			for j := 0; j < len(inputs) && !isEmpty(y); j++ {
-				inputs[j] = append(inputs[j], sets[0][j][i])
-			}
+		column := &t.result.Columns[c]
+		column.PRCC, column.Values, err = correlations(sets[0], output)
+		if slices.Sort(column.Values); len(column.Values) < len(output) {
+			t.warn(prose.New("sensitivity.dropped", prose.Text(column.Name), prose.Count(len(output)-len(column.Values)), prose.Count(len(output))))
 		}
-		if column.Used = len(inputs[0]); column.Used < len(output) {
-			t.warn(prose.New("sensitivity.dropped", prose.Text(column.Name), prose.Count(len(output)-column.Used), prose.Count(len(output))))
-		}
-		if column.PRCC, err = sensitivity.PRCC(inputs, slices.DeleteFunc(output, isEmpty)); err != nil {
+		if err != nil {
 			t.warn(doc.Words(column.Name + ": " + err.Error()))
 		}
 	}
+	for k := 1; k <= times; k++ {
+		if err := t.prccAt(t.job.Options.Until*float64(k)/float64(times), sets[0]); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+// prccAt ends the simulations of the same samples at another time.
+func (t *sampling) prccAt(until float64, samples [][]float64) error {
+	request := t.job.Request
+	request.Options.Until, t.result.Times = until, append(t.result.Times, until)
+	job, err := batch.Compile(t.ctx, request)
+	if err != nil {
+		return err
+	}
+	outputs, err := t.evaluate(job, samples)
+	for c, output := range outputs {
+		column := &t.result.Columns[c]
+		if column.OverTime == nil {
+			column.OverTime = make([][]float64, len(samples))
+		}
+		estimates, _, failed := correlations(samples, output)
+		for j := range samples {
+			if column.OverTime[j] = append(column.OverTime[j], math.NaN()); failed == nil {
+				column.OverTime[j][len(t.result.Times)-1] = estimates[j].Value
+			}
+		}
+	}
+	return err
 }
 
 func (t *sampling) sobol() error {
@@ -132,7 +182,7 @@ func (t *sampling) sobol() error {
 	}
 	byColumn := make([][][]float64, len(t.result.Columns))
 	for _, inputs := range sets {
-		outputs, err := t.evaluate(inputs)
+		outputs, err := t.evaluate(t.job, inputs)
 		if err != nil {
 			return err
 		}

@@ -1,16 +1,18 @@
 package topic
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )
 
-var sensitivityTopic = Topic{Name: "sensitivity", Title: "report.sensitivity", Section: sensitivitySection, Route: "sensitivity", Button: "Compute"}
+var sensitivityTopic = Topic{Name: "sensitivity", Title: "report.sensitivity", Section: analysed(sensitivitySection), Route: "sensitivity", Button: "Compute"}
 
 // Sensitivity is the elasticities and critical values at the model's own numbers.
 func Sensitivity(s *Study, options sensitivity.Options) (Answer, error) {
@@ -32,17 +34,21 @@ func Sensitivity(s *Study, options sensitivity.Options) (Answer, error) {
 	}, nil
 }
 
-func sensitivitySection(s *Study) []doc.Block {
+func sensitivitySection(s *Study, a *numeric.Analysis) []doc.Block {
 	local, err := s.local()
 	if err != nil {
 		return s.unanswered(err)
 	}
-	// One of its warnings is about a flag that only "epi sensitivity" has.
-	s.warn(slices.DeleteFunc(slices.Clone(local.Warnings), func(n prose.Note) bool { return n.Key == "sensitivity.no-critical" })...)
+	// One of its warnings is about a choice that only "epi sensitivity" offers.
+	s.warn(slices.DeleteFunc(slices.Clone(local.Warnings), func(n prose.Note) bool { return errors.Is(n, sensitivity.ErrManyParameters) })...)
 	blocks := view.Sensitivity(local)
 	if chart := view.SensitivityFigure(local, s.Language); len(chart.Names) > 0 {
 		afterTable := 1 + slices.IndexFunc(blocks, func(b doc.Block) bool { _, ok := b.(doc.Table); return ok })
-		blocks = slices.Insert(blocks, afterTable, s.figure("sensitivity", prose.New("report.caption.sensitivity"), chart)...)
+		drawn := s.figure("sensitivity", prose.New("report.caption.sensitivity"), chart)
+		blocks = slices.Insert(blocks, afterTable, append([]doc.Block{doc.Say(prose.New("report.tornado", doc.Ref("sensitivity")))}, drawn...)...)
 	}
-	return blocks
+	if local.Elasticities == nil {
+		return blocks
+	}
+	return slices.Concat(blocks, s.thresholdMap(a, local), s.uncertainty())
 }

@@ -14,34 +14,136 @@ import (
 	"github.com/epi-lang/epi/numeric"
 )
 
-var simulationTopic = Topic{Name: "simulation", Title: "report.simulation", Section: simulations, Route: "trajectory", Panels: trajectoryPanel}
+var simulationTopic = Topic{Name: "simulation", Title: "report.simulation", Section: analysed(simulations), Route: "trajectory", Panels: trajectoryPanel}
 
-func (s *Study) trajectories(m *dsl.Model) (lines figure.Lines, remarks []prose.Note, err error) {
-	lines, err = portray.Trajectories(s.ctx, m, portray.Options{
-		Language: s.Language, Until: s.Until, Warn: func(note prose.Note) { remarks = append(remarks, note) },
-	})
-	return lines, remarks, err
+// mostWatched is the most curves that the text reads off a figure.
+const mostWatched = 3
+
+func (s *Study) trajectories(options portray.Options) (drawn portray.Paths, remarks []prose.Note, err error) {
+	options.Language, options.Warn = s.Language, func(note prose.Note) {
+		if !slices.ContainsFunc(remarks, func(said prose.Note) bool { return said.Error() == note.Error() }) {
+			remarks = append(remarks, note)
+		}
+	}
+	drawn, err = portray.Trajectories(s.ctx, s.Model, options)
+	return drawn, remarks, err
 }
 
 func trajectoryPanel(s *Study) (Panels, error) {
-	lines, remarks, err := s.trajectories(s.Model)
+	drawn, remarks, err := s.trajectories(portray.Options{Until: s.Until})
 	if err != nil {
 		return nil, err
 	}
-	svg, err := figure.Render(lines, figure.Options{Title: "The compartments through time", Width: s.Width})
+	svg, err := figure.Render(drawn.Lines, figure.Options{Title: "The compartments through time", Width: s.Width})
 	return Panels{"trajectory": {doc.Figure{SVG: svg}, doc.Say(remarks...)}}, err
 }
 
-func simulations(s *Study) []doc.Block {
-	blocks := s.simulation("simulation", s.Model)
-	for _, scenario := range s.Scenarios {
-		blocks = append(blocks, doc.Subsection(prose.New("report.scenario", prose.Text(scenario.Scenario))))
-		blocks = append(blocks, s.simulation("scenario-"+scenario.Scenario, scenario)...)
+func simulations(s *Study, a *numeric.Analysis) []doc.Block {
+	if slices.ContainsFunc(s.Model.Values(), math.IsNaN) {
+		return []doc.Block{doc.Say(prose.New("report.unsimulated"))}
 	}
-	if len(s.Scenarios) > 0 {
-		blocks = slices.Insert(blocks, 0, doc.Block(doc.Subsection(prose.New("view.section.numbers"))))
+	drawn, remarks, err := s.trajectories(portray.Options{Until: s.Until})
+	if err != nil {
+		return s.unanswered(err)
+	}
+	s.warn(remarks...)
+	watched := watchedOf(a, drawn.Shown)
+	reading := append([]prose.Note{prose.New("report.course", doc.Ref("simulation"))}, view.Course(s.Model, drawn.Runs[0], drawn.Shown, watched)...)
+	blocks := append([]doc.Block{doc.Say(append(reading, remarks...)...)}, s.figure("simulation", prose.New("report.caption.simulation"), drawn.Lines)...)
+	if portray.IsUnsettled(drawn.Runs[0]) {
+		blocks = append(blocks, s.longRun(a, drawn, watched)...)
+	}
+	if scenarios := s.scenarios(drawn, watched); scenarios != nil {
+		blocks = slices.Concat([]doc.Block{doc.Subsection(prose.New("view.section.numbers"))}, blocks, scenarios)
 	}
 	return blocks
+}
+
+// watchedOf are the shown quantities that hold the infected.
+func watchedOf(a *numeric.Analysis, shown []*dsl.Expr) (watched []int) {
+	for q, quantity := range shown {
+		for quantity.Op != dsl.OpCompartment && len(quantity.Args) > 0 {
+			quantity = quantity.Args[0]
+		}
+		if shown[q].Name != "" && !shown[q].Accrues() && (len(a.Infected) == 0 || slices.Contains(a.Infected, quantity.Index)) {
+			watched = append(watched, q)
+		}
+	}
+	if watched == nil {
+		return []int{0}
+	}
+	// The class called I matters most to a reader, and the exposed least.
+	rank := func(q int) int { return map[byte]int{'I': -2, 'H': -1, 'E': 1}[strings.ToUpper(shown[q].Name)[0]] }
+	slices.SortStableFunc(watched, func(p, q int) int { return rank(p) - rank(q) })
+	return watched[:min(len(watched), mostWatched)]
+}
+
+// longRun goes on for as long as the slowest eigenvalue of a stable equilibrium asks.
+func (s *Study) longRun(a *numeric.Analysis, short portray.Paths, watched []int) []doc.Block {
+	const lifetimes = 4
+	until := 0.0
+	for _, e := range a.Equilibria {
+		if e.Stability == numeric.Stable && len(e.Eigenvalues) > 0 {
+			until = max(until, portray.RoundUp(-lifetimes/real(e.Eigenvalues[0])))
+		}
+	}
+	if !(until > short.Until) {
+		return nil
+	}
+	drawn, remarks, err := s.trajectories(portray.Options{Until: until, Show: short.Shown})
+	if err != nil || remarks != nil {
+		return nil // the first figure says that it has not settled
+	}
+	course := view.Course(s.Model, drawn.Runs[0], drawn.Shown, watched)
+	reading := doc.Say(prose.New("report.course.long", doc.Ref("long-run")), course[len(course)-1])
+	return append([]doc.Block{reading}, s.figure("long-run", prose.New("report.caption.long-run"), drawn.Lines)...)
+}
+
+// scenarios gives each one's verdict, and then lays them over one another.
+func (s *Study) scenarios(own portray.Paths, watched []int) []doc.Block {
+	const mostOverlaid = 7
+	if s.Scenarios == nil {
+		return nil
+	}
+	blocks := []doc.Block{doc.Subsection(prose.New("report.scenarios"))}
+	for _, m := range s.Scenarios {
+		blocks = append(blocks, s.scenarioVerdict(m)...)
+	}
+	var shown []*dsl.Expr
+	for _, q := range watched {
+		shown = append(shown, own.Shown[q])
+	}
+	for others := range slices.Chunk(s.Scenarios, mostOverlaid) {
+		drawn, remarks, err := s.trajectories(portray.Options{Until: s.Until, Others: others, Show: shown, NoEquilibria: true})
+		if err != nil {
+			return append(blocks, s.unanswered(err)...)
+		}
+		s.warn(remarks...)
+		names, label := []prose.Note{prose.New("figure.baseline")}, "scenario-"+others[0].Scenario
+		for _, m := range others {
+			names = append(names, doc.Words(m.Scenario))
+		}
+		table := view.Comparison(s.Model, drawn.Runs, names, shown[0])
+		table.Label = "peaks-" + label
+		reading := prose.New("report.overlay", doc.Ref(label), doc.Ref(table.Label), prose.Math(dsl.Symbol(shown[0].Name)))
+		blocks = slices.Concat(blocks, []doc.Block{doc.Say(append([]prose.Note{reading}, remarks...)...), table},
+			s.figure(label, prose.New("report.caption.scenarios"), drawn.Lines))
+	}
+	return blocks
+}
+
+// scenarioVerdict is one paragraph: what the scenario sets, its R0, and its equilibria.
+func (s *Study) scenarioVerdict(m *dsl.Model) []doc.Block {
+	verdict := doc.Paragraph{Lead: prose.New("report.scenario", prose.Text(m.Scenario))}
+	if changes := s.changes(m); changes != nil {
+		verdict.Notes = []prose.Note{prose.New("report.changes", prose.Math(changes...))}
+	}
+	numbers, err := numeric.Solve(s.ctx, m)
+	if err != nil {
+		return append([]doc.Block{verdict}, s.unanswered(err)...)
+	}
+	verdict.Notes = append(verdict.Notes, view.ScenarioVerdict(&numeric.Analysis{Model: m, Numbers: *numbers})...)
+	return []doc.Block{verdict}
 }
 
 // changes are the values in which a scenario differs from the report's own.
@@ -58,47 +160,4 @@ func (s *Study) changes(scenario *dsl.Model) (changes []*dsl.Expr) {
 		return dsl.Call(scenario.Compartments[i].Name, dsl.Int(0))
 	})
 	return changes
-}
-
-// simulation keeps a scenario's values and R0 in one paragraph, which a page break cannot part from its figure.
-func (s *Study) simulation(name string, m *dsl.Model) []doc.Block {
-	if slices.ContainsFunc(m.Values(), math.IsNaN) {
-		return []doc.Block{doc.Say(prose.New("report.unsimulated"))}
-	}
-	numbers, err := numeric.Solve(s.ctx, m)
-	if err != nil {
-		return s.unanswered(err)
-	}
-	solved := &numeric.Analysis{Model: m, Numbers: *numbers}
-	threshold, equilibria := view.ThresholdVerdict(solved), view.EquilibriumVerdicts(solved)
-	if m != s.Model {
-		sayOfScenario(threshold)
-		sayOfScenario(equilibria)
-	}
-	var opening doc.Paragraph
-	if threshold != nil {
-		opening, _ = threshold[0].(doc.Paragraph)
-	}
-	caption := prose.New("report.caption.simulation")
-	if changes := s.changes(m); m != s.Model {
-		if caption = prose.New("report.caption.scenario", prose.Text(m.Scenario)); changes != nil {
-			opening.Notes = slices.Insert(opening.Notes, 0, prose.New("report.changes", prose.Math(changes...)))
-		}
-	}
-	lines, remarks, err := s.trajectories(m)
-	if err != nil {
-		return append([]doc.Block{opening}, s.unanswered(err)...)
-	}
-	s.warn(remarks...)
-	return slices.Concat([]doc.Block{opening}, s.figure(name, caption, lines), []doc.Block{doc.Say(remarks...)}, equilibria)
-}
-
-// sayOfScenario rewords a verdict's first sentence, since "the given values" are those of the parameter table.
-func sayOfScenario(verdict []doc.Block) {
-	if len(verdict) == 0 {
-		return
-	}
-	if paragraph, ok := verdict[0].(doc.Paragraph); ok {
-		paragraph.Notes[0].Key = "report.scenario." + strings.TrimPrefix(paragraph.Notes[0].Key, "view.")
-	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
@@ -108,7 +109,7 @@ func BranchesFigure(ctx context.Context, d *branch.Diagram, axes BranchAxes) (fi
 	names, shown := typeset.For(d.Model), shownCompartments(d, axes.Shown)
 	drawn := figure.Bifurcation{
 		X: figure.Axis{Label: canvas.Formula(names, variedSymbol(d)), Log: axes.Log},
-		Y: figure.Axis{Label: canvas.Name(names, d.Model.Compartments[shown[0]].Name)},
+		Y: figure.Axis{Label: portray.AxisLabel(d.Model, d.Model.Compartments[shown[0]].Name)},
 	}
 	if len(shown) > 1 && axes.Shown != nil {
 		drawn.Y.Label = canvas.Sentence(names, prose.New("figure.total", prose.Math(axes.Shown)), axes.Language)

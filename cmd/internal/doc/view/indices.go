@@ -1,31 +1,35 @@
 package view
 
 import (
-	"math/big"
-	"strconv"
+	"math"
+	"slices"
+	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/epi-lang/epi/cmd/internal/batch"
+	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/figure"
-	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"
-	"github.com/epi-lang/epi/symbolic/typeset"
 )
 
 // Indices is a global sensitivity analysis.
 type Indices struct {
-	Inputs, Distributions []string
-	Samples               int
-	Seed                  uint64
-	Columns               []ColumnIndices
+	Inputs  []*design.Axis
+	Samples int
+	Seed    uint64
+	Times   []float64 // of OverTime
+	Columns []ColumnIndices
 }
 
 // ColumnIndices has an estimate for each input, or nil where that kind was not computed.
 type ColumnIndices struct {
-	Name               string
-	Used               int // the samples that had a value, for PRCC
+	batch.Result
+	Values             []float64 // of the samples that had one, ascending; from PRCC alone
 	PRCC, First, Total []sensitivity.Estimate
+	OverTime           [][]float64 // the PRCC, by input and then by time
 }
 
 type indexKind struct {
@@ -42,114 +46,92 @@ func (c ColumnIndices) kinds() (all []indexKind) {
 	return all
 }
 
-// threeDecimals suits an index, whose error is absolute.
-func threeDecimals(x float64) *dsl.Expr {
-	if x <= -0.0005 {
-		return dsl.Neg(threeDecimals(-x))
-	}
-	text := strconv.FormatFloat(max(x, 0), 'f', 3, 64)
-	value, ok := new(big.Rat).SetString(text)
-	if !ok {
-		return doc.Number(x)
-	}
-	return &dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value}
+func (c ColumnIndices) isThreshold() bool { return c.IsR0() && len(c.Values) > 0 }
+
+func (c ColumnIndices) aboveOne() float64 {
+	atMostOne, _ := slices.BinarySearch(c.Values, math.Nextafter(1, 2))
+	return 1 - float64(atMostOne)/float64(len(c.Values))
 }
 
-// GlobalSensitivity shows the inputs' distributions, then each column's indices.
-func GlobalSensitivity(g Indices) []doc.Block {
-	inputs := doc.Table{Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.sampled")}}
-	for j, name := range g.Inputs {
-		inputs.Rows = append(inputs.Rows, []prose.Note{doc.Math(dsl.Symbol(name)), doc.Words(g.Distributions[j])})
-	}
-	table := func(kinds ...indexKind) doc.Table {
-		t := doc.Table{Header: []prose.Note{prose.New("sensitivity.parameter")}, Rows: make([][]prose.Note, len(g.Inputs))}
-		for j, name := range g.Inputs {
-			t.Rows[j] = []prose.Note{doc.Math(dsl.Symbol(name))}
-		}
-		for _, kind := range kinds {
-			t.Header = append(t.Header, prose.New("sensitivity."+kind.key), prose.New("sensitivity.interval"))
-			for j, e := range kind.estimates {
-				t.Rows[j] = append(t.Rows[j], doc.Math(threeDecimals(e.Value)),
-					prose.New("sensitivity.between", prose.Math(threeDecimals(e.Low)), prose.Math(threeDecimals(e.High))))
-			}
-		}
-		return t
-	}
-	blocks := []doc.Block{inputs}
-	for _, c := range g.Columns {
+func (c ColumnIndices) pValue(e sensitivity.Estimate) float64 {
+	return sensitivity.PValue(e.Value, len(c.Values), len(c.PRCC))
+}
+
+// An index's error is absolute, so it has a fixed number of decimals.
+const indexDecimals = 3
+
+func fromTo(low, high *dsl.Expr) prose.Note {
+	return prose.New("sensitivity.between", prose.Math(low), prose.Math(high))
+}
+
+// GlobalSensitivity shows each column's indices, beside the inputs' distributions.
+func GlobalSensitivity(m *dsl.Model, g Indices) (blocks []doc.Block) {
+	for i, c := range g.Columns {
 		if c.kinds() != nil {
-			blocks = append(blocks, doc.Subsection(prose.New("sensitivity.global", prose.Text(c.Name))))
-		}
-		if c.PRCC != nil {
-			blocks = append(blocks, doc.Say(prose.New("sensitivity.prcc-meaning", prose.Count(c.Used))), table(indexKind{"prcc", c.PRCC}))
-		}
-		if c.First != nil {
-			blocks = append(blocks, doc.Say(prose.New("sensitivity.sobol-meaning", prose.Count(g.Samples))),
-				table(indexKind{"first", c.First}, indexKind{"total", c.Total}))
+			blocks = append(append(blocks, doc.Subsection(prose.New("sensitivity.global", prose.Text(c.Name)))), IndicesOf(m, g, i)...)
 		}
 	}
 	return blocks
 }
 
-// IndicesData is the JSON of a global sensitivity analysis.
-type IndicesData struct {
-	Inputs     Object[string]            `json:"inputs"`
-	Samples    int                       `json:"samples"`
-	Seed       uint64                    `json:"seed"`
-	Confidence float64                   `json:"confidence"`
-	Columns    Object[columnIndicesData] `json:"columns"`
-}
-
-type columnIndicesData struct {
-	PRCC  *Object[estimateData] `json:"prcc"`
-	First *Object[estimateData] `json:"sobol_first"`
-	Total *Object[estimateData] `json:"sobol_total"`
-}
-
-type estimateData struct {
-	Value Number `json:"value"`
-	Low   Number `json:"low"`
-	High  Number `json:"high"`
-}
-
-// GlobalSensitivityJSON has null for a kind of index that was not computed.
-func GlobalSensitivityJSON(g Indices) IndicesData {
-	byInput := func(estimates []sensitivity.Estimate) *Object[estimateData] {
-		if estimates == nil {
-			return nil
-		}
-		var object Object[estimateData]
-		for j, e := range estimates {
-			object = append(object, Member[estimateData]{g.Inputs[j], estimateData{Number(e.Value), Number(e.Low), Number(e.High)}})
-		}
-		return &object
+// IndicesOf shows the indices of column i.
+func IndicesOf(m *dsl.Model, g Indices, i int) (blocks []doc.Block) {
+	c, name := g.Columns[i], prose.Text(g.Columns[i].Name)
+	if c.IsR0() {
+		name = prose.Math(reproductionSymbol(m))
 	}
-	data := IndicesData{Samples: g.Samples, Seed: g.Seed, Confidence: sensitivity.Confidence}
-	for j, name := range g.Inputs {
-		data.Inputs = append(data.Inputs, Member[string]{name, g.Distributions[j]})
+	if c.PRCC != nil {
+		table := g.table(prose.New("sensitivity.caption.prcc", name), true, indexKind{"prcc", c.PRCC})
+		table.Header = append(table.Header, prose.New("sensitivity.p"))
+		for j, e := range c.PRCC {
+			p := prose.New("sensitivity.below-p", prose.Math(doc.Fixed(0.001, 3)))
+			if c.pValue(e) >= 0.001 {
+				p = doc.Math(doc.Fixed(c.pValue(e), 3))
+			}
+			table.Rows[j] = append(table.Rows[j], p)
+		}
+		blocks = append(blocks, doc.Say(prose.New("sensitivity.prcc-meaning", prose.Count(len(c.Values)))), table, doc.Say(c.spread(name)...))
 	}
-	data.Columns = each(g.Columns, func(c ColumnIndices) Member[columnIndicesData] {
-		return Member[columnIndicesData]{c.Name, columnIndicesData{byInput(c.PRCC), byInput(c.First), byInput(c.Total)}}
-	})
-	return data
+	if c.First != nil {
+		blocks = append(blocks, doc.Say(prose.New("sensitivity.sobol-meaning", prose.Count(g.Samples))),
+			g.table(prose.New("sensitivity.caption.sobol", name), c.PRCC == nil, indexKind{"first", c.First}, indexKind{"total", c.Total}))
+	}
+	return blocks
 }
 
-// GlobalSensitivityFigure has a panel for each kind of index of the first column that has any.
-func GlobalSensitivityFigure(m *dsl.Model, g Indices, language prose.Language) figure.Tornado {
-	names := typeset.For(m)
-	chart := figure.Tornado{Names: each(g.Inputs, func(name string) canvas.Label { return canvas.Name(names, name) })}
-	for _, c := range g.Columns {
-		for _, kind := range c.kinds() {
-			chart.Measures = append(chart.Measures, figure.Measure{
-				Name:   canvas.Sentence(names, prose.New("sensitivity."+kind.key), language),
-				Values: each(kind.estimates, func(e sensitivity.Estimate) float64 { return e.Value }),
-				Low:    each(kind.estimates, func(e sensitivity.Estimate) float64 { return e.Low }),
-				High:   each(kind.estimates, func(e sensitivity.Estimate) float64 { return e.High }),
-			})
+func (g Indices) table(caption prose.Note, withRanges bool, kinds ...indexKind) doc.Table {
+	t := doc.Table{Caption: caption, Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.sampled")}}
+	for _, input := range g.Inputs {
+		var sampled prose.Note
+		if withRanges && strings.Count(input.Text, ":") == 1 {
+			sampled = fromTo(doc.Rounded(input.Low, 3), doc.Rounded(input.High, 3))
+		} else if withRanges {
+			sampled = doc.Words(input.Text)
 		}
-		if chart.Measures != nil {
-			break
+		t.Rows = append(t.Rows, []prose.Note{doc.Math(dsl.Symbol(input.Name)), sampled})
+	}
+	for _, kind := range kinds {
+		t.Header = append(t.Header, prose.New("sensitivity."+kind.key), prose.New("sensitivity.interval"))
+		for j, e := range kind.estimates {
+			t.Rows[j] = append(t.Rows[j], doc.Math(doc.Fixed(e.Value, indexDecimals)), fromTo(doc.Fixed(e.Low, indexDecimals), doc.Fixed(e.High, indexDecimals)))
 		}
 	}
-	return chart
+	return withoutEmptyColumns(t)
+}
+
+func (c ColumnIndices) spread(name prose.Part) []prose.Note {
+	quantile := func(p float64) prose.Part {
+		return prose.Math(doc.Rounded(stat.Quantile(p, stat.Empirical, c.Values, nil), 3))
+	}
+	notes := []prose.Note{prose.New("sensitivity.spread", name, quantile(0.5), quantile(0.025), quantile(0.975))}
+	if c.isThreshold() {
+		notes = append(notes, prose.New("sensitivity.above-one", name, prose.Math(doc.Fixed(100*c.aboveOne(), 1))))
+	}
+	return notes
+}
+
+// StrongestCorrelations reads the figure of the first column's PRCC.
+func StrongestCorrelations(g Indices, drawn prose.Part) prose.Note {
+	order := byInfluence(each(g.Columns[0].PRCC, func(e sensitivity.Estimate) float64 { return e.Value }))
+	return prose.New("report.prcc", drawn, prose.Math(each(order[:min(len(order), 3)], func(j int) *dsl.Expr { return dsl.Symbol(g.Inputs[j].Name) })...))
 }

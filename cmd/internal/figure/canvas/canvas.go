@@ -41,6 +41,7 @@ type Placement struct {
 	Align   float64   // the share of the label that lies before At: 0, 0.5 or 1
 	Size    vg.Length // of the font
 	Upwards bool      // turned to read from the bottom up
+	sans    bool
 }
 
 // device writes one format. Lengths are in points, from the bottom left.
@@ -57,6 +58,7 @@ type Canvas struct {
 	width, height vg.Length
 	state
 	saved []state
+	look  Look
 }
 
 type state struct {
@@ -93,7 +95,10 @@ func (c *Canvas) Bytes() ([]byte, error) { return c.device.finish() }
 // Write puts a label on the canvas, in black.
 func (c *Canvas) Write(l Label, at Placement) {
 	if !l.IsEmpty() {
-		at.At = c.transformed(at.At)
+		at.At, at.Size, at.sans = c.transformed(at.At), at.Size*c.zoom(), c.look.Sans
+		if c.look.DecimalComma {
+			l = l.withDecimalComma()
+		}
 		c.device.write(l, at)
 	}
 }
@@ -139,14 +144,14 @@ func (c *Canvas) Pop() { c.state, c.saved = c.saved[len(c.saved)-1], c.saved[:le
 // Stroke implements vg.Canvas.
 func (c *Canvas) Stroke(path vg.Path) {
 	if lines := c.polylines(path); len(lines) > 0 && c.pen.width > 0 {
-		c.device.stroke(lines, c.pen)
+		c.device.stroke(lines, c.finishedPen())
 	}
 }
 
 // Fill implements vg.Canvas.
 func (c *Canvas) Fill(path vg.Path) {
 	if outlines := c.polylines(path); len(outlines) > 0 {
-		c.device.fill(outlines, c.color)
+		c.device.fill(outlines, c.finishedColor())
 	}
 }
 

@@ -1,6 +1,7 @@
 package canvas
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -14,8 +15,30 @@ import (
 
 // Label is one line of words and mathematics. The zero Label is empty.
 type Label struct {
-	runs []typeset.Run
-	tex  string
+	runs  []typeset.Run
+	tex   string
+	comma *Label // the same with decimal commas, if that differs
+}
+
+// mathLabel is a label in which every point between digits is a decimal one.
+func mathLabel(runs []typeset.Run, tex string) Label {
+	l := Label{runs: runs, tex: tex}
+	if decimalPoint.MatchString(tex) {
+		l.comma = &Label{runs: slices.Clone(runs), tex: decimalPoint.ReplaceAllString(tex, "$1{,}$2")}
+		for i, run := range runs {
+			l.comma.runs[i].Text = decimalPoint.ReplaceAllString(run.Text, "$1,$2")
+		}
+	}
+	return l
+}
+
+var decimalPoint = regexp.MustCompile(`(\d)\.(\d)`)
+
+func (l Label) withDecimalComma() Label {
+	if l.comma != nil {
+		return *l.comma
+	}
+	return l
 }
 
 // Words is a label of plain text, which stays text in every format.
@@ -23,7 +46,7 @@ func Words(text string) Label {
 	if text = printable(text); text == "" {
 		return Label{}
 	}
-	return Label{[]typeset.Run{{Text: text}}, typeset.EscapeLaTeX(text)}
+	return Label{runs: []typeset.Run{{Text: text}}, tex: typeset.EscapeLaTeX(text)}
 }
 
 // Formula is a label of mathematics, in the symbols that t knows; t may be nil.
@@ -38,7 +61,7 @@ func Formula(t *typeset.Typesetter, e *dsl.Expr) Label {
 	for i := range runs {
 		runs[i].Text = printable(runs[i].Text)
 	}
-	return Label{runs, "$" + t.Inline(e, typeset.LaTeX) + "$"}
+	return mathLabel(runs, "$"+t.Inline(e, typeset.LaTeX)+"$")
 }
 
 // withoutRange leaves a sum only its variable, so that TeX sets no more than was measured.
@@ -72,7 +95,7 @@ func Sentence(t *typeset.Typesetter, note prose.Note, language prose.Language) L
 
 // Digits is a label for a number that is already written out.
 func Digits(number string) Label {
-	return Label{[]typeset.Run{{Text: strings.ReplaceAll(number, "-", "−")}}, "$" + number + "$"}
+	return mathLabel([]typeset.Run{{Text: strings.ReplaceAll(number, "-", "−")}}, "$"+number+"$")
 }
 
 // PowerOfTen is the label 10 to the n.
@@ -81,13 +104,18 @@ func PowerOfTen(n int) Label {
 }
 
 // Times is the multiplication sign.
-func Times() Label { return Label{[]typeset.Run{{Text: "×"}}, `$\times$`} }
+func Times() Label { return mathLabel([]typeset.Run{{Text: "×"}}, `$\times$`) }
 
 // Join sets labels side by side.
 func Join(labels ...Label) Label {
-	var joined Label
+	var joined, comma Label
 	for _, l := range labels {
+		other := l.withDecimalComma()
 		joined.runs, joined.tex = append(joined.runs, l.runs...), joined.tex+l.tex
+		comma.runs, comma.tex = append(comma.runs, other.runs...), comma.tex+other.tex
+	}
+	if comma.tex != joined.tex {
+		joined.comma = &comma
 	}
 	return joined
 }
@@ -107,12 +135,26 @@ func (l Label) String() string {
 	return text.String()
 }
 
+// Plain is the label's characters, with _ and ^ before its scripts.
+func (l Label) Plain() string {
+	var text strings.Builder
+	level := 0
+	for _, run := range l.runs {
+		if run.Level != level && run.Text != "*" {
+			text.WriteString([...]string{"_", "", "^"}[run.Level+1])
+		}
+		text.WriteString(run.Text)
+		level = run.Level
+	}
+	return text.String()
+}
+
 // Runs is the label as styled text.
 func (l Label) Runs() []typeset.Run { return slices.Clone(l.runs) }
 
 // Width is the label's length at a font size.
 func (l Label) Width(size vg.Length) vg.Length {
-	_, width := l.pieces(size)
+	_, width := l.pieces(size, false)
 	return width
 }
 
@@ -127,4 +169,21 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
+}
+
+// Within is the label, or as much of it as fits, ending in dots. Only words at its end are cut.
+func (l Label) Within(room, size vg.Length) Label {
+	if l.IsEmpty() || l.Width(size) <= room {
+		return l
+	}
+	last := l.runs[len(l.runs)-1].Text
+	before, ok := strings.CutSuffix(l.tex, typeset.EscapeLaTeX(last))
+	for words := strings.Split(last, " "); ok && len(words) > 1; {
+		words = words[:len(words)-1]
+		cut := Join(Label{runs: l.runs[:len(l.runs)-1], tex: before}, Words(strings.Join(words, " ")+"…"))
+		if cut.Width(size) <= room || len(words) == 1 {
+			return cut
+		}
+	}
+	return l
 }

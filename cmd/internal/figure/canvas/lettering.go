@@ -20,7 +20,7 @@ type piece struct {
 }
 
 func (l Label) set(at Placement) []piece {
-	pieces, width := l.pieces(at.Size)
+	pieces, width := l.pieces(at.Size, at.sans)
 	for i := range pieces {
 		pieces[i].offset.X -= vg.Length(at.Align) * width
 	}
@@ -30,6 +30,7 @@ func (l Label) set(at Placement) []piece {
 // Proportions, in font sizes.
 const (
 	scriptSize = 0.72
+	sansSize   = 0.9 // at which the wider letters fill the room that was measured
 	sink       = 0.2
 	rise       = 0.4
 	overhang   = 0.05 // of an italic letter
@@ -38,10 +39,14 @@ const (
 // lookalikes stand in for the signs that Times-like fonts lack.
 var lookalikes = strings.NewReplacer("∧", "and", "∨", "or", "⌊", "floor(", "⌋", ")", "⌈", "ceil(", "⌉", ")")
 
-func (l Label) pieces(size vg.Length) (pieces []piece, width vg.Length) {
+func (l Label) pieces(size vg.Length, sans bool) (pieces []piece, width vg.Length) {
+	family := plot.DefaultFont
+	if sans {
+		family.Variant, size = "Sans", sansSize*size
+	}
 	var start vg.Length // of the last piece
 	for i, run := range l.runs {
-		style := font.From(plot.DefaultFont, size)
+		style := font.From(family, size)
 		if run.Italic {
 			style.Style = xfont.StyleItalic
 		}

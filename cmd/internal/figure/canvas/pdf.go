@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"codeberg.org/go-fonts/liberation/liberationsansitalic"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-fonts/liberation/liberationserifitalic"
 	"codeberg.org/go-fonts/liberation/liberationserifregular"
 	"codeberg.org/go-pdf/fpdf"
@@ -14,8 +16,14 @@ import (
 )
 
 type pdf struct {
-	doc    *fpdf.Fpdf
-	height vg.Length
+	doc      *fpdf.Fpdf
+	height   vg.Length
+	embedded map[string]bool
+}
+
+var fontFiles = map[string][]byte{
+	"LiberationSerif": liberationserifregular.TTF, "LiberationSerifI": liberationserifitalic.TTF,
+	"LiberationSans": liberationsansregular.TTF, "LiberationSansI": liberationsansitalic.TTF,
 }
 
 func newPDF(width, height vg.Length, title string) *pdf {
@@ -24,12 +32,9 @@ func newPDF(width, height vg.Length, title string) *pdf {
 	doc.SetCreationDate(time.Unix(0, 0).UTC())
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetTitle(basicPlane(title), true)
-	// fpdf writes into the bytes that it is given.
-	doc.AddUTF8FontFromBytes("LiberationSerif", "", slices.Clone(liberationserifregular.TTF))
-	doc.AddUTF8FontFromBytes("LiberationSerif", "I", slices.Clone(liberationserifitalic.TTF))
 	doc.AddPage()
 	doc.SetLineJoinStyle("round")
-	return &pdf{doc: doc, height: height}
+	return &pdf{doc: doc, height: height, embedded: map[string]bool{}}
 }
 
 func (d *pdf) stroke(lines [][]vg.Point, p pen) {
@@ -70,11 +75,15 @@ func (d *pdf) write(l Label, at Placement) {
 		d.doc.TransformRotate(90, x, y)
 	}
 	for _, piece := range l.set(at) {
-		style := ""
+		family, style := "Liberation"+string(piece.face.Font.Variant), ""
 		if piece.italic {
 			style = "I"
 		}
-		d.doc.SetFont("LiberationSerif", style, piece.face.Font.Size.Points())
+		if !d.embedded[family+style] { // fpdf writes into the bytes that it is given
+			d.doc.AddUTF8FontFromBytes(family, style, slices.Clone(fontFiles[family+style]))
+			d.embedded[family+style] = true
+		}
+		d.doc.SetFont(family, style, piece.face.Font.Size.Points())
 		d.doc.Text(x+piece.offset.X.Points(), y-piece.offset.Y.Points(), basicPlane(piece.text))
 	}
 }

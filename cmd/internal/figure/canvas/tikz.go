@@ -62,7 +62,11 @@ func (d *tikz) write(l Label, at Placement) {
 	if at.Upwards {
 		turn = ", rotate=90"
 	}
-	fmt.Fprintf(&d.out, "\\node[anchor=%s%s, font=%s] at (%s,%s) {%s};\n", anchor, turn, TeXFont(at.Size), Decimal(at.At.X), Decimal(at.At.Y), l.TeX())
+	font := TeXFont(at.Size)
+	if at.sans {
+		font += `\sffamily`
+	}
+	fmt.Fprintf(&d.out, "\\node[anchor=%s%s, font=%s] at (%s,%s) {%s};\n", anchor, turn, font, Decimal(at.At.X), Decimal(at.At.Y), l.TeX())
 }
 
 func (d *tikz) finish() ([]byte, error) {

@@ -61,5 +61,5 @@ func Render(m *dsl.Model, options Options) ([]byte, error) {
 	if options.Format == canvas.TikZ {
 		return d.tikz(), nil
 	}
-	return d.picture(cmp.Or(options.Format, canvas.SVG), m.Title)
+	return d.picture(cmp.Or(options.Format, canvas.SVG), m.Title, canvas.Look{DecimalComma: options.Language == prose.Indonesian})
 }

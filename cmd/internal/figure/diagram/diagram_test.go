@@ -89,7 +89,7 @@ func randomGraph(random *rand.Rand, boxes, arrows int) graph {
 	for range arrows {
 		from, to := random.IntN(boxes+1)-1, random.IntN(boxes+1)-1
 		if from != to && !slices.ContainsFunc(g.arrows, func(a arrow) bool { return a.from == from && a.to == to }) {
-			g.arrows = append(g.arrows, arrow{from, to, words(), random.IntN(5) == 0})
+			g.arrows = append(g.arrows, arrow{from: from, to: to, label: words(), infection: random.IntN(5) == 0})
 		}
 	}
 	return g

@@ -31,6 +31,7 @@ type arrow struct {
 	from, to  int
 	label     canvas.Label
 	infection bool
+	dashed    bool // nobody moves: one box acts on the other
 }
 
 func (a arrow) isExternal() bool { return a.from == dsl.Outside || a.to == dsl.Outside }
@@ -38,6 +39,8 @@ func (a arrow) isExternal() bool { return a.from == dsl.Outside || a.to == dsl.O
 const (
 	// A stratified model with more compartments than this has one box for all the groups of each.
 	mostUngrouped = 12
+	// More boxes than this would be lost among the links between them.
+	mostLinked = 16
 	// A wider formula is named, and written out under the picture.
 	widestLabel vg.Length = 125
 	widestNote  vg.Length = 420
@@ -62,7 +65,8 @@ func newGraph(m *dsl.Model, options Options) graph {
 	type ends struct{ from, to int }
 	var order []ends
 	flows := map[ends][]dsl.Flow{}
-	for _, flow := range m.Transfers() {
+	network := m.Network()
+	for _, flow := range network.Flows {
 		key := ends{b.box(flow.From), b.box(flow.To)}
 		if flows[key] == nil {
 			order = append(order, key)
@@ -73,9 +77,14 @@ func newGraph(m *dsl.Model, options Options) graph {
 	for _, key := range order {
 		if key.from != key.to {
 			infection := slices.ContainsFunc(flows[key], func(f dsl.Flow) bool { return f.New })
-			b.arrows = append(b.arrows, arrow{key.from, key.to, b.label(flows[key]), infection})
+			b.arrows = append(b.arrows, arrow{from: key.from, to: key.to, label: b.label(flows[key]), infection: infection})
 		} else if b.grouped && key.from != dsl.Outside {
 			mixing = append(mixing, dsl.Symbol(b.boxes[key.from].name))
+		}
+	}
+	if solid := len(b.arrows); len(b.boxes) <= mostLinked {
+		if b.addLinks(network); len(b.arrows) > solid {
+			b.note(prose.New("diagram.dashed"))
 		}
 	}
 	if b.grouped {
@@ -130,6 +139,9 @@ func (b *builder) box(compartment int) int {
 func (b *builder) label(flows []dsl.Flow) canvas.Label {
 	if b.options.Labels == None {
 		return canvas.Label{}
+	}
+	if written := b.asWritten(flows); written != nil && !b.grouped {
+		flows = []dsl.Flow{{From: flows[0].From, Rate: written}}
 	}
 	var terms []*dsl.Expr
 	seen := map[string]bool{}

@@ -83,6 +83,8 @@ func orient(g graph) []*route {
 	}
 	priority := func(r *route) int {
 		switch {
+		case r.dashed:
+			return 4
 		case r.infection && r.from < r.to:
 			return 0
 		case r.from < r.to:

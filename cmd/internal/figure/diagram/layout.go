@@ -146,7 +146,9 @@ func (l *layout) setHeights() {
 		if !r.backward && len(r.cells) == 3 {
 			weight = 64
 		}
-		if r.infection {
+		if r.dashed {
+			weight = 2
+		} else if r.infection {
 			weight += 16
 		}
 		last := len(r.cells) - 1

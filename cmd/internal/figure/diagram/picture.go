@@ -27,11 +27,12 @@ func bend(from, to vg.Point) (first, second vg.Point, curved bool) {
 	return vg.Point{X: middle, Y: from.Y}, vg.Point{X: middle, Y: to.Y}, from.X != to.X && from.Y != to.Y
 }
 
-func (d drawing) picture(format canvas.Format, title string) ([]byte, error) {
+func (d drawing) picture(format canvas.Format, title string, look canvas.Look) ([]byte, error) {
 	c, err := canvas.New(format, d.size.X, d.size.Y, title)
 	if err != nil {
 		return nil, err
 	}
+	c.SetLook(look)
 	for _, l := range d.lines {
 		l.draw(c)
 	}
@@ -58,6 +59,10 @@ func (l line) draw(c *canvas.Canvas) {
 	if l.infection {
 		c.SetColor(infectionColor)
 		c.SetLineWidth(infectionWidth)
+	}
+	if l.dashed {
+		c.SetLineDash([]vg.Length{3, 2}, 0)
+		defer c.SetLineDash(nil, 0)
 	}
 	tail, tip := l.points[len(l.points)-2], l.points[len(l.points)-1]
 	var path vg.Path
@@ -94,7 +99,7 @@ func (d drawing) tikz() []byte {
 			canvas.Decimal(b.Size().X), canvas.Decimal(b.Size().Y), point(b.Min.Add(b.Max).Scale(0.5)), b.label.TeX())
 	}
 	for _, l := range d.lines {
-		fmt.Fprintf(&out, `\draw[%s] %s`, either(l.infection, "infection", "flow"), point(l.points[0]))
+		fmt.Fprintf(&out, `\draw[%s] %s`, either(l.infection, "infection", either(l.dashed, "flow, dashed", "flow")), point(l.points[0]))
 		for i, to := range l.points[1:] {
 			if first, second, curved := bend(l.points[i], to); curved {
 				fmt.Fprintf(&out, " .. controls %s and %s .. %s", point(first), point(second), point(to))

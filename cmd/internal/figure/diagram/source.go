@@ -63,7 +63,7 @@ func (g graph) dot() []byte {
 			fmt.Fprintf(&out, "  %s [shape=point, style=invis]\n", either(a.from == dsl.Outside, from, to))
 		}
 		fmt.Fprintf(&out, "  %s -> %s [label=%s%s]\n", from, to, either(a.label.IsEmpty(), `""`, "<"+markup(a.label, escape)+">"),
-			either(a.infection, fmt.Sprintf(", penwidth=2, color=%q", canvas.Hex(infectionColor)), ""))
+			either(a.infection, fmt.Sprintf(", penwidth=2, color=%q", canvas.Hex(infectionColor)), either(a.dashed, ", style=dashed", "")))
 	}
 	out.WriteString("}\n")
 	return out.Bytes()
@@ -93,7 +93,7 @@ func (g graph) mermaid() []byte {
 		if a.isExternal() {
 			fmt.Fprintf(&out, "  %s[\" \"]:::bare\n", either(a.from == dsl.Outside, from, to))
 		}
-		fmt.Fprintf(&out, "  %s %s%s %s\n", from, either(a.infection, "==>", "-->"), either(a.label.IsEmpty(), "", `|"`+markup(a.label, mermaidText)+`"|`), to)
+		fmt.Fprintf(&out, "  %s %s%s %s\n", from, either(a.infection, "==>", either(a.dashed, "-.->", "-->")), either(a.label.IsEmpty(), "", `|"`+markup(a.label, mermaidText)+`"|`), to)
 	}
 	for i, note := range g.notes {
 		fmt.Fprintf(&out, "  note%d[\"%s\"]:::bare\n", i+1, markup(note, mermaidText))

@@ -40,7 +40,7 @@ func Horizon(ctx context.Context, m *dsl.Model) (float64, error) {
 	if fastest > 1e-12 && fastest < 1e12 {
 		first = 1 / fastest
 	}
-	first = roundUp(max(first, 1.25*lastAppointment(m, evaluate)))
+	first = RoundUp(max(first, 1.25*lastAppointment(m, evaluate)))
 	until, fallback, steps := first, first, min(1+mostWork/len(feeds), 100_000)
 	for probe := range mostProbes {
 		series, taken, err := probeRun(ctx, m, until, steps, feeds)
@@ -52,7 +52,7 @@ func Horizon(ctx context.Context, m *dsl.Model) (float64, error) {
 		if probe <= mostProbes/2 {
 			fallback = until
 		}
-		if until, steps = roundUp(1.5*until), steps-taken; steps <= taken {
+		if until, steps = RoundUp(1.5*until), steps-taken; steps <= taken {
 			break
 		}
 	}
@@ -82,8 +82,8 @@ func lastAppointment(m *dsl.Model, evaluate func(*dsl.Expr) float64) (last float
 	return last
 }
 
-// roundUp gives 1, 2 or 5 times a power of ten.
-func roundUp(v float64) float64 {
+// RoundUp gives 1, 2 or 5 times a power of ten.
+func RoundUp(v float64) float64 {
 	unit := math.Pow10(int(math.Floor(math.Log10(v))))
 	for _, digit := range []float64{1, 2, 5} {
 		if digit*unit >= v {

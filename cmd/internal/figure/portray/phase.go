@@ -32,6 +32,11 @@ func Portrait(ctx context.Context, m *dsl.Model, options Options) (figure.Portra
 		return figure.Portrait{}, err
 	}
 	labels := options.labels(m)
+	for i, quantity := range options.Show {
+		if quantity.Op == dsl.OpCompartment {
+			labels[i] = AxisLabel(m, quantity.Name)
+		}
+	}
 	portrait := figure.Portrait{X: figure.Axis{Label: labels[0]}, Y: figure.Axis{Label: labels[1], Log: options.Log}}
 	for _, start := range append([]*dsl.Model{m}, options.Others...) {
 		run, err := options.orbit(ctx, start)

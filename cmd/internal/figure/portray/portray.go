@@ -21,9 +21,10 @@ import (
 type Options struct {
 	Language     prose.Language
 	Until        float64
-	Step         float64      // over which observations accrue; by default 1
-	Show         []*dsl.Expr  // formulas in compartments; one may be made by Total
-	Others       []*dsl.Model // the same model with other numbers: scenarios to compare, or further starting points
+	Step         float64        // over which observations accrue; by default 1
+	Show         []*dsl.Expr    // formulas in compartments; one may be made by Total
+	Others       []*dsl.Model   // the same model with other numbers: scenarios to compare, or further starting points
+	Names        []canvas.Label // of the model and the others; by default their scenarios
 	Log          bool
 	Layout       figure.Layout
 	NoEquilibria bool
@@ -37,35 +38,45 @@ const (
 	mostShown = 12
 )
 
+// Paths is a figure of trajectories, with what was chosen for it.
+type Paths struct {
+	figure.Lines
+	Shown []*dsl.Expr
+	Until float64
+}
+
 // Trajectories shows a model through time, with its stable equilibria marked.
-func Trajectories(ctx context.Context, m *dsl.Model, options Options) (figure.Lines, error) {
+func Trajectories(ctx context.Context, m *dsl.Model, options Options) (Paths, error) {
 	all := append([]*dsl.Model{m}, options.Others...)
 	if err := options.settle(ctx, all); err != nil {
-		return figure.Lines{}, err
+		return Paths{}, err
 	}
 	var shared canvas.Label
 	if options.Show == nil {
 		shared = canvas.Sentence(nil, prose.New("figure.size"), options.Language)
 		var err error
 		if options.Show, err = options.usualQuantities(ctx, m); err != nil {
-			return figure.Lines{}, err
+			return Paths{}, err
 		}
 		options.addObservations(m)
 	}
-	time := canvas.Sentence(nil, prose.New("figure.time", prose.Math(dsl.Node(dsl.OpTime))), options.Language)
-	lines := figure.Lines{X: figure.Axis{Label: time}, Shared: shared, Log: options.Log, Layout: options.Layout}
+	populations := populationsOf(m, options.Show)
+	lines := figure.Lines{X: figure.Axis{Label: TimeLabel(m, options.Language)}, Shared: shared, Log: options.Log, Layout: options.Layout}
 	for i, label := range options.labels(m) {
-		lines.Quantities = append(lines.Quantities, figure.Quantity{Name: label, Threshold: isRt(options.Show[i])})
+		words, _ := describe(m, options.Show[i].Name)
+		lines.Quantities = append(lines.Quantities, figure.Quantity{Name: label, Threshold: isRt(options.Show[i]), Meaning: canvas.Words(words), Population: populations[i]})
 	}
-	for _, each := range all {
+	for k, each := range all {
 		run, err := options.follow(ctx, each, curveRows)
 		if err == nil {
 			err = options.accrue(ctx, each, run)
 		}
 		if err != nil {
-			return figure.Lines{}, err
+			return Paths{}, err
 		}
-		if run.Name = canvas.Words(each.Scenario); each.Scenario == "" {
+		if run.Name = canvas.Words(each.Scenario); options.Names != nil {
+			run.Name = options.Names[k]
+		} else if each.Scenario == "" {
 			run.Name = canvas.Sentence(nil, prose.New("figure.baseline"), options.Language)
 		}
 		for _, e := range options.equilibria(ctx, each) {
@@ -75,7 +86,10 @@ func Trajectories(ctx context.Context, m *dsl.Model, options Options) (figure.Li
 		}
 		lines.Runs = append(lines.Runs, run)
 	}
-	return lines, ctx.Err()
+	if slices.ContainsFunc(lines.Runs, IsUnsettled) {
+		lines.Remark = canvas.Sentence(nil, prose.New("figure.unsettled", prose.Math(dsl.Node(dsl.OpTime))), options.Language)
+	}
+	return Paths{lines, options.Show, options.Until}, ctx.Err()
 }
 
 // settle fills in the options that were left open.

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
@@ -92,36 +91,23 @@ func (c *sweepChart) choose(defaults bool) {
 	}
 }
 
-// label writes endemic.I as a paper does, with a star, and peak.I in words.
+// label names a column for an axis.
 func (c *sweepChart) label(column int) canvas.Label {
 	fields := len(c.Design.Fields)
-	if column < fields {
-		if c.Design.Fields[column].Targets[0].Op == dsl.OpCompartment {
-			return canvas.Join(canvas.Name(c.names, c.Columns[column].Name), canvas.Words("(0)"))
-		}
-		return canvas.Name(c.names, c.Columns[column].Name)
-	}
-	result := c.Results[column-fields]
-	prefix, name, _ := strings.Cut(result.Formula.Name, ".")
-	subject := c.Model.Lookup(name)
-	if subject == nil {
-		subject = c.Model.Total(name)
-	}
 	switch {
-	case c.isR0(column):
-		return canvas.Name(c.names, "R0")
-	case result.Formula.Op != dsl.OpResult || subject == nil:
-		return canvas.Words(result.Name)
-	case prefix == "endemic":
-		return canvas.Name(c.names, name+"*")
+	case column >= fields:
+		return ResultLabel(c.Model, c.Results[column-fields], c.language)
+	case c.Design.Fields[column].Targets[0].Op == dsl.OpCompartment:
+		return c.symbol(column)
 	}
-	return canvas.Sentence(c.names, prose.New("figure."+prefix, prose.Math(subject)), c.language)
+	return AxisLabel(c.Model, c.Columns[column].Name)
 }
 
-func (c *sweepChart) isR0(column int) bool {
-	formula := c.Results[column-len(c.Design.Fields)].Formula
-	return formula.Op == dsl.OpResult && strings.TrimPrefix(formula.Name, "ngm.") == "R0"
+func (c *sweepChart) symbol(field int) canvas.Label {
+	return FieldLabel(c.Model, c.Design.Fields[field])
 }
+
+func (c *sweepChart) isR0(column int) bool { return c.Results[column-len(c.Design.Fields)].IsR0() }
 
 func (c *sweepChart) columnOf(axis *design.Axis) int { return slices.Index(c.Design.Axes, axis) }
 
@@ -185,7 +171,7 @@ func (c *sweepChart) curves(axes []*design.Axis) figure.Lines {
 	if len(axes) == 2 {
 		drawn.Runs = nil
 		for _, value := range ticksOf(axes[1]) {
-			name := canvas.Join(c.label(c.columnOf(axes[1])), canvas.Words(" = "), canvas.Digits(fmt.Sprintf("%.6g", value)))
+			name := Setting(c.symbol(c.columnOf(axes[1])), value)
 			drawn.Runs = append(drawn.Runs, figure.Run{Name: name, X: x})
 		}
 		axes = []*design.Axis{axes[1], axes[0]}
@@ -196,50 +182,5 @@ func (c *sweepChart) curves(axes []*design.Axis) figure.Lines {
 			drawn.Runs[r].Y = append(drawn.Runs[r].Y, grid[r*len(x):(r+1)*len(x)])
 		}
 	}
-	return drawn
-}
-
-// heatMap colours the first column that is not R0, since R0 has its contour.
-func (c *sweepChart) heatMap(ctx context.Context, x, y *design.Axis) figure.HeatMap {
-	column := c.shown[max(slices.IndexFunc(c.shown, func(i int) bool { return !c.isR0(i) && c.Columns[i].Kind == batch.Number }), 0)]
-	drawn := figure.HeatMap{
-		X: figure.Axis{Label: c.label(c.columnOf(x)), Log: x.Log}, Y: figure.Axis{Label: c.label(c.columnOf(y)), Log: y.Log},
-		Value: figure.Axis{Label: c.label(column)}, Grid: figure.Grid{X: ticksOf(x), Y: ticksOf(y), Values: c.onGrid(column, x, y)},
-	}
-	fields := make([][]float64, len(c.Design.Axes))
-	for j, axis := range c.Design.Axes {
-		fields[j] = slices.Repeat([]float64{axis.At(0)}, len(drawn.Grid.Values))
-	}
-	for i := range drawn.Grid.Values {
-		fields[c.columnOf(x)][i], fields[c.columnOf(y)][i] = drawn.Grid.X[i/len(drawn.Grid.Y)], drawn.Grid.Y[i%len(drawn.Grid.Y)]
-	}
-	// A model that lacks one of these is drawn without it.
-	overlay := func(name string) []float64 {
-		if i := slices.IndexFunc(c.Results, func(r batch.Result) bool { return r.Name == name }); i >= 0 && c.Where == nil {
-			return c.onGrid(len(c.Design.Fields)+i, x, y)
-		}
-		request := c.Request
-		request.Results, request.Where = []batch.Result{{Formula: &dsl.Expr{Op: dsl.OpResult, Name: name}}}, nil
-		job, err := batch.Compile(ctx, request)
-		if err != nil {
-			return nil
-		}
-		outputs, _, _ := job.Evaluate(ctx, fields, func(int) {})
-		return outputs[0]
-	}
-	region := func(key string, verdicts []float64, wanted float64) {
-		inside := make([]bool, len(verdicts))
-		for i, verdict := range verdicts {
-			inside[i] = verdict == wanted
-		}
-		if slices.Contains(inside, true) {
-			drawn.Regions = append(drawn.Regions, figure.Region{Name: canvas.Sentence(c.names, prose.New(key), c.language), Inside: inside})
-		}
-	}
-	drawn.R0 = overlay("ngm.R0")
-	region("figure.dfe-stable", overlay("dfe.stable"), 1)
-	endemic := overlay("endemic.stable")
-	region("figure.endemic-stable", endemic, 1)
-	region("figure.endemic-unstable", endemic, 0)
 	return drawn
 }
