@@ -60,14 +60,14 @@ func (f HeatMap) compose(language prose.Language) (sheet, error) {
 			f.addRegion(&s, region, i)
 		}
 	}
-	if s.scale != nil {
-		p.add(f.labelledContours(s.scale))
-	}
 	if f.R0 != nil {
 		for _, c := range (Grid{f.Grid.X, f.Grid.Y, f.R0}).Contour(1) {
 			p.add(curve(draw.LineStyle{Color: white, Width: 3.2}, c.X, c.Y), curve(thresholdStyle, c.X, c.Y))
 			s.legend.addLine(thresholdLabel(), thresholdStyle)
 		}
+	}
+	if s.scale != nil {
+		p.add(f.labelledContours(s.scale))
 	}
 	if f.hasBaseline() {
 		p.add(mark(baselineMarker, f.Baseline.X[0], f.Baseline.Y[0]))

@@ -88,15 +88,19 @@ func describe(m *dsl.Model, name string) (words, unit string) {
 	return "", ""
 }
 
-// populationsOf numbers each quantity by the population of its first compartment.
+// populationsOf numbers each quantity by the population of its first compartment. The groups of a family count as one.
 func populationsOf(m *dsl.Model, quantities []*dsl.Expr) []int {
 	populations, numbers := m.Network().Populations, make([]int, len(quantities))
 	for q, quantity := range quantities {
 		for quantity.Op != dsl.OpCompartment && len(quantity.Args) > 0 {
 			quantity = quantity.Args[0]
 		}
+		family, _ := dsl.SplitElement(quantity.Name)
 		numbers[q] = slices.IndexFunc(populations, func(members []int) bool {
-			return quantity.Op == dsl.OpCompartment && slices.Contains(members, quantity.Index)
+			return slices.ContainsFunc(members, func(c int) bool {
+				other, _ := dsl.SplitElement(m.Compartments[c].Name)
+				return other == family
+			})
 		})
 	}
 	return numbers
