@@ -115,12 +115,23 @@ func (f *finder) walk(n *syntax.Node, inSubscript bool) {
 		at := n.At
 		at.Column += utf8.RuneCountInString(place) + 1
 		f.values[compartment].standsAt(at)
+	case f.values[n.Text] == nil && strings.HasPrefix(n.Text, "d") && f.isOverDt(n):
+		at := n.At
+		at.Column++
+		f.values[n.Text[1:]].standsAt(at)
 	default:
 		f.values[n.Text].standsAt(n.At)
 	}
 	for _, arg := range args {
 		f.walk(arg, inSubscript || n.Form == syntax.Name)
 	}
+}
+
+// isOverDt holds for the dI of dI/dt.
+func (f *finder) isOverDt(n *syntax.Node) bool {
+	tokens := f.statement.Tokens
+	i, _ := slices.BinarySearchFunc(tokens, diag.After(n.Span), func(t syntax.Token, at dsl.Span) int { return diag.Compare(t.Span, at) })
+	return i+1 < len(tokens) && tokens[i].Is("/") && tokens[i+1].Is("dt")
 }
 
 // nameAt is the name under the cursor, and where it stands there.

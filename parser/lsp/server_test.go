@@ -73,3 +73,10 @@ func TestUnicodeLineEndsEndStatementsButNotTheEditorsLines(t *testing.T) {
 	holds(t, exchange(t, initialize, open("compartments S # 𝛽\u2028param k = 1\u2029S' = -k*S*x\nlet y = z"), request("definition", `,"position":{"line":0,"character":38}`)),
 		"capabilities", `"start":{"line":0,"character":42},"end":{"line":0,"character":43}`, `"start":{"line":0,"character":26}`)
 }
+
+func TestRenamingReachesDerivatives(t *testing.T) {
+	answers := exchange(t, initialize, open("compartments S, N\nS' = -S\nN' = dS/dt + S'"), request("rename", `,"position":{"line":0,"character":13},"newName":"X"`))
+	if got := strings.Count(answers[2], `"newText":"X"`); got != 5 {
+		t.Errorf("%d places are renamed: %s", got, answers[2])
+	}
+}

@@ -2,7 +2,6 @@ package typeset
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
@@ -20,7 +19,7 @@ func splitAroundLabels(name string, split func(string) Name) Name {
 	}
 	var pairs []string
 	n := split(quotedLabel.ReplaceAllStringFunc(name, func(label string) string {
-		held := "\ue000" + strconv.Itoa(len(pairs)) + "\ue001"
+		held := string('\ue000' + rune(len(pairs))) // a letter for private use
 		pairs = append(pairs, held, numberRange.ReplaceAllString(dsl.LabelText(label), "$1–$2"))
 		return held
 	}))

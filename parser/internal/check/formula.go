@@ -199,7 +199,9 @@ func (c *checker) binary(n *syntax.Node) value {
 		return c.comparison(n)
 	}
 	if primed := c.asDerivative(n); primed != nil {
-		return c.formula(primed)
+		primed.Span, primed.Bracketed = n.Span, n.Bracketed
+		*n = *primed // so that the index form has it too
+		return c.formula(n)
 	}
 	op := n.Op()
 	if op == dsl.OpPow && c.missExp(n) {

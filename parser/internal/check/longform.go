@@ -99,6 +99,15 @@ func (l layout) longForm() *long {
 	return pick(len(t.values) == 1 || t.headed && len(t.values) > 1 && len(l.dims) > 1, t, nil)
 }
 
+// labelsIn gives an empty cell the label above it, as merged cells leave it empty.
+func (t *long) labelsIn(j int) []string {
+	cells := columnOf(t.body, j)
+	for i := 1; i < len(cells) && len(t.dims) > 1; i++ {
+		cells[i] = cmp.Or(cells[i], cells[i-1])
+	}
+	return cells
+}
+
 func (t *long) isRowNumber(j int) bool {
 	return j == 0 && slices.Contains([]string{"", "no", "id", "index", "x", "unnamed_0"}, looseLabel(t.header[0])) && len(t.body) > 1 && counts(columnOf(t.body, 0))
 }
@@ -120,7 +129,7 @@ func (t *long) findLabels(width int) bool {
 			if len(t.dims) == 2 && x.countOf(t.header[j:j+1]) == 0 {
 				sided = says(sides[d]) - says(sides[1-d])
 			}
-			suits := x.suits(distinct(columnOf(t.body, j)))
+			suits := x.suits(distinct(t.labelsIn(j)))
 			if score := []int{min(max(suits, sided), 1), min(suits, 2), pick(t.isRowNumber(j), 0, 1), named, sided, suits}; slices.Compare(score, best) > 0 {
 				chosen, best = j, score
 			}
@@ -165,9 +174,14 @@ func (t *long) numbers(r *reading) ([]string, error) {
 		return nil, fmt.Errorf("%s: %s has more than the limit of %d elements for a data file", t.path, t.family, diag.MaxDataCells)
 	}
 	for d, x := range t.dims {
-		cells := columnOf(t.body, t.labels[d])
+		cells := t.labelsIn(t.labels[d])
+		if at := find(cells, x.Labels); slices.Min(at) >= 0 { // however each is spelt
+			for i := range cells {
+				cells[i] = dsl.LabelText(x.Labels[at[i]])
+			}
+		}
 		labels := distinct(cells)
-		positions, err := x.place(labels, "entry", r)
+		positions, err := x.place(labels, "row", r)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", t.path, err)
 		}

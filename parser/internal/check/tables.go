@@ -102,7 +102,7 @@ func cellFormula(text string, at dsl.Span) *syntax.Node {
 
 // takeRow uses a row that the model has a name for.
 func (c *checker) takeRow(r *row, mentioned map[string]bool) {
-	name, s, item := writtenName(r.target), c.symbols[r.target.Text], syntax.Item{Target: r.target, Value: r.value}
+	name, s := writtenName(r.target), c.symbols[r.target.Text]
 	earlier := c.tabled[name]
 	if earlier != nil && r.Value == "" && r.Err == nil {
 		return
@@ -113,7 +113,9 @@ func (c *checker) takeRow(r *row, mentioned map[string]bool) {
 		}
 		return
 	}
-	c.tabled[name] = r
+	if c.tabled[name] = r; earlier != nil {
+		r.target = earlier.target
+	}
 	if s == nil {
 		c.declareItem(syntax.Param, syntax.Item{Target: r.target})
 		if s = c.symbols[r.target.Text]; s == nil {
@@ -124,7 +126,10 @@ func (c *checker) takeRow(r *row, mentioned map[string]bool) {
 		s.Description = cmp.Or(s.Description, r.Description)
 	}
 	same := func(other syntax.Item) bool {
-		return writtenName(other.Target) == name || r.target.IsWord() && other.Target.Text == name
+		if other.Target.Span == r.from.span { // it is a row's, and c.tabled finds those sooner
+			return other.Target == r.target
+		}
+		return r.target.IsWord() && other.Target.Text == name || writtenName(other.Target) == name
 	}
 	list := &s.items
 	if s.kind == syntax.Compartments {
@@ -145,7 +150,7 @@ func (c *checker) takeRow(r *row, mentioned map[string]bool) {
 		r.fail("%q is neither a number nor a formula", r.Value)
 	default:
 		noteNames(r.value, mentioned, false)
-		putValue(list, item, same, s.kind == syntax.Compartments)
+		putValue(list, syntax.Item{Target: r.target, Value: r.value}, same, s.kind == syntax.Compartments)
 	}
 }
 

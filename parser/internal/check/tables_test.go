@@ -33,6 +33,7 @@ func TestDataInEveryLayout(t *testing.T) {
 		{"age, age", "code,age,child,adult,note\nA,adult,3,4,guess\nC,child,1,2", "[1 2 3 4]"},
 		{"age, age", "age,child,adult,note\nchild,1,2,guess\nadult,3,x", `cell C3: "x" is not a number`},
 		// long form
+		{"age, age", "a,b,c\nchild,child,1\n,adult,2\nadult,CHILD,3\n,adult,4", "[1 2 3 4]"},
 		{"age, age", "a,b,c\nadult,adult,4\nchild,adult,2\nadult,child,3\nchild,child,1", "[1 2 3 4]"},
 		{"age, age", "child,child,1\nchild,adult,2\nadult,child,3\nadult,adult,4", "[1 2 3 4]"},
 		{"p, p", "\"\",\"Var1\",\"Var2\",\"Freq\"\n\"1\",1,1,5\n\"2\",2,1,7\n\"3\",1,2,6\n\"4\",2,2,8", "[5 6 7 8]"},
