@@ -152,10 +152,10 @@ func (g *general) solveByHeadCount(zero []int, totals []system.Total) (all []sol
 	if numbers == nil {
 		return nil, false
 	}
-	if sample := attempt(numbers.ByHeadCount(), zero, numbers.Totals, smallWork); sample == nil || slices.ContainsFunc(sample.Branches, isUnsolved) {
+	if sample := attempt(numbers.ByHeadCounts(g.populations), zero, numbers.Totals, smallWork); sample == nil || slices.ContainsFunc(sample.Branches, isUnsolved) {
 		return nil, false
 	}
-	face := attempt(g.abbreviated.ByHeadCount(), zero, totals, mediumWork)
+	face := attempt(g.abbreviated.ByHeadCounts(g.populations), zero, totals, mediumWork)
 	if face == nil || face.Singular || slices.ContainsFunc(face.Branches, isUnsolved) {
 		return nil, false
 	}

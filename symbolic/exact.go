@@ -17,6 +17,7 @@ import (
 // It is not safe for concurrent use.
 type Exact struct {
 	system      *system.System
+	populations [][]int
 	splitErr    error
 	notes       []prose.Note
 	diseaseFree *diseaseFreeNumbers
@@ -53,7 +54,7 @@ func (s *System) AtNumbers() (*Exact, error) {
 	if err != nil {
 		return nil, err
 	}
-	x := &Exact{system: exact}
+	x := &Exact{system: exact, populations: s.Network().Populations}
 	x.splitErr = s.reading().err
 	if exact.Unpeopled {
 		x.notes = append(x.notes, prose.New("totals.unpeopled"))
@@ -114,14 +115,26 @@ func (x *Exact) solveFaces(totals []system.Total, endemic bool) (states []Steady
 		return nil, [][]int{x.system.Split.Infected}
 	}
 	// The emptier faces are the cheaper, so they go first.
-	limit := ring.Used() + largeWork
+	limit := ring.Used() + largeWork*3/2
 	for _, zero := range slices.Backward(faces) {
+		var found []SteadyState
 		solved := false
-		ring.Try(limit-ring.Used(), func() {
-			var found []SteadyState
-			found, solved = x.solveFace(zero, totals)
-			states = append(found, states...)
-		})
+		try := func(in *system.System, work int64) (finished bool) {
+			return ring.Try(min(work, limit-ring.Used()), func() {
+				if more, all := x.solveFace(in, zero, totals); all || len(more) > len(found) {
+					found, solved = more, all
+				}
+			})
+		}
+		// The forces of infection are the usual way. Where that is not quick, the head counts may be.
+		finished := try(x.system, smallWork)
+		if !solved && endemic {
+			try(x.system.ByHeadCounts(x.populations), largeWork/2)
+		}
+		if !solved && !finished {
+			try(x.system, largeWork)
+		}
+		states = append(found, states...)
 		if !solved {
 			unsolved = append(unsolved, zero)
 		}
@@ -138,8 +151,8 @@ func (x *Exact) solveFaces(totals []system.Total, endemic bool) (states []Steady
 	return states, unsolved
 }
 
-func (x *Exact) solveFace(zero []int, totals []system.Total) (states []SteadyState, solved bool) {
-	face, solved := x.system.Solve(zero, totals)
+func (x *Exact) solveFace(in *system.System, zero []int, totals []system.Total) (states []SteadyState, solved bool) {
+	face, solved := in.Solve(zero, totals)
 	for _, branch := range face.Branches {
 		var points []*roots.Point
 		ok := true

@@ -18,6 +18,7 @@ type general struct {
 	*scribe
 	model          *dsl.Model
 	exact          *system.System
+	populations    [][]int
 	abbreviated    *system.System
 	taken          map[string]bool // the names given out so far
 	diseaseFree    *diseaseFree
@@ -43,7 +44,7 @@ func (s *System) newGeneral() (*general, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &general{scribe: newScribe(space), model: s.model, exact: exact, taken: map[string]bool{}}
+	g := &general{scribe: newScribe(space), model: s.model, exact: exact, populations: s.Network().Populations, taken: map[string]bool{}}
 	g.atSample = func(seed int) *system.System {
 		numbers, _ := s.exactly(algebra.NewNumberSpace(s.ctx, withValues(s.model, terms.Unspecial(s.model, seed))))
 		return numbers

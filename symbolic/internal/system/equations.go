@@ -29,7 +29,7 @@ type Force struct {
 }
 
 // Solve eliminates on one face. It is false if the equations there are not
-// rational in the compartments, or lack the head count that was asked for.
+// rational in the compartments, or lack the head counts that were asked for.
 func (s *System) Solve(zero []int, totals []Total) (*Face, bool) {
 	face := &Face{Zero: zero}
 	strict := s.Reader(zero)
@@ -57,25 +57,26 @@ func (s *System) Solve(zero []int, totals []Total) (*Face, bool) {
 			}
 		}
 	}
-	if !s.counting {
+	if s.populations == nil {
 		face.Forces = s.introduceForces(contacts, reader)
-	} else if face.Forces = s.headCount(contacts.divisors, reader); face.Forces == nil {
+	} else if face.Forces = s.headCounts(zero, reader); face.Forces == nil {
 		return face, false
 	}
+	var rates []poly.Frac
 	for c, row := range contacts.rates {
 		equation := contacts.value(row)
 		if i := slices.IndexFunc(totals, func(t Total) bool { return t.Eliminated == c }); i >= 0 {
 			equation, _ = totals[i].Sum.Sub(totals[i].Value).Subs(reader.Bind) // a polynomial is always defined
 		}
-		face.Equations = append(face.Equations, roots.Equation{P: equation.Num(), Owner: c})
+		rates, face.Equations = append(rates, equation), append(face.Equations, roots.Equation{P: equation.Num(), Owner: c})
 	}
 	for _, force := range face.Forces {
 		problem.Unknowns[force.Var] = 2
 		face.Equations = append(face.Equations, roots.Equation{P: force.Value.Sub(s.Space.Var(force.Var)).Num(), Owner: force.Var})
 	}
 	problem.Equations = face.Equations
-	if s.counting {
-		problem.Equations = s.inHeadCount(face.Equations, face.Forces[0])
+	if s.populations != nil {
+		problem.Equations = s.inHeadCounts(rates, face.Forces)
 		face.Equations = slices.Concat(problem.Equations, face.Equations)
 	}
 	if s.name != nil {

@@ -2,6 +2,7 @@ package system
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
@@ -9,49 +10,62 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/roots"
 )
 
-// ByHeadCount is a system that solves for the population N that the rates
-// divide by, in place of the forces of infection. That is the way where N is in
-// more than one force, or in births and deaths too.
-func (s *System) ByHeadCount() *System {
+// ByHeadCounts is a system that solves for the size of each population, in place
+// of the forces of infection. That is the way where a total is in more than one
+// force, or in births and deaths too: infection drops out of its equation.
+func (s *System) ByHeadCounts(populations [][]int) *System {
 	counted := *s
-	counted.counting = true
+	counted.populations = populations
 	return &counted
 }
 
-// headCount is the first divisor that is a plain sum of compartments, as one
-// more unknown; or nil.
-func (s *System) headCount(divisors []poly.Poly, reader *algebra.Reader) []Force {
-	for _, divisor := range divisors {
-		members, sum := divisor.Vars(), s.Space.Int(0)
-		for _, v := range members {
-			sum = sum.Add(s.Space.Var(v))
+// headCounts makes an unknown of each population that has several compartments on the face.
+func (s *System) headCounts(zero []int, reader *algebra.Reader) (counts []Force) {
+	for k, group := range s.populations {
+		sum := s.Space.Int(0)
+		for _, c := range group {
+			if !slices.Contains(zero, c) {
+				sum = sum.Add(s.Space.Var(c))
+			}
 		}
-		if len(members) < 2 || slices.Max(members) >= len(s.Rates) || !sum.Equal(divisor.Frac()) {
+		isFixed := func(t Total) bool { return slices.Contains(group, t.Eliminated) }
+		if len(sum.Vars()) < 2 || slices.ContainsFunc(s.Totals, isFixed) {
 			continue
 		}
 		name := "N"
+		if len(s.populations) > 1 {
+			name += strconv.Itoa(k + 1)
+		}
 		for s.Model.Lookup(name) != nil || slices.ContainsFunc(s.Totals, func(t Total) bool { return t.Name.Name == name }) {
 			name += "_T"
 		}
 		for _, let := range s.Model.Lets {
-			if value, defined := reader.Frac(let.Expr); defined && value.Equal(sum) {
+			if value, defined := reader.Frac(let.Expr); defined && value.Equal(sum) && !s.Space.IsNumeric() {
 				name = let.Name
 			}
 		}
-		return []Force{{s.Space.FreeVar(dsl.Symbol(name)), sum}}
+		counts = append(counts, Force{s.Space.FreeVar(dsl.Symbol(name)), sum})
 	}
-	return nil
+	return counts
 }
 
-// inHeadCount rewrites the equations with the count in place of its last member.
-// Its own equation, which comes last, then gives that member.
-func (s *System) inHeadCount(equations []roots.Equation, count Force) []roots.Equation {
-	member := slices.Max(count.Value.Vars())
-	rest := map[int]poly.Frac{member: s.Space.Var(count.Var).Sub(count.Value).Add(s.Space.Var(member))}
-	rewritten := slices.Clone(equations)
-	for i := range rewritten[:len(rewritten)-1] {
-		rewritten[i].P = rewritten[i].P.Subs(rest).Num()
+// inHeadCounts gives the equations with each count in place of a susceptible member, whose
+// equation becomes that of the count. The count's definition then gives that member.
+func (s *System) inHeadCounts(rates []poly.Frac, counts []Force) (equations []roots.Equation) {
+	rates, owners, rest := slices.Clone(rates), s.All(), map[int]poly.Frac{}
+	for _, count := range counts {
+		members := count.Value.Vars()
+		member := members[max(slices.IndexFunc(members, func(c int) bool { return !s.IsInfected(c) }), 0)]
+		for _, c := range members {
+			if c != member {
+				rates[member] = rates[member].Add(rates[c])
+			}
+		}
+		rest[member], owners[member] = s.Space.Var(count.Var).Sub(count.Value).Add(s.Space.Var(member)), count.Var
+		equations = append(equations, roots.Equation{P: count.Value.Sub(s.Space.Var(count.Var)).Num(), Owner: member})
 	}
-	rewritten[len(rewritten)-1].Owner = member
-	return rewritten
+	for c, rate := range rates {
+		equations = append(equations, roots.Equation{P: rate.Num().Subs(rest).Num(), Owner: owners[c]})
+	}
+	return equations
 }

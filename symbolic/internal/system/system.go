@@ -30,13 +30,13 @@ type System struct {
 	// conserved total was taken as 1.
 	Unpeopled bool
 
-	start    func(*dsl.Model) []*dsl.Expr // hands the infected back
-	trees    []*dsl.Expr                  // the rates
-	outflows []*dsl.Expr                  // an abbreviated system's corrections to the terms
-	brackets bool
-	counting bool                      // it solves for a head count
-	name     func(poly.Frac) poly.Frac // of a staged system
-	gradient [][]calculus.Partial
+	start       func(*dsl.Model) []*dsl.Expr // hands the infected back
+	trees       []*dsl.Expr                  // the rates
+	outflows    []*dsl.Expr                  // an abbreviated system's corrections to the terms
+	brackets    bool
+	populations [][]int                   // if it solves for their head counts
+	name        func(poly.Frac) poly.Frac // of a staged system
+	gradient    [][]calculus.Partial
 }
 
 // New reads a model into the space. The error says that a rate is undefined.
