@@ -81,7 +81,10 @@ func (a *Analysis) deriveForms(system *symbolic.System) {
 	var forms []symbolic.ClosedForm
 	forms, a.FormsComplete = system.ClosedForms()
 	for _, form := range forms {
-		a.Forms = append(a.Forms, Form{form, system.Linearize(form)})
+		a.Forms = append(a.Forms, Form{ClosedForm: form, Linearization: system.Linearize(form)})
+	}
+	for i, form := range forms {
+		a.Forms[i].Invasions, a.Forms[i].Decisive = system.Invasions(form)
 	}
 	if linear := linearCase(forms, a.Model); linear != nil {
 		a.Forms = append(a.Forms, Form{ClosedForm: *linear})

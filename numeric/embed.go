@@ -83,6 +83,9 @@ func (b embedding) numbers(n *Numbers) {
 		n.R0.Infected, n.R0.State = b.places(n.R0.Infected), b.levels(n.R0.State)
 	}
 	for i := range n.Equilibria {
+		for k, invasion := range n.Equilibria[i].Invasions {
+			n.Equilibria[i].Invasions[k].Invaders = b.places(invasion.Invaders)
+		}
 		n.Equilibria[i].State, n.Equilibria[i].exact = b.levels(n.Equilibria[i].State), nil
 	}
 }
@@ -123,6 +126,9 @@ func (b embedding) analysis(a *Analysis, whole *symbolic.System) {
 func (b embedding) form(f *Form) {
 	if f.Zero, f.State = b.places(f.Zero), b.state(f.State); f.Reduction != nil {
 		f.Reduction.Meaning, f.Reduction.State = b.formula(f.Reduction.Meaning), b.state(f.Reduction.State)
+	}
+	for k, invasion := range f.Invasions {
+		f.Invasions[k].Invaders = b.places(invasion.Invaders)
 	}
 	if l := f.Linearization; l != nil {
 		l.Compartments = b.places(l.Compartments)

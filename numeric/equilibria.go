@@ -22,6 +22,9 @@ func (s *solver) equilibria() {
 	}
 	s.result.Equilibria = slices.DeleteFunc(s.result.Equilibria, s.isOverfull)
 	all := s.result.Equilibria
+	for i, e := range all {
+		all[i].Invasions = s.invasions(e)
+	}
 	rank := map[symbolic.Kind]int{symbolic.DiseaseFree: 0, symbolic.Endemic: 1, symbolic.Extinction: 2}
 	slices.SortStableFunc(all, func(a, b Equilibrium) int {
 		if a.Kind == symbolic.Endemic && b.Kind == symbolic.Endemic {

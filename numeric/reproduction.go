@@ -53,19 +53,7 @@ func (s *solver) approximateReproduction() (*Reproduction, error) {
 	if err != nil {
 		return nil, err
 	}
-	times := func(x []float64) []float64 { return f.Times(factors.Solve(x)) }
-	var perron sparse.Perron
-	if n := len(f); n <= maxDenseInfected {
-		k := sparse.Identity(n).Rows()
-		for j, unit := range sparse.Identity(n).Rows() {
-			for i, entry := range times(unit) {
-				k[i][j] = entry
-			}
-		}
-		perron = sparse.DensePerron(sparse.FromDense(k))
-	} else {
-		perron = sparse.IteratedPerron(s.ctx, n, times)
-	}
+	perron := s.perron(f, factors)
 	if perron.Residual > goodResidual {
 		s.warn(prose.New("r0.slow", prose.Count(int(max(-math.Log10(perron.Residual), 0)))))
 	}
@@ -74,6 +62,21 @@ func (s *solver) approximateReproduction() (*Reproduction, error) {
 		r.Side = int(math.Copysign(1, excess))
 	}
 	return r, nil
+}
+
+// perron is the spectral radius of F V^-1, with its eigenvector.
+func (s *solver) perron(f sparse.Matrix, v *sparse.Factors) sparse.Perron {
+	n, times := len(f), func(x []float64) []float64 { return f.Times(v.Solve(x)) }
+	if n > maxDenseInfected {
+		return sparse.IteratedPerron(s.ctx, n, times)
+	}
+	k := sparse.Identity(n).Rows()
+	for j, unit := range sparse.Identity(n).Rows() {
+		for i, entry := range times(unit) {
+			k[i][j] = entry
+		}
+	}
+	return sparse.DensePerron(sparse.FromDense(k))
 }
 
 // checkedFactors factors V, after checking the hypotheses of the method.

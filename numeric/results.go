@@ -27,6 +27,8 @@ type Analysis struct {
 type Form struct {
 	symbolic.ClosedForm
 	Linearization *symbolic.Linearization
+	Invasions     []symbolic.Invasion
+	Decisive      bool // wherever it exists, it is stable if every invasion number is below 1
 }
 
 // Numbers is the part of an analysis that holds at the model's numbers only.
@@ -77,6 +79,7 @@ type Equilibrium struct {
 	Hurwitz        []float64    // the determinants D1, ..., Dn; nil for a large model
 	Stability      Stability
 	Certified      bool // the verdict was reached in exact or interval arithmetic
+	Invasions      []Invasion
 
 	exact *symbolic.SteadyState
 }

@@ -66,6 +66,9 @@ func polynomialAt(reduction *symbolic.Reduction, at viewpoint) (*dsl.Expr, float
 }
 
 func (r *reviewer) checkForm(form *Form) {
+	if form.Fold != nil {
+		r.checkFold(form.Fold, form.Reduction.Coefficients)
+	}
 	matched := false
 	for _, e := range r.numbers.Equilibria {
 		if e.Form == form && !slices.ContainsFunc(form.State, func(level *dsl.Expr) bool {
@@ -115,6 +118,7 @@ func (r *reviewer) checkAt(form *Form, e Equilibrium) {
 			r.err = fmt.Errorf("%w: an equilibrium exists although %v is false", ErrDisagreement, condition)
 		}
 	}
+	r.checkInvasions(form, at, e)
 	if l := form.Linearization; l != nil && len(e.Characteristic) == len(l.Compartments)+1 {
 		r.checkLinearization(l, at, e)
 	}

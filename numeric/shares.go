@@ -61,7 +61,7 @@ func (a *Analysis) disclose(presumed []*dsl.Expr) {
 	}
 	a.warn(prose.New("ranges.shares", prose.Math(presumed...)))
 	if ng := a.NextGeneration; ng != nil && ng.Hypotheses {
-		ng.Notes[0] = prose.New("r0.hypothesesPresumed", prose.Math(presumed...))
+		ng.Notes[0] = prose.New("r0.hypothesesPresumed", prose.Math(slices.Concat(presumed, ng.Provisos)...))
 	}
 }
 

@@ -26,6 +26,7 @@ type general struct {
 	atSample       func(seed int) *system.System // the model at numbers that are not special; nil if that fails
 	constants      map[string]poly.Frac
 	constantPrefix string
+	presumed       premises // on which R0 exists
 	stars          int
 	prefix         string // of the abbreviations
 	abbreviations  int

@@ -38,10 +38,8 @@ func (g *general) linearize(form ClosedForm) *Linearization {
 	if form.Kind == Endemic {
 		writeEntry = g.writeWithR0
 	}
-	reader := g.abbreviated.Reader(at.zero)
-	reader.StateBrackets = true
 	all := g.exact.All()
-	full, defined := g.abbreviated.Jacobian(reader, all)
+	full, defined := g.jacobianAt(at)
 	if !defined {
 		return nil
 	}
@@ -50,14 +48,7 @@ func (g *general) linearize(form ClosedForm) *Linearization {
 		full, totals = g.authorsJacobian(full), g.author.totals
 		all = all[:len(full)]
 	}
-	for _, c := range all {
-		// The rate is zero here, so taking off rate/X may leave a diagonal entry of one sign.
-		if rate, defined := g.abbreviated.Rate(reader, c); defined && !slices.Contains(at.zero, c) && g.space.SignOf(full[c][c]) == 0 {
-			if tidied := full[c][c].Sub(rate.Div(g.space.Var(c))); tidied.IsZero() || tidied.Len() < full[c][c].Len() {
-				full[c][c] = tidied
-			}
-		}
-	}
+	g.tidyDiagonal(at, full)
 	matrix, kept := system.WithoutTotals(full, all, totals)
 	result := &Linearization{Compartments: kept}
 	result.Jacobian = system.Map(matrix, func(entry poly.Frac) *dsl.Expr { return g.writeAt(at, entry, writeEntry) })
@@ -84,6 +75,25 @@ func (g *general) linearize(form ClosedForm) *Linearization {
 		result.Blocks = append(result.Blocks, block)
 	}
 	return result
+}
+
+func (g *general) jacobianAt(at *place) ([][]poly.Frac, bool) {
+	reader := g.abbreviated.Reader(at.zero)
+	reader.StateBrackets = true
+	return g.abbreviated.Jacobian(reader, g.exact.All())
+}
+
+// tidyDiagonal takes rate/X, which is zero at an equilibrium, off each entry where that may leave it one sign.
+func (g *general) tidyDiagonal(at *place, jacobian [][]poly.Frac) {
+	reader := g.abbreviated.Reader(at.zero)
+	reader.StateBrackets, reader.Strict = true, true
+	for c, row := range jacobian {
+		if rate, defined := g.abbreviated.Rate(reader, c); defined && !slices.Contains(at.zero, c) && g.space.SignOf(row[c]) == 0 {
+			if tidied := row[c].Sub(rate.Div(g.space.Var(c))); tidied.IsZero() || tidied.Len() < row[c].Len() {
+				row[c] = tidied
+			}
+		}
+	}
 }
 
 // coefficients writes those of a block's characteristic polynomial: in the

@@ -17,6 +17,7 @@ import (
 // place is an equilibrium as somewhere to write formulas at.
 type place struct {
 	zero   []int
+	mark   string            // that its names end in
 	values map[int]poly.Frac // the compartments, if they are rational in the parameters
 	branch *roots.Branch     // else the branch that it is a root of, if that is known
 	rename func(*dsl.Expr) *dsl.Expr
@@ -106,6 +107,9 @@ func (g *general) present(found solution, nextMark func() string) []ClosedForm {
 		form.Conditions = besides(form.Conditions, exists.at(state))
 		forms = append(forms, form)
 	}
+	if len(forms) == 2 && template.Kind == Endemic {
+		forms[1].Fold = g.foldOf(p, exists.given)
+	}
 	return forms
 }
 
@@ -150,7 +154,7 @@ func (g *general) build(found solution, lines []coordinate, mark string, root *d
 		}
 		set(line.variable, value)
 	}
-	return state, &place{zero: found.face.Zero, rename: g.placing(state, mark)}
+	return state, &place{zero: found.face.Zero, mark: mark, rename: g.placing(state, mark)}
 }
 
 // coordinates writes each one directly, or, where that is much shorter, from

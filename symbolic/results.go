@@ -32,12 +32,13 @@ type NextGeneration struct {
 	// State is where R0 is taken: one name such as S0, or one number, a
 	// compartment. Where it is nil, the other fields hold compartments.
 	State             []*dsl.Expr
-	Conditions        []*dsl.Expr   // State is the right one only where these hold
+	Conditions        []*dsl.Expr   // State is the right one, and the method applies, only where these hold
 	F, V, VInverse, K [][]*dsl.Expr // K is F V^-1; rows and columns are Split.Infected
 	R0                *dsl.Expr     // a name for the formula
 	Routes            []Route       // where R0 is a sum or a maximum
 	Polynomial        *dsl.Expr     // without R0: the polynomial in the symbol x whose largest root it is
-	Hypotheses        bool          // those of the method were shown for all admissible parameters
+	Hypotheses        bool          // those of the method were shown for all admissible parameters that meet Provisos
+	Provisos          []*dsl.Expr   // those of Conditions that the hypotheses need
 	Notes             []prose.Note  // first on the hypotheses, then on the state and the form of K
 }
 
@@ -68,6 +69,7 @@ type ClosedForm struct {
 	Reduction  *Reduction  // nil if the state is rational in the parameters
 	Conditions []*dsl.Expr // it exists where all of these hold
 	Family     bool        // it stands for a continuum
+	Fold       *Fold       // where it meets the form before it, if that has a formula
 
 	place *place
 }

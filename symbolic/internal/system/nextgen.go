@@ -97,3 +97,10 @@ func Product(a, b [][]poly.Frac) [][]poly.Frac {
 	}
 	return result
 }
+
+// Splitting is the system with another group of compartments taken as the infected, and the given gains as their new infections.
+func (s *System) Splitting(group []int, gains []*dsl.Expr) *System {
+	other := *s
+	other.Split.Infected, other.Split.New = group, gains
+	return &other
+}

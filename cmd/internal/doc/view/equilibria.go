@@ -110,6 +110,7 @@ func Equilibria(a *numeric.Analysis) []doc.Block {
 		case a.Complete || slices.ContainsFunc(group.form.Conditions, fails):
 			blocks = append(blocks, doc.Say(prose.New("view.form.absent")))
 		}
+		blocks = append(blocks, foldFormulas(a.Model, group.form.Fold)...)
 	}
 	if len(blocks) > 0 && !a.FormsComplete {
 		blocks = append([]doc.Block{doc.Say(prose.New("view.forms.incomplete"))}, blocks...)

@@ -30,8 +30,9 @@ func Stability(a *numeric.Analysis, detail Detail) []doc.Block {
 			}
 			part = append(part, characteristicBlocks(a.Model, group.form.Linearization)...)
 		}
+		part = append(part, invasionFormulas(a, group.form)...)
 		for _, i := range group.members {
-			part = append(part, spectrumBlocks(a, i)...)
+			part = slices.Concat(part, invasionValues(a, i), spectrumBlocks(a, i))
 		}
 		if len(part) > 0 {
 			blocks = append(append(blocks, group.heading(a, groups)), part...)
