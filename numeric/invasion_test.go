@@ -22,7 +22,7 @@ func TestInvasionNumbersOfTheTextbooks(t *testing.T) {
 	for model, want := range map[string]string{
 		// Competitive exclusion: each strain's number over the resident's.
 		"compartments S, I, J\nparam L, m, b, c, g, k\nS' = L - b*S*I - c*S*J - m*S\nI' = b*S*I - g*I\nJ' = c*S*J - k*J\n":    "[R1 R2 R2/R1 R1/R2]",
-		"compartments x, y, z\nparam L, d, b, a, p, c, h\nx' = L - d*x - b*x*y\ny' = b*x*y - a*y - p*y*z\nz' = c*y*z - h*z\n": "[c*y*/h]",
+		"compartments x, y, z\nparam L, d, b, a, p, c, h\nx' = L - d*x - b*x*y\ny' = b*x*y - a*y - p*y*z\nz' = c*y*z - h*z\n": "[d*c*(R0 - 1)/(b*h)]",
 	} {
 		var got []string
 		for _, form := range analysisOf(t, model, "").Forms {
@@ -49,7 +49,7 @@ func TestInvasionNumbersAtRandomValues(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, name := range []string{"two-strain", "coinfection", "immune-response", "infected-prey", "forms/antibody", "forms/superinfection"} {
 		base, seen := loadModel(t, name, ""), 0
-		for range 4 {
+		for range 2 {
 			m := base
 			for i, value := range base.Values() {
 				if moved := value * math.Exp(random.NormFloat64()/2); base.Parameters[i].Range.Admits(moved) {

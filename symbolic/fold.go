@@ -36,7 +36,7 @@ func (g *general) foldOf(p polynomial, given premises) (fold *Fold) {
 		for _, way := range t.inverses[0] {
 			isProportional := !t.values[0].Den().Has(way.variable) && t.values[0].Num().Coeffs(way.variable)[0].IsZero()
 			if fold == nil && isProportional && slices.Contains(inInfections, way.variable) {
-				g.space.Ring.Try(mediumWork/2, func() { fold = g.foldAlong(p.versions[0], given, t, way) })
+				g.space.Ring.Try(mediumWork, func() { fold = g.foldAlong(p.versions[0], given, t, way) })
 			}
 		}
 	}

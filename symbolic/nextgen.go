@@ -125,7 +125,7 @@ func (g *general) conditionsOfMethod(at *place, f, v, inverse [][]poly.Frac) (co
 		}
 		presume := func(entry poly.Frac) int {
 			if value, defined := g.space.Subs(entry, at.values); defined && signOf(entry) == 0 {
-				given = slices.DeleteFunc(g.alsoGiven(given, value), func(p poly.Poly) bool { return g.space.HasState(p.Frac()) })
+				given = slices.DeleteFunc(g.alsoGiven(given, value.Num().Mul(value.Den()).Frac()), func(p poly.Poly) bool { return g.space.HasState(p.Frac()) })
 			}
 			return 0
 		}
