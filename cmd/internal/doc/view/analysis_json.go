@@ -84,6 +84,7 @@ type equilibriumJSON struct {
 	Hurwitz        []Number           `json:"hurwitz"`
 	Stability      *numeric.Stability `json:"stability"`
 	Certified      bool               `json:"certified"`
+	Invasions      []invasionJSON     `json:"invasions"`
 }
 
 type formJSON struct {
@@ -91,6 +92,9 @@ type formJSON struct {
 	Formula    *Object[*string] `json:"formula"`
 	Conditions []*string        `json:"conditions"`
 	Family     bool             `json:"family"`
+	Invasions  []invasionJSON   `json:"invasions"`
+	Decisive   bool             `json:"stable_unless_invaded"`
+	Fold       *foldJSON        `json:"fold"`
 }
 
 // JacobianAtJSON is the Jacobian at one equilibrium.
@@ -179,7 +183,7 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 		data := equilibriumJSON{
 			Kind: e.Kind, State: ByCompartment(a.Model, Numbers(e.State)), Formula: formula(e.Form), Family: e.Family,
 			Eigenvalues:    each(e.Eigenvalues, func(z complex128) [2]Number { return [2]Number{Number(real(z)), Number(imag(z))} }),
-			Characteristic: Numbers(e.Characteristic), Hurwitz: Numbers(e.Hurwitz), Certified: e.Certified,
+			Characteristic: Numbers(e.Characteristic), Hurwitz: Numbers(e.Hurwitz), Certified: e.Certified, Invasions: invasionData(a.Model, e),
 		}
 		if e.Stability != numeric.Undetermined {
 			data.Stability = &e.Stability
@@ -187,7 +191,10 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 		return data
 	}
 	general := func(form numeric.Form) formJSON {
-		return formJSON{form.Kind, formula(&form), each(form.Conditions, Formula), form.Family}
+		return formJSON{
+			form.Kind, formula(&form), each(form.Conditions, Formula), form.Family,
+			generalInvasionData(a.Model, form), form.Decisive, foldData(a.Model, form.Fold),
+		}
 	}
 	return EquilibriaJSON{each(a.Equilibria, equilibrium), a.Complete, each(a.Forms, general), a.FormsComplete, a.Searched, namesOf(compartmentsAt(a.Model, a.Tallies))}
 }
