@@ -110,36 +110,6 @@ func (g *general) transmission(result *NextGeneration, at *place) error {
 	return nil
 }
 
-// conditionsOfMethod finds inequalities in the parameters under which the hypotheses hold, such as
-// that bacteria die faster than they grow. It is nil if it finds none that suffice.
-func (g *general) conditionsOfMethod(at *place, f, v, inverse [][]poly.Frac) (conditions []*dsl.Expr) {
-	const mostConditions = 3
-	g.space.Ring.Try(2*smallWork, func() {
-		var given premises
-		signOf := func(entry poly.Frac) int {
-			if sign := g.signGiven(given, entry); sign != 0 || at.values == nil {
-				return sign
-			}
-			value, _ := g.space.Subs(entry, at.values) // the derivatives are defined there
-			return g.signGiven(given, value)
-		}
-		presume := func(entry poly.Frac) int {
-			if value, defined := g.space.Subs(entry, at.values); defined && signOf(entry) == 0 {
-				given = slices.DeleteFunc(g.alsoGiven(given, value.Num().Mul(value.Den()).Frac()), func(p poly.Poly) bool { return g.space.HasState(p.Frac()) })
-			}
-			return 0
-		}
-		// An entry with two doubtful factors is settled once another entry has given the sign of one.
-		for range 2 {
-			_, _ = g.exact.Hypotheses(f, v, inverse, presume) // a sign of 0 is never a failure
-		}
-		if shown, _ := g.exact.Hypotheses(f, v, inverse, signOf); shown && len(given) <= mostConditions {
-			g.presumed, conditions = given, g.inequalities(given)
-		}
-	})
-	return conditions
-}
-
 // nameDivisors gives a name to each long factor of det V, which recurs in
 // nearly every formula.
 func (g *general) nameDivisors(inverse [][]poly.Frac) {
