@@ -92,9 +92,12 @@ func IndicesOf(m *dsl.Model, g Indices, i int) (blocks []doc.Block) {
 		}
 		blocks = append(blocks, doc.Say(prose.New("sensitivity.prcc-meaning", prose.Count(len(c.Values)))), table, doc.Say(c.spread(name)...))
 	}
+	if c.PRCC == nil && i == 0 {
+		blocks = append(blocks, g.table(prose.New("sensitivity.caption.ranges"), true))
+	}
 	if c.First != nil {
 		blocks = append(blocks, doc.Say(prose.New("sensitivity.sobol-meaning", prose.Count(g.Samples))),
-			g.table(prose.New("sensitivity.caption.sobol", name), c.PRCC == nil, indexKind{"first", c.First}, indexKind{"total", c.Total}))
+			g.table(prose.New("sensitivity.caption.sobol", name), false, indexKind{"first", c.First}, indexKind{"total", c.Total}))
 	}
 	return blocks
 }
