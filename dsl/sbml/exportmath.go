@@ -28,7 +28,7 @@ func (x *exporter) formula(e *dsl.Expr) {
 	case dsl.OpNew:
 		x.apply("<ci>"+x.mark+"</ci>", e.Args)
 	case dsl.OpCall:
-		x.apply("<"+renamed[slices.IndexFunc(renamed, func(pair [2]string) bool { return pair[1] == e.Name })][0]+"/>", e.Args)
+		x.apply("<"+mathName(e.Name)+"/>", e.Args)
 	case dsl.OpIf:
 		x.open("piecewise")
 		x.open("piece")

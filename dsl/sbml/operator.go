@@ -6,11 +6,16 @@ import (
 	"github.com/epi-lang/epi/dsl"
 )
 
-// renamed pairs MathML's functions with the language's own.
+// renamed pairs MathML's names for functions with the language's, where they differ.
 var renamed = [][2]string{
-	{"exp", "exp"}, {"ln", "log"}, {"abs", "abs"}, {"floor", "floor"}, {"ceiling", "ceil"}, {"factorial", "factorial"},
-	{"sin", "sin"}, {"cos", "cos"}, {"tan", "tan"}, {"sinh", "sinh"}, {"cosh", "cosh"}, {"tanh", "tanh"},
-	{"arcsin", "asin"}, {"arccos", "acos"}, {"arctan", "atan"}, {"root", "sqrt"}, {"min", "min"}, {"max", "max"},
+	{"ln", "log"}, {"ceiling", "ceil"}, {"arcsin", "asin"}, {"arccos", "acos"}, {"arctan", "atan"}, {"root", "sqrt"},
+}
+
+func mathName(function string) string {
+	if i := slices.IndexFunc(renamed, func(pair [2]string) bool { return pair[1] == function }); i >= 0 {
+		return renamed[i][0]
+	}
+	return function
 }
 
 // operators names the nodes that MathML also has.
@@ -123,6 +128,9 @@ func unary(name string, x *dsl.Expr) *dsl.Expr {
 		if pair[0] == name {
 			return dsl.Call(pair[1], x)
 		}
+	}
+	if dsl.Function(name) != nil && mathName(name) == name || name == "min" || name == "max" {
+		return dsl.Call(name, x)
 	}
 	if other, ok := reciprocals[name]; ok {
 		return dsl.Div(one, unary(other, x))

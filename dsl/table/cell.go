@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -19,7 +19,7 @@ type cellReader struct {
 }
 
 const (
-	numeral  = `(?:[1-9]\d{0,2}(?: \d{3})+\b|\d+(?:[.,·]\d+)*|\.\d+)(?:[eE][-+]?\d+)?`
+	numeral  = `(?:[1-9]\d{0,2}(?: \d{3})+\b(?:[.,]\d+)?|\d+(?:[.,·]\d+)*|\.\d+)(?:[eE][-+]?\d+)?`
 	quantity = `-?` + numeral + `(?: ?/ ?` + numeral + `)?(?: ?\* ?10\^\(?[-+]?\d+\)?|\^\(?-?\d+\)?)? ?%?`
 	dash     = `(?: ?- ?| to | s/?\.?d\.? | sampai | hingga | ?; ?| ?\.\. ?|, )`
 )
@@ -85,10 +85,14 @@ func (c cellReader) read(cell string) (p Parameter, err error) {
 		return p, nil
 	case flatPositive.MatchString(text) && !strings.Contains(text, "1010"):
 		return p, errors.New("could be a power of ten whose exponent has dropped, or plain arithmetic; write a power as 10^3, or the number in full")
+	case footnote.MatchString(strings.ReplaceAll(" "+cell, "$", "")) && !powerOfTen.MatchString(text):
+		return p, errors.New("could be a power, or a number with the mark of a footnote; write a power with ^, or leave the mark out")
 	case isDate.MatchString(text):
 		return p, errors.New("is a date; a spreadsheet makes one of a fraction such as 1/14, so type =1/14 there")
 	case ends != nil && len(ends[0]) >= len(number) && strings.IndexAny(text, digits) <= 2 && !c.isFormula(text[len(ends[0]):]):
 		return p, cmp.Or(c.readEnds(&p, ends), c.readRest(&p, text[len(ends[0]):]))
+	case (number == "" || c.isFormula(text[len(number):])) && c.unitAt(text) > 0 && !c.isProse(text[:c.unitAt(text)]):
+		number = text[:c.unitAt(text)]
 	case number == "" && c.isProse(text):
 		return p, nil // "fitted", or "see Table 2"
 	case number == "" || c.isFormula(text[len(number):]):
@@ -101,13 +105,31 @@ func (c cellReader) read(cell string) (p Parameter, err error) {
 	return p, c.readRest(&p, text[len(number):])
 }
 
+var (
+	footnote   = regexp.MustCompile(`\d[⁰¹²³⁴⁵⁶⁷⁸⁹]+(?:[, ]|$)|\d\.\d+\^\{\d+\}|\d\\textsuperscript`)
+	powerOfTen = regexp.MustCompile(`(?:^|[^\d.,])10\^`)
+	again      = regexp.MustCompile(`^(?:[=≈] ?(` + quantity + `)|\([=≈]? ?(` + quantity + `)\))`)
+)
+
+// unitAt is where the unit starts after a formula, as in "0.3/N per day", or -1.
+func (c cellReader) unitAt(text string) int {
+	for _, at := range numerals.FindAllStringIndex(text, -1) {
+		if word := text[at[0]:at[1]]; at[0] > 0 && len(word) > 1 && isUnitWord(word) && !c.symbols[word] && strings.Contains(" /", text[at[0]-1:at[0]]) {
+			return at[0] - 1
+		}
+	}
+	return -1
+}
+
 var isDate = regexp.MustCompile(`^(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/(?:19|20)\d\d$|\d\d?-(?:Jan|Feb|Mar|Apr|May|Mei|Jun|Jul|Aug|Agu|Sep|Oct|Okt|Nov|Dec|Des)\b|(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)-\d\d$)`)
 
 // readRest reads what follows a value, in any order.
 func (c cellReader) readRest(p *Parameter, rest string) (err error) {
 	for rest = strings.TrimSpace(rest); rest != "" && err == nil; rest = strings.TrimSpace(rest) {
 		ends, spread, aside := rangeForms.FindStringSubmatch(rest), plusMinus.FindStringSubmatch(rest), remark.FindStringSubmatch(rest)
-		switch {
+		switch same := again.FindStringSubmatch(rest); {
+		case same != nil && math.Abs(size(same[1]+same[2])/size(p.Value)-1) < 0.05: // 1/14 ≈ 0.07
+			rest = rest[len(same[0]):]
 		case aside != nil && citation.MatchString(aside[0]) && !c.encloses(ends, p.Value):
 			p.Source, rest = aside[0], rest[len(aside[0]):]
 		case spread != nil:
@@ -124,13 +146,14 @@ func (c cellReader) readRest(p *Parameter, rest string) (err error) {
 		case aside != nil && isUnit(aside[1]):
 			p.Unit, rest = aside[1], rest[len(aside[0]):]
 		case aside != nil && len(wordsOf(aside[1])) > 0 && c.isProse(aside[1]):
-			p.Source, rest = aside[1], rest[len(aside[0]):]
+			p.Source, rest = strings.TrimPrefix(aside[1], "source "), rest[len(aside[0]):]
 		default:
 			end := len(rest)
 			if at := unitEnd.FindStringIndex(rest); at != nil {
 				end = at[0]
 			}
-			if p.Unit != "" || !c.isProse(rest[:end]) || strings.ContainsAny(unitPowers.ReplaceAllString(rest[:end], ""), digits) && !scaled.MatchString(rest) {
+			named := slices.ContainsFunc(numerals.FindAllString(rest[:end], -1), func(word string) bool { return c.symbols[word] && !isUnitWord(word) })
+			if p.Unit != "" || named || !c.isProse(rest[:end]) || strings.ContainsAny(unitPowers.ReplaceAllString(rest[:end], ""), digits) && !scaled.MatchString(rest) {
 				return fmt.Errorf("holds more than one value, its range and its unit: %q is left over", rest)
 			}
 			p.Unit, rest = rest[:end], rest[end:]
@@ -148,44 +171,6 @@ var (
 	unitPowers = regexp.MustCompile(`^1/|\^?\(?-\d\)?|\^\d`)
 )
 
-func (c cellReader) readEnds(p *Parameter, ends []string) error {
-	low, high := ends[1]+ends[3], ends[2]+ends[4]
-	if at := sharedFactor.FindStringIndex(high); at != nil && !sharedFactor.MatchString(low) && size(low) > size(high) {
-		low += high[at[0]:] // 1-5 × 10^-3, and 10-20%
-	}
-	var first, second error
-	p.Low, first = c.formula(low)
-	p.High, second = c.formula(high)
-	switch {
-	case !(size(p.Low) > size(p.High)):
-	case p.Value == "" && !strings.Contains(low, "/"):
-		first = errors.New("could be a difference or a range; write one number, or the lower end first")
-	default:
-		p.Low, p.High = p.High, p.Low
-	}
-	return cmp.Or(first, second)
-}
-
-var sharedFactor = regexp.MustCompile(` ?\* ?10\^.*| ?%`)
-
-// encloses tells the range [1, 14] from the references [1, 14] by the value.
-func (c cellReader) encloses(ends []string, value string) bool {
-	return ends != nil && size(ends[1]+ends[3]) <= size(value) && size(value) <= size(ends[2]+ends[4])
-}
-
-var sizeSigns = strings.NewReplacer(",", ".", "·", ".", " ", "", "(", "", ")", "")
-
-// size is roughly the value of a quantity, to put it in order with others.
-func size(text string) float64 {
-	text = strings.NewReplacer("*10^", "e", "10^", "1e", "%", "e-2").Replace(sizeSigns.Replace(text))
-	top, bottom, _ := strings.Cut(text, "/")
-	x, _ := strconv.ParseFloat(top, 64) // zero for a formula
-	if y, err := strconv.ParseFloat(bottom, 64); err == nil {
-		x /= y
-	}
-	return x
-}
-
 // isProse holds for units and remarks, as against formulas in the table's symbols.
 func (c cellReader) isProse(text string) bool {
 	return slices.ContainsFunc(numerals.FindAllString(text, -1), func(word string) bool {
@@ -199,7 +184,7 @@ var greekOrFunction = regexp.MustCompile(`^(?:alpha|beta|gamma|delta|epsilon|zet
 // isFormula holds for what follows the number in "1 - p" or "0.3/N".
 func (c cellReader) isFormula(rest string) bool {
 	rest = strings.TrimSpace(rest)
-	return rest != "" && strings.Contains("+-*/^", rest[:1]) && !strings.HasPrefix(rest, "+/-") && (rest[0] != '/' || !isUnit(rest) || !c.isProse(rest))
+	return rest != "" && strings.Contains("+-*/^", rest[:1]) && !strings.HasPrefix(rest, "+/-") && (rest[0] != '/' || !isUnitWord(strings.ToLower(numerals.FindString(rest))) || !c.isProse(rest))
 }
 
 var percentage = regexp.MustCompile(`(\d) ?%`)
@@ -208,7 +193,7 @@ var percentage = regexp.MustCompile(`(\d) ?%`)
 func (c cellReader) formula(text string) (formula string, err error) {
 	formula = numerals.ReplaceAllStringFunc(text, func(typed string) string {
 		if !strings.ContainsAny(typed[:1], digits+".") {
-			return typed
+			return cmp.Or(map[string]string{"ln": "log"}[typed], typed)
 		}
 		if whole, decimals, raised := strings.Cut(typed, "·"); raised {
 			if typed = whole + "." + decimals; whole != "0" && decimals[0] != '0' {

@@ -39,7 +39,7 @@ var headingWords = []struct {
 	{unit, "unit units dimension dimensions satuan dimensi"},
 	{description, "description descriptions meaning definition interpretation explanation keterangan deskripsi definisi arti makna penjelasan uraian interpretasi"},
 	{symbol, "symbol symbols notation simbol notasi lambang"},
-	{naming, "parameter parameters param params par variable variables name names constant compartment nama variabel peubah konstanta kompartemen"},
+	{naming, "parameter parameters param params par variable variables name names constant compartment nama variabel peubah konstanta kompartemen"}, //nolint:misspell // Indonesian
 }
 
 func wordsOf(text string) []string {
@@ -146,7 +146,7 @@ func (r *Reader) headedBlocks(body []Row) (blocks []block) {
 	for j, heading := range header {
 		of := roleOf(heading)
 		if of == naming || heading == "" && !hasSymbols && b[symbol] < 0 {
-			if !hasSymbols && mostly(body, j, isSymbol) && !(b[symbol] >= 0 && b[value] < 0) {
+			if !hasSymbols && mostly(body, j, isSymbol) && (b[symbol] < 0 || b[value] >= 0) {
 				of = symbol
 			} else if of == naming {
 				of = description

@@ -33,6 +33,8 @@ func TestValuesAsPapersPrintThem(t *testing.T) {
 		"0.1–0.5": "from:0.1 to:0.5", "[0, 1]": "from:0 to:1", "2-14 days": "from:2 to:14 unit:days", "10-20%": "from:10e-2 to:20e-2", "1–5 × 10⁻³": "from:1 * 10^-3 to:5 * 10^-3",
 		"0.2 [12]": "0.2 source:[12]", "0.2 [3, 7]": "0.2 source:[3, 7]", "0.2 (assumed)": "0.2 source:assumed", "0.2 (Smith, 2019)": "0.2 source:Smith, 2019",
 		"1 − p": "1 - p", "μ × N": "μ * N", "0.3/N": "0.3/N", "0.3/Npop": "0.3/Npop", `$2\beta_{1}$`: "!left over", "Estimated": "", "see Table 2": "", "—": "",
+		"0.3/N per day": "0.3/N unit:per day", "ln(2)/5 day⁻¹": "log(2)/5 unit:day^-1", "1/14 ≈ 0.07": "1/14", "0.0714 (1/14)": "0.0714", "12 345.6": "12345.6",
+		`$0.5$~day$^{-1}$ \cite{a1}`: "0.5 unit:day^-1 source:a1", "0.5¹²": "!footnote", "0.5$^{2}$": "!footnote", "1/14³": "!footnote", "0.3/day*x": "!left over",
 		"1,500": "!1.500 or 1500", "1.000": "!1 or 1000", "2·5": "!2.5 or 2*5", "1.2 × 105": "!power of ten", "10−3": "!power of ten", "1-0.3": "!difference or a range",
 		"0.1, 0.2, 0.3": "!", "0.1 or 0.2": "!left over", "0.2 (0.05)": "!left over", "18 per 1000": "!factor", "2 million": "!factor", "2026-01-14": "!date", "14-Jan": "!date", "1 1/2": "!left over",
 	} {

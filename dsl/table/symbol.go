@@ -13,12 +13,13 @@ var (
 	latexLowered  = regexp.MustCompile(`_\s*\{([^{}]*)\}`)
 	latexRaised   = regexp.MustCompile(`\^\s*\{\s*([-+]?\w+)\s*\}`)
 	latexVariant  = regexp.MustCompile(`\\(?:var|up)(epsilon|phi|theta|rho|sigma|kappa|beta|mu)`)
+	latexCite     = regexp.MustCompile(`\\cite[a-z]*\{([^{}]*)\}`)
 	superscript   = regexp.MustCompile(`[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
 	raisedPoint   = regexp.MustCompile(`(^|[^\d.,])(0|\d+)[·⋅∙](\d+)`)
 	spaces        = regexp.MustCompile(`[\s\p{Zs}]+`)
 
 	latexSigns = strings.NewReplacer("$", "", `\(`, "", `\)`, "", `\left`, "", `\right`, "", `\displaystyle`, "", "{,}", ",", `\times`, "×", `\cdot`, "*",
-		`\pm`, "±", `\%`, "%", `\approx`, "≈", `\sim`, "≈", `\,`, " ", `\;`, " ", `\!`, "", `\ `, " ", "--", "–")
+		`\pm`, "±", `\%`, "%", `\approx`, "≈", `\sim`, "≈", `\,`, " ", `\;`, " ", `\!`, "", `\ `, " ", "~", " ", "--", "–")
 	lowered   = strings.NewReplacer("⁻", "-", "⁺", "", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
 	typeSigns = strings.NewReplacer("−", "-", "–", "-", "—", "-", "‐", "-", "‑", "-", "×", "*", "·", "*", "⋅", "*", "∙", "*", "∗", "*", "**", "^", "÷", "/", "⁄", "/", "∕", "/",
 		"½", "(1/2)", "¼", "(1/4)", "¾", "(3/4)", "⅓", "(1/3)", "{", "(", "}", ")", `\`, "", "\u200b", "")
@@ -28,7 +29,7 @@ var (
 // between digits stays, since it may be a decimal point.
 func plain(cell string) string {
 	const mostNested = 8
-	cell = latexVariant.ReplaceAllString(latexSigns.Replace(cell), `\$1`)
+	cell = latexVariant.ReplaceAllString(latexSigns.Replace(latexCite.ReplaceAllString(cell, " (source $1)")), `\$1`)
 	for range mostNested {
 		if !strings.Contains(cell, "{") {
 			break

@@ -64,6 +64,8 @@ func (l layout) withoutRemarks() (columns []int) {
 		known := max(l.dims[0].countOf(cells), l.dims[len(l.dims)-1].countOf(cells))
 		if known > best || labels < 0 && columns == nil && slices.Max(cells) != "" {
 			labels, best = j, known
+		} else if len(l.dims) == 1 && (looksNumeric(cells) || slices.Contains(columnOf(l.Rows, j), l.family)) {
+			return nil
 		}
 	}
 	if labels >= 0 {

@@ -45,6 +45,12 @@ func columnOf(rows []table.Row, j int) []string {
 	return cells
 }
 
+// looksNumeric holds for a column of numbers, also if they cannot be read: it must not pass for remarks.
+func looksNumeric(cells []string) bool {
+	numbers := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !table.IsNumber(cell) && strings.IndexAny(cell, "0123456789") != 0 })
+	return 2*len(numbers) > len(cells)
+}
+
 // distinct lists the cells once each, in their order; but in counting order if that is all that they do.
 func distinct(cells []string) (list []string) {
 	seen := map[string]bool{}
@@ -85,9 +91,7 @@ func (l layout) longForm() *long {
 		return nil
 	}
 	for j := range width {
-		cells := columnOf(t.body, j)
-		numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !table.IsNumber(cell) }))
-		if !slices.Contains(t.labels, j) && 2*numbers > len(cells) && !t.isRowNumber(j) {
+		if !slices.Contains(t.labels, j) && (looksNumeric(columnOf(t.body, j)) || t.header[j] == t.family) && !t.isRowNumber(j) {
 			t.values = append(t.values, j)
 		}
 	}

@@ -45,10 +45,11 @@ func (c *checker) bindsTighter(span dsl.Span) bool {
 }
 
 // missTimes reports a word that is made of declared names. The tail is typed after their product.
-func (c *checker) missTimes(n *syntax.Node, splits [][]string, tail string) *diag.Entry {
+func (c *checker) missTimes(n *syntax.Node, splits [][]string, tail string) {
 	typed, product := c.log.Text(n.At), strings.Join(splits[0], "*")
 	if len(splits) > 1 {
-		return c.log.Add(diag.MissingTimes, n.At, "%s is not declared; it could be %s or %s", typed, product, strings.Join(splits[1], "*"))
+		c.log.Add(diag.MissingTimes, n.At, "%s is not declared; it could be %s or %s", typed, product, strings.Join(splits[1], "*"))
+		return
 	}
 	whole := c.bindsTighter(n.At)
 	entry := c.log.Add(diag.MissingTimes, n.At, "%s is not declared; a product needs its signs: %s", typed, product)
@@ -62,7 +63,6 @@ func (c *checker) missTimes(n *syntax.Node, splits [][]string, tail string) *dia
 	default:
 		entry.Replace(n.At, product+tail)
 	}
-	return entry
 }
 
 // couldBeOneName holds for a letter with a small subscript, such as Sh or muv, where h and v are declared too.
@@ -175,7 +175,7 @@ func (c *checker) missOperator(n *syntax.Node) {
 			Note("give an initial value a parameter of its own, and stand in for a delay with a chain of stages")
 	case len(args) == 1:
 		entry := c.log.Add(diag.MissingTimes, n.At, "%s is no function; a product is written with *", c.log.Text(callee.Span))
-		if c.isPlainFactor(n) && !(s != nil && s.kind == syntax.Let && args[0].Form == syntax.Name) && !isFunction(n.Text) {
+		if c.isPlainFactor(n) && !s.mayTake(args[0]) && !isFunction(n.Text) {
 			entry.Replace(diag.Between(callee.Span, n.At), "*")
 		}
 		if isFunction(n.Text) && s != nil {
@@ -205,4 +205,9 @@ func (c *checker) dropTime(call *syntax.Node) {
 // isPlainFactor holds for beta(S + I), but not for beta(1), which may be a subscript, or after / and ^.
 func (c *checker) isPlainFactor(call *syntax.Node) bool {
 	return call.Args[1].Form != syntax.Literal && !c.bindsTighter(call.Args[0].Span)
+}
+
+// mayTake holds where brackets after a name may show what it depends on, as in lambda(I) or S(t - 1).
+func (s *symbol) mayTake(argument *syntax.Node) bool {
+	return s != nil && s.kind != syntax.Param && (mentions(argument, "t") || s.kind == syntax.Let && argument.Form == syntax.Name)
 }

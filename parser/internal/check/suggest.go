@@ -159,13 +159,11 @@ func isSlipFor(typed, function string) bool {
 // missTimesBefore reports βS(t), βcos(x) and βS(1 - I).
 func (c *checker) missTimesBefore(call *syntax.Node, splits [][]string) {
 	last := splits[0][len(splits[0])-1]
-	s, argument := c.symbols[last], call.Args[1]
-	changes := s != nil && s.kind != syntax.Param
-	switch {
-	case changes && isOfTime(call):
+	switch s := c.symbols[last]; {
+	case s != nil && s.kind != syntax.Param && isOfTime(call):
 		c.missTimes(call.Args[0], splits, "")
 		c.dropTime(call)
-	case dsl.Function(last) == nil && len(call.Args) == 2 && c.isPlainFactor(call) && !isOfTime(call) && !(changes && (mentions(argument, "t") || s.kind == syntax.Let && argument.Form == syntax.Name)):
+	case dsl.Function(last) == nil && len(call.Args) == 2 && c.isPlainFactor(call) && !isOfTime(call) && !s.mayTake(call.Args[1]):
 		c.missTimes(call.Args[0], splits, "*")
 	default:
 		c.missTimes(call.Args[0], splits, "")

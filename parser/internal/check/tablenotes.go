@@ -17,12 +17,13 @@ import (
 // reportTable gives a table's mistakes as one error, and its doubts as one warning.
 func (c *checker) reportTable(t *valueTable, mentioned map[string]bool) {
 	var idle []string
+	hasValues := slices.ContainsFunc(t.rows, func(r *row) bool { return r.Value != "" || r.Low != "" })
 	for _, r := range t.rows {
 		switch {
 		case !r.taken && (r.Value != "" || r.Err != nil):
 			idle = append(idle, r.Symbol)
-		case r.taken && r.Value == "" && r.Low != "" && r.Err == nil:
-			t.doubts = append(t.doubts, fmt.Sprintf("%s: %s has a range there, but no value", r.place(), r.Symbol))
+		case r.wanted && hasValues:
+			t.doubts = append(t.doubts, fmt.Sprintf("%s: %s has %s", r.place(), r.Symbol, pick(r.Low != "", "a range there, but no value", "no value there")))
 		case r.taken && r.Value != "":
 			c.checkCell(r)
 		}

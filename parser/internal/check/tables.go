@@ -19,6 +19,7 @@ type row struct {
 	target *syntax.Node
 	value  *syntax.Node // nil if there is none
 	taken  bool
+	wanted bool // its parameter is to get its value from here
 }
 
 // valueTable is a table of a values line, or of Options.Values.
@@ -146,6 +147,7 @@ func (c *checker) takeRow(r *row, mentioned map[string]bool) {
 	case r.Err != nil:
 		r.from.mistakes = append(r.from.mistakes, r.Err.Error())
 	case r.Value == "":
+		r.wanted = s.kind == syntax.Param
 	case r.value == nil:
 		r.fail("%q is neither a number nor a formula", r.Value)
 	default:

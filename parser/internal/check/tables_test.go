@@ -32,6 +32,8 @@ func TestDataInEveryLayout(t *testing.T) {
 		{"age, age", "child,adult,who\n3,4,adult\n1,2,child", "[1 2 3 4]"},
 		{"age, age", "code,age,child,adult,note\nA,adult,3,4,guess\nC,child,1,2", "[1 2 3 4]"},
 		{"age, age", "age,child,adult,note\nchild,1,2,guess\nadult,3,x", `cell C3: "x" is not a number`},
+		{"age", "age,size,sd\nchild,1·5,7\nadult,2·5,8", `"1·5" is not a number`},
+		{"age", "age,P,sd\nchild,NA,7\nadult,NA,8", "the value is missing"},
 		// long form
 		{"age, age", "a,b,c\nchild,child,1\n,adult,2\nadult,CHILD,3\n,adult,4", "[1 2 3 4]"},
 		{"age, age", "a,b,c\nadult,adult,4\nchild,adult,2\nadult,child,3\nchild,child,1", "[1 2 3 4]"},
@@ -97,6 +99,7 @@ func TestValuesFromATable(t *testing.T) {
 	const sir = "compartments S, I, R\nS -> I : beta1*S*I\nI -> R : gamma*I\nvalues \"t.csv\"\n"
 	const table = "Symbol,Value,Unit\nβ_1,0.5,per day\nγ,1/4,per day\n"
 	for _, c := range []struct{ lines, rows, override, want string }{
+		{"S -> : mu*S", "mu,fitted\n", "", "t.csv:4: mu has no value there"},
 		{"", "", "", "beta1=0.5 gamma=0.25 [0 0 0]"},
 		{"param gamma = 2", "", "", "gamma=2 beta1=0.5 [0 0 0]"},
 		{"param gamma in (0, 0.1)", "", "", "gamma = 0.25 is outside its range"},

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
@@ -31,7 +30,7 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 		families.crowded = len(m.Parameters) > mostRows || folded[family]
 		row := []prose.Note{doc.Math(m.Parameter(i)), valueCell(p.Value), {}, doc.Words(p.Unit), {}, doc.Words(p.Description), doc.Words(p.Source)}
 		if low, high := p.Likely.Bounds(); p.Likely.Declared {
-			row[2] = doc.Words(fmt.Sprintf("%.4g–%.4g", low, high))
+			row[2] = prose.New("view.estimates", prose.Math(doc.Rounded(low, 4)), prose.Math(doc.Rounded(high, 4)))
 		}
 		if p.Range.Declared {
 			row[4] = doc.Words(rangeText(p.Range))
