@@ -74,7 +74,7 @@ func (p *problem) engine(on schedule, tolerance float64, slopes bool) *engine {
 		}
 	}
 	e := &engine{problem: p, schedule: on, system: posed.Compile(), idle: make(chan *worker, p.threads)}
-	e.options, _ = ode.Options{Until: on.times[len(on.times)-1], RelTol: tolerance, MaxSteps: p.maxSteps}.Checked() // pose has checked the times
+	e.options, _ = ode.Options{Until: on.times[len(on.times)-1], RelTol: tolerance, AbsTol: p.absTol, MaxSteps: p.maxSteps}.Checked() // pose has checked the times
 	e.lanes = sync.OnceValues(func() (*ensemble.Ensemble, error) {
 		return ensemble.Compile(posed, ensemble.Options{Options: e.options, Parameters: p.values, Varied: p.unknown})
 	})

@@ -60,7 +60,6 @@ func Fit(ctx context.Context, m *dsl.Model, data *table.Series, options Options)
 		return nil, err
 	}
 	p.identify(ctx, m, r)
-	p.limitSteps(ctx)
 	f, err := p.chooseNoise(ctx, r)
 	if err != nil {
 		return nil, err
@@ -102,16 +101,22 @@ func (p *problem) identify(ctx context.Context, m *dsl.Model, r *Result) {
 	}
 }
 
-// limitSteps keeps a wild guess from taking far longer than a sensible one.
-func (p *problem) limitSteps(ctx context.Context) {
-	const least, most, factor = 3000, 500_000, 10
-	p.maxSteps = most
-	w := <-p.engine(p.rows, finalTolerance, false).idle
-	if r := w.one(ctx, p.guess()); r.err == nil {
-		p.maxSteps = min(least+factor*(w.solver.Steps+w.solver.Rejected), most)
-	} else {
-		p.maxSteps = factor * least
+// limited is the problem with a bound on the solver's steps, so that no wild point takes far longer than these do.
+func (p *problem) limited(ctx context.Context, tolerance float64, factor int, points ...[]float64) *problem {
+	const least, most = 100, 200_000
+	q := *p
+	q.maxSteps = most
+	w, steps := <-q.engine(q.rows, tolerance, false).idle, 0
+	for _, u := range points {
+		if w.one(ctx, u).err == nil {
+			steps = max(steps, w.solver.Steps+w.solver.Rejected)
+		}
 	}
+	if steps == 0 {
+		steps = 10 * least
+	}
+	q.maxSteps = factor * (least + steps + len(q.rows.times)/2)
+	return &q
 }
 
 // fit finds the optimum under one noise.
@@ -121,7 +126,9 @@ func (p *problem) fit(ctx context.Context, noise Noise, r *Result) (*fitter, err
 	if err != nil {
 		return nil, err
 	}
-	f := &fitter{problem: q, ctx: ctx, result: r, search: q.optimize(ctx), exact: q.engine(q.rows, finalTolerance, true)}
+	f := &fitter{ctx: ctx, result: r, search: q.optimize(ctx)}
+	f.problem = q.limited(ctx, finalTolerance, 30, f.search.ends[0].u)
+	f.exact = f.engine(f.rows, finalTolerance, true)
 	for _, d := range f.search.candidates(rivalRise, mostPolished) {
 		f.offer(d.u)
 	}
@@ -190,7 +197,7 @@ func (f *fitter) profiles() {
 
 // walk follows both sides of the profile of each coordinate, and then of R0.
 func (f *fitter) walk() (walks []*walk) {
-	const profileTolerance = 1e-8
+	const profileTolerance = 1e-7
 	e := f.engine(f.rows, profileTolerance, true)
 	// The rise is measured from the optimum as this engine sees it.
 	base := *f.best

@@ -38,6 +38,7 @@ type problem struct {
 	resolution float64 // the least variance, so that exact data do not chase the solver's error
 	threads    int
 	maxSteps   int
+	absTol     float64
 }
 
 func pose(m *dsl.Model, data *table.Series, o Options, warn func(prose.Note)) (*problem, error) {

@@ -33,8 +33,11 @@ type search struct {
 // optimize gives the ends of all local searches, best first.
 func (p *problem) optimize(ctx context.Context) *search {
 	const firstStarts, laterStarts, enoughHits, mostRounds, patience = 16, 2 * laneCount, 4, 10, 3
-	s := &search{problem: p, ctx: ctx, random: p.random(searchStream, 0), screen: p.engine(p.rows, searchTolerance, false)}
-	s.horizons = []*engine{p.engine(p.rows, searchTolerance, true)}
+	const irrelevant = 1e-12 // of the smallest initial amount; the polish follows less than that too
+	rough := *p
+	rough.absTol = irrelevant * smallestAmount(p.model)
+	s := &search{problem: &rough, ctx: ctx, random: p.random(searchStream, 0)}
+	s.prepare(p.guess())
 	first := s.best(s.screen, append(s.scatter(p.guess(), laneCount), s.scans()...), firstStarts-1)
 	s.descend(append(first, p.guess()), 0)
 	effort := max(p.Effort, 1)
@@ -57,6 +60,12 @@ func (p *problem) optimize(ctx context.Context) *search {
 	return s
 }
 
+// prepare makes the engines, which allow several times the steps that the points take.
+func (s *search) prepare(points ...[]float64) {
+	s.problem = s.limited(s.ctx, searchTolerance, 3, points...)
+	s.screen, s.horizons = s.engine(s.rows, searchTolerance, false), []*engine{s.engine(s.rows, searchTolerance, true)}
+}
+
 // oscillates holds for a model that is forced again and again, whose cost has many minima.
 func (p *problem) oscillates() (found bool) {
 	dsl.Walk(func(e *dsl.Expr) {
@@ -69,10 +78,9 @@ func (p *problem) oscillates() (found bool) {
 // of it, which keeps the waves of a long series in step; and near the best optima so far.
 func (s *search) round(starts int) {
 	const screened, shortestPart, leaders = 16, 8, 4
-	if len(s.horizons) == 1 {
-		for rows := len(s.rows.times) / 2; rows >= len(s.rows.times)/shortestPart && rows > 1 && s.rows.first[rows] >= 4*len(s.coordinates); rows /= 2 {
-			s.horizons = slices.Insert(s.horizons, 0, s.engine(s.rows.head(rows), searchTolerance, true))
-		}
+	s.prepare(s.guess(), s.ends[0].u)
+	for rows := len(s.rows.times) / 2; rows >= len(s.rows.times)/shortestPart && rows > 1 && s.rows.first[rows] >= 4*len(s.coordinates); rows /= 2 {
+		s.horizons = slices.Insert(s.horizons, 0, s.engine(s.rows.head(rows), searchTolerance, true))
 	}
 	afar := func(n int) [][]float64 { return append(s.scatter(s.guess(), 3*n/4), s.scatter(s.ends[0].u, n/4)...) }
 	growing := s.best(s.engine(s.horizons[min(1, len(s.horizons)-1)].schedule, searchTolerance, false), afar(screened*starts/2), starts/2)
@@ -146,7 +154,7 @@ func (s *search) from(e *engine, points [][]float64, tolerance float64, steps in
 
 // descend gives every start a few steps, and the promising ones more.
 func (s *search) descend(points [][]float64, promising int) {
-	const tolerance, fewSteps, moreSteps = 1e-3, 25, 100
+	const tolerance, fewSteps, moreSteps = 1e-3, 15, 60
 	whole := s.horizons[len(s.horizons)-1]
 	ends := s.from(whole, points, tolerance, fewSteps)
 	slices.SortStableFunc(ends, byCost)
