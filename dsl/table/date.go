@@ -157,13 +157,21 @@ func spellsDate(cell string) bool {
 // TimeUnit is what one unit of a model's time is in the calendar.
 type TimeUnit string
 
-// The units. Months and years are those of the calendar.
+// The units. Months and years are those of the calendar. Plurals and Indonesian names are read too.
 const (
 	Day   TimeUnit = "day"
 	Week  TimeUnit = "week"
 	Month TimeUnit = "month"
 	Year  TimeUnit = "year"
 )
+
+// usual is the constant that u names, or empty.
+func (u TimeUnit) usual() TimeUnit {
+	return map[string]TimeUnit{
+		"": Day, "d": Day, "day": Day, "hari": Day, "week": Week, "minggu": Week, "pekan": Week,
+		"month": Month, "bulan": Month, "year": Year, "yr": Year, "tahun": Year,
+	}[strings.Replace(fold(string(u)), "s", "", rank(len(u) > 1))]
+}
 
 func (u TimeUnit) between(from, to time.Time) float64 {
 	days := float64(to.Unix()-from.Unix()) / (24 * 60 * 60)

@@ -90,7 +90,9 @@ func (g *grid) times(when []int, options SeriesOptions, s *Series) ([]float64, e
 	if err != nil {
 		return nil, err
 	}
-	s.Start, s.Unit = slices.MinFunc(dates, time.Time.Compare), cmp.Or(options.Unit, Day)
+	if s.Start, s.Unit = slices.MinFunc(dates, time.Time.Compare), options.Unit.usual(); s.Unit == "" {
+		return nil, fmt.Errorf("%s: dates can be counted in days, weeks, months or years, but not in %q; give a column t instead", g.header[column].place(), options.Unit)
+	}
 	if options.Start != "" {
 		var ok bool
 		if s.Start, ok = readDate(options.Start, order); !ok {
@@ -107,8 +109,8 @@ func (g *grid) times(when []int, options SeriesOptions, s *Series) ([]float64, e
 }
 
 func (g *grid) numberedTimes(column int, options SeriesOptions) ([]float64, error) {
-	if options.Start != "" || options.Unit != "" {
-		return nil, dsl.OptionErrorf("%s: the times are numbers, and {start} and {time-unit} are for dates", g.header[column].place())
+	if options.Start != "" {
+		return nil, dsl.OptionErrorf("%s: the times are numbers, and {start} is for dates", g.header[column].place())
 	}
 	times := make([]float64, len(g.rows))
 	for i, row := range g.rows {

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -47,11 +48,19 @@ func isFraction(y float64) bool { return y != math.Trunc(y) }
 // figure is a number for a sentence.
 func figure(x float64) prose.Part {
 	text := strconv.FormatFloat(x, 'f', 0, 64)
-	if x < 100 {
+	if x < 100 || x > 1e9 {
 		text = strconv.FormatFloat(math.Round(x*1000)/1000, 'g', 3, 64)
 	}
-	if value, ok := new(big.Rat).SetString(text); ok {
-		return prose.Math(&dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value})
+	return prose.Math(decimal(text))
+}
+
+// decimal is a number that strconv has written.
+func decimal(text string) *dsl.Expr {
+	if size, negative := strings.CutPrefix(text, "-"); negative {
+		return dsl.Neg(decimal(size))
 	}
-	return prose.Text(text)
+	if value, ok := new(big.Rat).SetString(text); ok {
+		return &dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value}
+	}
+	return dsl.Symbol(text)
 }

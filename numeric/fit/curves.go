@@ -86,56 +86,11 @@ func (f *fitter) curves() error {
 	} else if r.Bootstrap != nil && len(r.Bootstrap.points) > 0 {
 		r.Bands, bands = Bootstrap, f.sampledBands(long.engine(on, tolerance, false), r.Bootstrap.points)
 	}
-	for s, name := range f.data.Names {
-		r.Curves = append(r.Curves, Curve{Name: name, Formula: f.formulas[s]})
+	if !r.Converged {
+		bands = nil
 	}
-	noise := f.law()
-	var errs [2]errorSum
-	each := make([][2]errorSum, len(r.Curves))
-	for k, t := range on.times {
-		row, observed := slices.BinarySearch(f.data.Times, t)
-		for place, s := range on.series[k] {
-			c, m := &r.Curves[s], fitted.means[on.first[k]+place]
-			ends := [4]float64{math.NaN(), math.NaN(), math.NaN(), math.NaN()}
-			if r.Converged && finite(m) {
-				ends = bands(on.first[k] + place)
-			}
-			c.Times, c.Value = append(c.Times, t), append(c.Value, m)
-			c.Confidence.add(ends[0], ends[1])
-			c.Prediction.add(ends[2], ends[3])
-			if observed && f.observes(s, row) {
-				y, part := f.data.Values[s][row], min(row/len(f.rows.times), 1)
-				c.Points = append(c.Points, Point{t, y, m, noise.residual(y, m), part == 1})
-				errs[part].add(y, m, ends)
-				each[s][part].add(y, m, ends)
-			}
-		}
-	}
-	r.Errors, r.HeldOut = errs[0].errors(), errs[1].errors()
-	for s := range r.Curves {
-		r.Curves[s].Errors, r.Curves[s].HeldOut = each[s][0].errors(), each[s][1].errors()
-	}
+	f.compare(r, on, fitted.means, f.law(), bands)
 	return nil
-}
-
-func (b *Band) add(low, high float64) { b.Low, b.High = append(b.Low, low), append(b.High, high) }
-
-type errorSum struct {
-	count, covered         int
-	squares, shares, sized float64
-}
-
-func (e *errorSum) add(y, m float64, ends [4]float64) {
-	if e.count, e.squares = e.count+1, e.squares+(y-m)*(y-m); y != 0 {
-		e.sized, e.shares = e.sized+1, e.shares+math.Abs((y-m)/y)
-	}
-	if ends[2] <= y && y <= ends[3] {
-		e.covered++
-	}
-}
-
-func (e errorSum) errors() Errors {
-	return Errors{e.count, math.Sqrt(e.squares / float64(e.count)), 100 * e.shares / e.sized, e.covered}
 }
 
 // banding gives, for a value of the drawing, the ends of its confidence band and then those of its prediction band.

@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -66,12 +67,13 @@ func (f *fitter) atBound(e *Estimate, j int, upper bool) {
 
 // describe fills in what follows from the optimum alone.
 func (f *fitter) describe(m *dsl.Model) {
+	const digits = 8
 	r, n := f.result, float64(len(f.y))
 	var changes []dsl.Assignment
 	for _, e := range r.Estimates[:len(f.unknown)] {
-		changes = append(changes, assignment(e.Target, e.Value))
+		changes = append(changes, dsl.Assignment{Target: e.Target, Value: decimal(strconv.FormatFloat(e.Value, 'g', digits, 64))})
 	}
-	r.Model, r.Noise, r.Converged = m.With(changes...), f.noise, f.best.converged
+	r.Model, r.Changes, r.Noise, r.Converged = m.With(changes...), changes, f.noise, f.best.converged
 	r.Starts, r.Hits = f.search.starts, f.search.hits
 	r.LogLikelihood = f.logLikelihood(f.best.at)
 	parameters := float64(len(f.coordinates))

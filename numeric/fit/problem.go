@@ -49,6 +49,10 @@ func pose(m *dsl.Model, data *table.Series, o Options, warn func(prose.Note)) (*
 	if err := p.lay(warn); err != nil {
 		return nil, err
 	}
+	return p, p.requireValues("beside what it estimates, a fit")
+}
+
+func (p *problem) requireValues(task string) error {
 	var missing []string
 	dsl.Walk(func(e *dsl.Expr) {
 		if e.Op == dsl.OpParameter && math.IsNaN(p.values[e.Index]) && !slices.Contains(missing, e.Name) {
@@ -56,9 +60,9 @@ func pose(m *dsl.Model, data *table.Series, o Options, warn func(prose.Note)) (*
 		}
 	}, observe.Problem(p.model, p.formulas).Formulas()...)
 	if missing != nil {
-		return nil, dsl.ValueError{Task: "a fit that does not estimate it", Parameters: missing}
+		return dsl.ValueError{Task: task, Parameters: missing}
 	}
-	return p, nil
+	return nil
 }
 
 func (p *problem) free(m *dsl.Model) error {

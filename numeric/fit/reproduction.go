@@ -41,17 +41,13 @@ func (r *reproduction) value(u []float64) float64 {
 	}
 	var changes []dsl.Assignment
 	for j, value := range r.natural(u)[:len(r.unknown)] {
-		changes = append(changes, assignment(r.model.Parameter(r.unknown[j]), value))
+		changes = append(changes, dsl.Assignment{Target: r.model.Parameter(r.unknown[j]), Value: dsl.Number(new(big.Rat).SetFloat64(value))})
 	}
 	found, err := numeric.R0(r.ctx, symbolic.AtStart(r.model.With(changes...)))
 	if err != nil || found == nil {
 		return math.NaN()
 	}
 	return found.Value
-}
-
-func assignment(target *dsl.Expr, value float64) dsl.Assignment {
-	return dsl.Assignment{Target: target, Value: dsl.Number(new(big.Rat).SetFloat64(value))}
 }
 
 // logarithm is log R0, with its gradient.

@@ -9,10 +9,11 @@ import (
 
 // Result is a model fitted to data. Every interval and band is a 95% one.
 type Result struct {
-	Model *dsl.Model // with the estimates as its values
-	Data  *table.Series
-	Noise Noise
-	Why   prose.Note // the noise was chosen; empty if it was given
+	Model   *dsl.Model       // with the estimates, to eight digits, as its values
+	Changes []dsl.Assignment // give it those values
+	Data    *table.Series
+	Noise   Noise
+	Why     prose.Note // the noise was chosen; empty if it was given
 
 	Estimates   []Estimate  // as asked for, and then the negative binomial's k
 	R0          *Estimate   // at time 0, before any event; nil if the model has none

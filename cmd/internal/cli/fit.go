@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
@@ -73,12 +75,34 @@ are the first guess. Several models are fitted to the same data, and compared.`,
 		if err := r.flags.check(); err != nil {
 			return err
 		}
+		if err := r.prepareFigures(args); err != nil {
+			return err
+		}
 		if len(args) > 1 {
 			return r.compare(cmd.Context(), args)
 		}
 		return r.one(cmd.Context(), args[0])
 	}
 	return cmd
+}
+
+// prepareFigures gives the further figures the lettering of the first, and checks their files as that of --plot is.
+func (r *fitRequest) prepareFigures(inputs []string) error {
+	look := *r.plot.look
+	look.XLabel, look.YLabel, look.data = "", "", ""
+	for _, p := range []*plotFile{r.residuals, r.profiles} {
+		if p.look = &look; !p.wanted() {
+			continue
+		}
+		if slices.ContainsFunc(r.app.destinations, func(d destination) bool { return filepath.Clean(d.path) == filepath.Clean(p.path) }) {
+			return fmt.Errorf("%s is named for two results", p.path)
+		}
+		if err := atomicfile.Check(p.path); err != nil {
+			return err
+		}
+		r.app.destinations = append(r.app.destinations, destination{"the figure", p.path})
+	}
+	return r.app.spare("the input", inputs...)
 }
 
 // fit fits one model. The prefix starts each of its warnings.

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -40,7 +42,7 @@ func (a *app) fitFlags(cmd *cobra.Command) *fitFlags {
 	flags.StringArrayVar(&f.without, "without", nil, "do not fit the observations with these `NAMES`")
 	choiceFlag(cmd, &f.reading.Order, "dates", "the `ORDER` in a date such as 03/04/20: dmy, mdy or ymd", "dmy", "mdy", "ymd")
 	flags.StringVar(&f.reading.Start, "start", "", "the `DATE` at t = 0 (default the earliest in the data)")
-	choiceFlag(cmd, &f.reading.Unit, "time-unit", "the model's `UNIT` of time, for dates: day, week, month or year (default day)", "day", "week", "month", "year")
+	choiceFlag(cmd, &f.reading.Unit, "time-unit", "the model's `UNIT` of time, for dates: day, week, month or year (default: that of its time line, or else day)", "day", "week", "month", "year")
 	wholeFlag(cmd, &f.options.Holdout, "holdout", 0, table.MaxSeriesRows, "do not fit the last `N` rows, but judge how well they are predicted")
 	wholeFlag(cmd, &f.options.Bootstrap, "bootstrap", 0, maxRefits, "also refit `N` sets of data drawn from the fitted model")
 	flags.BoolVar(&f.options.Bayes, "bayes", false, "also sample the posterior")
@@ -94,6 +96,7 @@ func (f *fitFlags) read(m *dsl.Model) (data *table.Series, err error) {
 	if f.reading.Names, err = f.observed(m); err != nil {
 		return nil, err
 	}
+	f.reading.Unit = cmp.Or(f.reading.Unit, table.TimeUnit(m.TimeUnit))
 	f.reading.Headings = map[string]string{}
 	for _, text := range f.columns {
 		name, heading, _ := strings.Cut(text, "=")
@@ -161,4 +164,20 @@ func (f *fitFlags) request(m *dsl.Model, names []string) (options fit.Options, e
 		}
 	}
 	return options, nil
+}
+
+// settled is a fit that others can go on from. It forecasts if until is after the data.
+func (f *fitFlags) settled(ctx context.Context, m *dsl.Model, until float64) (*fit.Result, error) {
+	data, err := f.read(m)
+	if err != nil {
+		return nil, err
+	}
+	if until > data.Times[len(data.Times)-1] {
+		f.options.Until = until
+	}
+	r, err := f.fit(ctx, m, data, f.estimate, "")
+	if err == nil && !r.Converged {
+		return nil, noAnswer(errors.New("the fit did not converge, so there are no estimates to report"))
+	}
+	return r, err
 }

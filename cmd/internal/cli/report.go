@@ -31,6 +31,7 @@ says only what was established. Its sections are:
   ` + strings.Join(report.Sections()[:7], ", ") + ",\n  " + strings.Join(report.Sections()[7:], ", "),
 		Example: `  epi report sveit -o sveit.tex
   epi report sveit --lang id -o sveit.docx
+  epi report flu.epi --data flu.csv --estimate beta,gamma -o flu.html
   epi report mine.epi --sections r0 --fragment -o r0.tex`,
 	}
 	model, out, flags := a.modelFlags(cmd), a.outputFlags(cmd, "latex", "html", "markdown", "docx"), cmd.Flags()
@@ -41,6 +42,7 @@ says only what was established. Its sections are:
 	effortFlag(cmd, &options.Effort, "a theorem is left open")
 	completeFlag(cmd, "sections", report.Sections()...)
 	languageFlag(cmd, &options.Language)
+	fitting := a.fitFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		for _, name := range options.Sections {
 			if !slices.Contains(report.Sections(), name) {
@@ -50,6 +52,10 @@ says only what was established. Its sections are:
 		if flags.Changed("sections") && len(options.Sections) == 0 {
 			return errors.New("--sections names no section")
 		}
+		if err := fitting.check(); err != nil {
+			return err
+		}
+		model.varied = fitting.estimate
 		written, err := model.read(args[0])
 		if err != nil {
 			return err
@@ -57,6 +63,12 @@ says only what was established. Its sections are:
 		m, err := model.apply(written)
 		if err != nil {
 			return err
+		}
+		if fitting.data != "" {
+			if options.Fit, err = fitting.settled(cmd.Context(), m, options.Until); err != nil {
+				return err
+			}
+			m, written = options.Fit.Model, written.With(options.Fit.Changes...)
 		}
 		if options.Scenarios, err = model.others(written, scenarioNames(written)); err != nil {
 			return err

@@ -111,6 +111,15 @@ func (s *server) report(ctx context.Context, q question) (download, error) {
 	if options.Until, err = q.until(); err != nil {
 		return download{}, err
 	}
+	if q.Data != nil {
+		if options.Fit, err = q.Data.fit(ctx, m); err != nil {
+			return download{}, err
+		}
+		m, written = options.Fit.Model, written.With(options.Fit.Changes...)
+		for _, change := range options.Fit.Changes {
+			delete(q.Typed, change.Target.Name) // it was a first guess
+		}
+	}
 	for _, scenario := range written.Scenarios {
 		q.Scenario = scenario.Name
 		if other, err := q.applyTo(written); err != nil {

@@ -37,13 +37,20 @@ func (s *server) panels(t topic.Topic) action[question, panelsAnswer] {
 		} else if err != nil {
 			return panelsAnswer{}, err
 		}
-		options := topic.Options{Format: doc.HTML, Language: prose.English, Width: min(max(cmp.Or(q.Width, 14), 9), 16)}
-		if options.Until, err = q.until(); err != nil {
+		options, err := q.options()
+		if err != nil {
 			return panelsAnswer{}, err
 		}
 		panels, err := t.Fill(topic.NewStudy(ctx, m, options))
 		return html(m, panels), err
 	}
+}
+
+// options are those of a study for the page.
+func (q question) options() (options topic.Options, err error) {
+	options = topic.Options{Format: doc.HTML, Language: prose.English, Width: min(max(cmp.Or(q.Width, 14), 9), 16)}
+	options.Until, err = q.until()
+	return options, err
 }
 
 // offer is a topic that the page works out on request.

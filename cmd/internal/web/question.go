@@ -25,6 +25,7 @@ type question struct {
 	TypedUntil string             `json:"typed_until"`
 	Until      float64            `json:"until"`
 	Width      float64            `json:"width"` // of figures, in centimetres
+	Data       *dropped           `json:"data"`
 	Format     doc.Format         `json:"format"`
 	Language   prose.Language     `json:"language"`
 }

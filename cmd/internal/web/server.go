@@ -65,6 +65,8 @@ func Handler(model Model, port int) http.Handler {
 			mux.Handle("POST /api/"+t.Route, post(bounded(s, timeToFollow, s.panels(t))))
 		}
 	}
+	mux.Handle("POST /api/data", post(bounded(s, timeToFollow, s.overData)))
+	mux.Handle("POST /api/fit", post(bounded(s, timeToProve, s.fit)))
 	mux.Handle("POST /api/report", post(bounded(s, timeToProve, s.report)))
 	return s.guard(mux)
 }

@@ -124,7 +124,11 @@ func (s *stepper) buildStep() {
 	s.control(h, logError, informative, accepted)
 
 	steps, pace := g.Add(s.steps, informative), stiffSteps/s.span()
-	stiff := g.Less(g.Add(g.Scale(pace, t), g.Const(freeSteps-pace*s.options.From)), steps)
+	allowed := g.Add(g.Scale(pace, t), g.Const(freeSteps-pace*s.options.From))
+	if s.options.MaxSteps < freeSteps+stiffSteps {
+		allowed = g.Min(allowed, g.Const(float64(s.options.MaxSteps)))
+	}
+	stiff := g.Less(allowed, steps)
 	lost := g.Add(g.Add(s.lost, stiff), g.Select(accepted, lowest, kernel.Zero))
 	lost = g.Add(lost, g.Mul(g.Less(kernel.One, coarseness), g.Less(h, g.Const(ode.FinestStep*s.span()))))
 	s.step.Set(s.steps, steps)

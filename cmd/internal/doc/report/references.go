@@ -21,8 +21,10 @@ var sources = []source{
 	{"Nagumo 1942", "Nagumo, M. (1942). Über die Lage der Integralkurven gewöhnlicher Differentialgleichungen. Proceedings of the Physico-Mathematical Society of Japan 24, 551–559."},
 	{"Perko 2001", "Perko, L. (2001). Differential Equations and Dynamical Systems, third edition. Springer, New York."},
 	{"Pontryagin et al.", "Pontryagin, L. S., Boltyanskii, V. G., Gamkrelidze, R. V. & Mishchenko, E. F. (1962). The Mathematical Theory of Optimal Processes. Interscience, New York."},
+	{"Sedoglavic 2002", "Sedoglavic, A. (2002). A probabilistic algorithm to test local algebraic observability in polynomial time. Journal of Symbolic Computation 33, 735–755."},
 	{"Shuai and van den Driessche", "Shuai, Z. & van den Driessche, P. (2013). Global stability of infectious disease models using Lyapunov functions. SIAM Journal on Applied Mathematics 73, 1513–1532."},
 	{"van den Driessche and Watmough", "van den Driessche, P. & Watmough, J. (2002). Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission. Mathematical Biosciences 180, 29–48."},
+	{"Vehtari and others", "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021). Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16, 667–718."},
 }
 
 // references are the works that the sections so far have cited.

@@ -45,7 +45,7 @@ func Fitted(figures view.FitFigures, scenario string, goingOn ...doc.Block) Answ
 		JSON:     func() any { return view.FitJSON(r, scenario) },
 		Figure:   func() (figure.Figure, error) { return figures.Fitted(), nil },
 		Blocks: func() []doc.Block {
-			return slices.Concat(view.FitMethod(r), view.FitEstimates(r), view.FitSamples(r), view.FitGoodness(r), view.FitForecast(r), goingOn)
+			return slices.Concat(view.FitMethod(r), view.FitEstimates(r), view.FitComments(r), view.FitGoodness(r), view.FitForecast(r), goingOn)
 		},
 	}
 }
@@ -73,26 +73,57 @@ func estimation(s *Study) []doc.Block {
 		if err != nil {
 			return s.unanswered(err)
 		}
-		return answer.Blocks()
+		return append([]doc.Block{doc.Subsection(prose.New("identify.title"))}, answer.Blocks()...)
 	}
-	return s.fitSection(s.Fit, doc.Say(prose.New("fit.used")))
-}
-
-func (s *Study) fitSection(r *fit.Result, goingOn ...doc.Block) []doc.Block {
-	figures := view.FitFigures{Result: r, Language: s.Language}
+	r := s.Fit
 	blocks := view.FitMethod(r)
 	if r.Identifiability != nil {
 		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(prose.New("identify.title"))}, view.Identifiability(r.Identifiability, true))
 	}
-	blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(prose.New("fit.estimates"))}, view.FitEstimates(r), goingOn,
-		s.figure("fit", prose.New("fit.caption."+string(r.Bands)), figures.Fitted()))
+	blocks = append(blocks, doc.Subsection(prose.New("fit.estimates")),
+		doc.Say(prose.New("fit.used", doc.Ref("estimates"), doc.Ref("fit"))))
+	return slices.Concat(blocks, view.FitEstimates(r), s.fitFigures(r), view.FitComments(r), s.fitJudgement(r), fitCautions(r))
+}
+
+// FitPanel is a fit as the workbench shows it, with the answer first.
+func FitPanel(s *Study, r *fit.Result) []doc.Block {
+	return slices.Concat(view.FitEstimates(r), fitCautions(r), s.fitFigures(r), view.FitMethod(r), view.FitComments(r), s.fitJudgement(r))
+}
+
+// OverData draws the model over data, at the values that it has.
+func OverData(s *Study, data *table.Series) (blocks []doc.Block) {
+	curves, err := fit.Follow(s.ctx, s.Model, data, s.Until)
+	if err != nil {
+		return []doc.Block{doc.Say(view.Reason(err))}
+	}
+	figures := view.FitFigures{Result: &fit.Result{Model: s.Model, Data: data, Curves: curves}, Language: s.Language}
+	svg, err := figure.Render(figures.Fitted(), figure.Options{Title: "The model and the data", Width: s.Width})
+	if blocks = []doc.Block{doc.Figure{SVG: svg}}; err != nil {
+		blocks[0] = doc.Say(view.Reason(err))
+	}
+	for _, warning := range data.Warnings {
+		blocks = append(blocks, doc.Say(doc.Words(warning)))
+	}
+	return blocks
+}
+
+func (s *Study) fitFigures(r *fit.Result) []doc.Block {
+	figures := view.FitFigures{Result: r, Language: s.Language}
+	blocks := s.figure("fit", prose.New("fit.caption."+string(r.Bands)), figures.Fitted())
 	if profiles := figures.Profiles(); len(profiles.Panels) > 0 {
 		blocks = append(blocks, s.figure("profiles", prose.New("fit.caption.profiles"), profiles)...)
 	}
-	blocks = slices.Concat(blocks, view.FitSamples(r), view.FitGoodness(r),
-		s.figure("residuals", prose.New("fit.caption.residuals"), figures.Residuals()), view.FitForecast(r))
-	if r.Warnings != nil {
-		blocks = append(blocks, doc.Subsection(prose.New("fit.cautions")), doc.List{Items: r.Warnings})
-	}
 	return blocks
+}
+
+func (s *Study) fitJudgement(r *fit.Result) []doc.Block {
+	residuals := view.FitFigures{Result: r, Language: s.Language}.Residuals()
+	return slices.Concat(view.FitGoodness(r), s.figure("residuals", prose.New("fit.caption.residuals"), residuals), view.FitForecast(r))
+}
+
+func fitCautions(r *fit.Result) []doc.Block {
+	if r.Warnings == nil {
+		return nil
+	}
+	return []doc.Block{doc.Subsection(prose.New("fit.cautions")), doc.List{Items: r.Warnings}}
 }

@@ -37,6 +37,7 @@ var All = []Topic{
 	stabilityTopic,
 	theoremsTopic,
 	bifurcationTopic,
+	estimationTopic,
 	sensitivityTopic,
 	simulationTopic,
 	controlTopic,

@@ -65,9 +65,9 @@ func FitMethod(r *fit.Result) []doc.Block {
 	return []doc.Block{doc.Say(notes...)}
 }
 
-// FitEstimates is the table of estimates, with their correlations and rivals.
+// FitEstimates is the table of estimates.
 func FitEstimates(r *fit.Result) []doc.Block {
-	table := doc.Table{Header: sentences("fit.quantity", "fit.estimate", "fit.lower", "fit.upper", "fit.remark")}
+	table := doc.Table{Header: sentences("fit.quantity", "fit.estimate", "fit.lower", "fit.upper", "fit.remark"), Caption: prose.New("fit.table.estimates"), Label: "estimates"}
 	limit := func(x float64) prose.Note {
 		if !r.Converged {
 			return prose.Note{}
@@ -86,7 +86,15 @@ func FitEstimates(r *fit.Result) []doc.Block {
 	if r.R0 != nil && (len(r.Model.Events) > 0 || dsl.Node(dsl.OpTuple, r.Model.Rates()...).Contains(dsl.OpTime)) {
 		notes = append(notes, prose.New("fit.r0"))
 	}
-	return slices.Concat([]doc.Block{doc.Say(notes...), withoutEmptyColumns(table)}, fitRivals(r), fitCorrelations(r))
+	return []doc.Block{doc.Say(notes...), withoutEmptyColumns(table)}
+}
+
+// FitComments are the rival optima, the correlations, the bootstrap and the posterior.
+func FitComments(r *fit.Result) []doc.Block {
+	if !r.Converged {
+		return nil
+	}
+	return slices.Concat(fitRivals(r), fitCorrelations(r), fitSamples(r))
 }
 
 func isFlat(e fit.Estimate) bool { return math.IsInf(e.Low, 0) && math.IsInf(e.High, 0) }
@@ -107,7 +115,7 @@ func fitRivals(r *fit.Result) []doc.Block {
 	if r.Rivals == nil {
 		return nil
 	}
-	table := doc.Table{Header: sentences("fit.rise")}
+	table := doc.Table{Header: sentences("fit.rise"), Caption: prose.New("fit.table.rivals")}
 	for _, e := range r.Estimates {
 		table.Header = append(table.Header, estimateName(r.Model, e.Name))
 	}
@@ -130,7 +138,7 @@ func fitCorrelations(r *fit.Result) []doc.Block {
 		return nil
 	}
 	name := func(j int) prose.Note { return estimateName(r.Model, r.Estimates[j].Name) }
-	table := doc.Table{Header: append(sentences("fit.quantity"), each(shown[:len(shown)-1], name)...)}
+	table := doc.Table{Header: append(sentences("fit.quantity"), each(shown[:len(shown)-1], name)...), Caption: prose.New("fit.table.correlation")}
 	for i, j := range shown[1:] {
 		row := make([]prose.Note, len(shown))
 		row[0] = name(j)
@@ -142,10 +150,9 @@ func fitCorrelations(r *fit.Result) []doc.Block {
 	return []doc.Block{doc.Subsection(prose.New("fit.correlation")), table}
 }
 
-// FitSamples summarises the bootstrap and the posterior, where there are any.
-func FitSamples(r *fit.Result) (blocks []doc.Block) {
-	summaries := func(s *fit.Sample) doc.Table {
-		table := doc.Table{Header: sentences("fit.quantity", "fit.median", "fit.sd", "fit.lower", "fit.upper")}
+func fitSamples(r *fit.Result) (blocks []doc.Block) {
+	summaries := func(s *fit.Sample, caption prose.Note) doc.Table {
+		table := doc.Table{Header: sentences("fit.quantity", "fit.median", "fit.sd", "fit.lower", "fit.upper"), Caption: caption}
 		for _, q := range s.Summaries {
 			table.Rows = append(table.Rows, []prose.Note{
 				estimateName(r.Model, q.Name), estimateCell(q.Median), doc.Math(doc.Rounded(q.SD, 3)), estimateCell(q.Low), estimateCell(q.High),
@@ -154,7 +161,7 @@ func FitSamples(r *fit.Result) (blocks []doc.Block) {
 		return table
 	}
 	if s := r.Bootstrap; s != nil {
-		blocks = append(blocks, doc.Subsection(prose.New("fit.bootstrap")), doc.Say(prose.New("fit.bootstrap.text", prose.Count(len(s.Draws)))), summaries(s))
+		blocks = append(blocks, doc.Subsection(prose.New("fit.bootstrap")), doc.Say(prose.New("fit.bootstrap.text", prose.Count(len(s.Draws)))), summaries(s, prose.New("fit.table.bootstrap")))
 	}
 	s := r.Posterior
 	if s == nil {
@@ -164,13 +171,13 @@ func FitSamples(r *fit.Result) (blocks []doc.Block) {
 	if !math.IsNaN(r.Sigma) {
 		method.Notes = append(method.Notes, prose.New("fit.posterior.sigma"))
 	}
-	chains := doc.Table{Header: append(sentences("fit.quantity", "fit.prior"), doc.Words("R-hat"), doc.Words("ESS"))}
+	chains := doc.Table{Header: append(sentences("fit.quantity", "fit.prior"), doc.Words("R-hat"), doc.Words("ESS")), Caption: prose.New("fit.table.chains")}
 	for _, q := range s.Summaries {
 		if !math.IsNaN(q.RHat) {
 			chains.Rows = append(chains.Rows, []prose.Note{estimateName(r.Model, q.Name), doc.Words(q.Prior), doc.Math(doc.Fixed(q.RHat, 3)), doc.Math(doc.Fixed(q.ESS, 0))})
 		}
 	}
-	return append(blocks, doc.Subsection(prose.New("fit.posterior")), method, summaries(s), chains)
+	return append(blocks, doc.Subsection(prose.New("fit.posterior")), method, summaries(s, prose.New("fit.table.posterior")), chains)
 }
 
 // ScenarioLine is the statement that turns the model as written into the fitted one.

@@ -10,7 +10,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
-	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/fit"
 	"github.com/epi-lang/epi/symbolic/typeset"
@@ -31,7 +31,7 @@ func (f FitFigures) timeAxis() figure.Axis {
 	if start := f.Data.Start; !start.IsZero() {
 		return figure.Axis{Label: f.label(prose.New("fit.figure.since."+string(f.Data.Unit), prose.Text(start.Format(time.DateOnly))))}
 	}
-	return figure.Axis{Label: f.label(prose.New("figure.time", prose.Math(dsl.Node(dsl.OpTime))))}
+	return figure.Axis{Label: portray.TimeLabel(f.Model, f.Language)}
 }
 
 // marks are the observations that were fitted, and then any that were held out.

@@ -22,7 +22,7 @@ func FitGoodness(r *fit.Result) []doc.Block {
 		notes = append(notes, prose.New("fit.logsigma", sigma))
 	}
 	notes = append(notes, prose.New("fit.criteria", prose.Math(criterion(r.LogLikelihood)), prose.Math(criterion(r.AIC)), prose.Math(criterion(r.BIC))))
-	table := doc.Table{Header: append(sentences("fit.series", "fit.count"), doc.Words("RMSE"), doc.Words("MAPE"), prose.New("fit.covered"))}
+	table := doc.Table{Header: append(sentences("fit.series", "fit.count"), doc.Words("RMSE"), doc.Words("MAPE"), prose.New("fit.covered")), Caption: prose.New("fit.table.errors")}
 	add := func(name prose.Note, e fit.Errors) {
 		if e.Count == 0 {
 			return
@@ -47,6 +47,7 @@ func FitGoodness(r *fit.Result) []doc.Block {
 func FitForecast(r *fit.Result) []doc.Block {
 	const mostRows = 5
 	table := doc.Table{Header: append([]prose.Note{prose.New("fit.series"), doc.Math(dsl.Node(dsl.OpTime))}, sentences("fit.estimate", "fit.lower", "fit.upper")...)}
+	table.Caption = prose.New("fit.table.forecast")
 	for _, c := range r.Curves {
 		first := slices.IndexFunc(c.Times, func(t float64) bool { return t > r.Data.Times[len(r.Data.Times)-1] })
 		var ahead []int
@@ -108,7 +109,7 @@ func FitComparison(rows []ComparedFit) []doc.Block {
 			cells[8] = prose.New("fit.stalled")
 		}
 		table.Rows = append(table.Rows, cells)
-		details = slices.Concat(details, []doc.Block{doc.Section(doc.Words(row.Model))}, FitEstimates(r), FitSamples(r), FitForecast(r))
+		details = slices.Concat(details, []doc.Block{doc.Section(doc.Words(row.Model))}, FitEstimates(r), FitComments(r), FitForecast(r))
 	}
 	method := doc.Say(prose.New("fit.comparison.text"), prose.New("fit.noise."+string(rows[0].result.Noise)))
 	return append([]doc.Block{doc.Section(prose.New("fit.comparison")), method, withoutEmptyColumns(table)}, details...)

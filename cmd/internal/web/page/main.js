@@ -1,4 +1,5 @@
 import { ask } from "./api.js";
+import * as data from "./data.js";
 import { desk } from "./desk.js";
 import { byId, download, say } from "./dom.js";
 import * as editor from "./editor.js";
@@ -42,6 +43,7 @@ function followValues() {
   offers.forget();
   followReadings();
   followNumbers();
+  data.follow();
   followTrajectory();
 }
 
@@ -58,7 +60,7 @@ byId("report").onclick = async () => {
   say("Writing the report…");
   try {
     const name = files.stem();
-    const { ending, content, base64 } = await ask("report", { ...aboutRuns(), format: byId("format").value, language: byId("language").value });
+    const { ending, content, base64 } = await ask("report", { ...aboutRuns(), data: data.fitted(), format: byId("format").value, language: byId("language").value });
     download(name + ending, base64 ? Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0)) : content);
     say("The report is downloaded");
   } catch (error) {
@@ -71,8 +73,10 @@ folded.forEach((id) => (byId(id).parentElement.ontoggle = followFormulas));
 byId("until").oninput = () => {
   desk.until = byId("until").value;
   offers.forget();
+  data.follow();
   followTrajectory();
 };
+data.start(aboutFigures);
 editor.onEdit(followAll);
 sliders.start({ onMove: followValues, onScenario: followAll, onPin: followText });
 files.start(() => {
@@ -81,4 +85,5 @@ files.start(() => {
   markStale(false);
   showDesk();
   sliders.showDesk();
+  data.showDesk();
 });
