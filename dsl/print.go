@@ -106,6 +106,10 @@ func (e *Expr) write(out *strings.Builder) {
 	case OpParameter, OpCompartment, OpNamed, OpSymbol:
 		out.WriteString(e.Name)
 	case OpResult:
+		if e.Args != nil {
+			e.writeCall(out, e.Name)
+			return
+		}
 		out.WriteString(e.Name)
 		if e.Name == "hurwitz" {
 			out.WriteString("(" + strconv.Itoa(e.Index) + ")")

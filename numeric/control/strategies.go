@@ -153,23 +153,14 @@ func spending(m *dsl.Model) *dsl.Expr {
 	return dsl.Sub(total, idle(total.WrittenOut()))
 }
 
-// countInfections takes the new infections in the population of the first infected compartment: of hosts, and not of vectors.
+// countInfections takes the new infections of hosts, and not of vectors.
 func (c *Comparison) countInfections(ctx context.Context, m *dsl.Model) error {
 	system := symbolic.Derive(ctx, m)
 	split, err := system.Split()
 	if err != nil {
 		return err
 	}
-	family := func(i int) string {
-		name, _ := dsl.SplitElement(m.Compartments[i].Name)
-		return name
-	}
-	var hosts []int
-	for _, population := range system.Network().Populations {
-		if slices.ContainsFunc(population, func(i int) bool { return family(i) == family(split.Infected[0]) }) {
-			hosts = append(hosts, population...)
-		}
-	}
+	hosts := system.Hosts()
 	var rates []*dsl.Expr
 	for k, i := range split.Infected {
 		if slices.Contains(hosts, i) && !split.NewInfections[k].IsInt(0) {

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -16,12 +17,23 @@ type Filter struct {
 	program *opinion.Program
 }
 
+// IsCondition reports whether a column is true or false, rather than a number.
+func IsCondition(column *dsl.Expr) bool { return new(Evaluator).isBoolean(column) }
+
 // NewFilter compiles a condition in the names that columns can use.
 func NewFilter(condition *dsl.Expr) (*Filter, error) {
-	if !new(Evaluator).isBoolean(condition) {
+	if !IsCondition(condition) {
 		return nil, errors.New("it must be true or false, as in R0 > 1 or endemic.stable")
 	}
-	f := &Filter{}
+	f, calls := &Filter{}, map[string]*dsl.Expr{}
+	// What stands inside a call such as peak(I + H) is no column.
+	condition = dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+		if !isResultCall(e) {
+			return e
+		}
+		calls[e.String()] = e
+		return dsl.Symbol(e.String())
+	})(condition)
 	rewritten := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		switch e.Op {
 		case dsl.OpParameter, dsl.OpCompartment, dsl.OpResult, dsl.OpSymbol, dsl.OpTime:
@@ -36,6 +48,9 @@ func NewFilter(condition *dsl.Expr) (*Filter, error) {
 		}
 		return e
 	})(condition)
+	for i, column := range f.columns {
+		f.columns[i] = cmp.Or(calls[column.Name], column)
+	}
 	var err error
 	f.program, err = opinion.Compile(surely(rewritten, true))
 	return f, err

@@ -41,6 +41,7 @@ var kinds = []kind{
 	{name: "final.X", planner: simulating, track: trackFinal},
 	{name: "peak.X", planner: simulating, track: trackPeak},
 	{name: "peaktime.X", planner: simulating, track: trackPeakTime},
+	{name: "integral.X", planner: simulating, track: trackIntegral},
 	{name: "cumulative.infections", planner: simulating, track: trackInfections},
 }
 

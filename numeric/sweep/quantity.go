@@ -38,10 +38,14 @@ type quantity struct {
 	subject *dsl.Expr
 }
 
+func isResultCall(e *dsl.Expr) bool {
+	return (e.Op == dsl.OpCall || e.Op == dsl.OpResult) && len(e.Args) == 1 && kindNamed(e.Name+".X").planner != nil
+}
+
 // nameCalls makes a result of each call such as peak(I + H), and keeps its subject.
 func (e *Evaluator) nameCalls(formula *dsl.Expr) *dsl.Expr {
 	return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
-		if node.Op != dsl.OpCall || len(node.Args) != 1 || kindNamed(node.Name+".X").planner == nil {
+		if !isResultCall(node) {
 			return node
 		}
 		result := dsl.Symbol(node.Name + ".(" + node.Args[0].String() + ")")

@@ -95,6 +95,10 @@ func trackFinal(_ context.Context, t *trajectories, subject *dsl.Expr) (reading,
 	return func(r *ensemble.Result) float64 { return r.End.Outputs[i] }, nil
 }
 
+func trackIntegral(ctx context.Context, t *trajectories, subject *dsl.Expr) (reading, error) {
+	return trackFinal(ctx, t, dsl.Accrued(subject))
+}
+
 func trackInfections(ctx context.Context, t *trajectories, _ *dsl.Expr) (reading, error) {
 	split, err := symbolic.Derive(ctx, t.model).Split()
 	if err != nil {

@@ -40,7 +40,7 @@ func (j *Job) aim(ctx context.Context, inputs []*dsl.Expr) (all []*dsl.Expr, err
 			if end > 0 && j.Results[end-1].Formula == nil {
 				end--
 			}
-			j.Results = slices.Insert(j.Results, end, Result{unknown.Name, unknown})
+			j.Results = slices.Insert(j.Results, end, Result{Name: unknown.Name, Formula: unknown})
 		}
 	}
 	j.solver, err = sensitivity.NewAim(ctx, j.Model, j.Solve.Unknown, inputs)

@@ -6,6 +6,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -39,17 +40,20 @@ type Column struct {
 type Result struct {
 	Name    string
 	Formula *dsl.Expr // nil for the reason that a row failed
+	against contrast
 }
 
 // Request is a sweep to be run.
 type Request struct {
-	Model   *dsl.Model
-	Design  *design.Design
-	Results []Result
-	Solve   *Solve    // may be nil
-	Where   *dsl.Expr // nil to keep every row
-	Options sweep.Options
-	Threads int // 0 for one a core
+	Model     *dsl.Model
+	Design    *design.Design
+	Results   []Result
+	Scenarios []*dsl.Model // if not nil, the rows take these in turn in place of the model
+	Baseline  *dsl.Model   // if not nil, results come with their change from it
+	Solve     *Solve       // may be nil
+	Where     *dsl.Expr    // nil to keep every row
+	Options   sweep.Options
+	Threads   int // 0 for one a core
 }
 
 // Job is a compiled sweep.
@@ -58,6 +62,8 @@ type Job struct {
 	Columns []Column // the design's fields, then the results
 
 	evaluator   *sweep.Evaluator
+	scenarios   []*sweep.Evaluator // with Scenarios or a Baseline
+	baseline    *sweep.Evaluator
 	filter      *sweep.Filter
 	computed    int // the evaluator's columns that are results; the rest are the filter's
 	solver      *sensitivity.Aim
@@ -70,26 +76,40 @@ func Compile(ctx context.Context, request Request) (job *Job, err error) {
 	if job.Threads == 0 {
 		job.Threads = runtime.GOMAXPROCS(0)
 	}
-	var targets, formulas []*dsl.Expr
+	var targets []*dsl.Expr
 	for _, field := range job.Design.Fields {
 		targets = append(targets, field.Targets...)
 	}
 	if targets, err = job.aim(ctx, targets); err != nil {
 		return nil, err
 	}
-	for _, result := range job.Results {
-		if result.Formula != nil {
-			formulas = append(formulas, result.Formula)
+	if job.Baseline != nil {
+		if err := job.addContrasts(ctx, targets); err != nil {
+			return nil, err
 		}
 	}
+	formulas := job.formulas()
 	if job.computed = len(formulas); job.Where != nil {
 		if job.filter, err = sweep.NewFilter(job.Where); err != nil {
 			return nil, fmt.Errorf("--where: %w", err)
 		}
 		formulas = append(formulas, job.filter.Columns()...)
 	}
+	if job.Scenarios != nil {
+		job.Model = job.Scenarios[0] // the file's own values may be incomplete, and have no row
+	}
 	if job.evaluator, err = sweep.Compile(ctx, job.Model, targets, formulas, job.Options); err != nil {
 		return nil, err
+	}
+	if job.Baseline != nil && job.Scenarios == nil {
+		job.scenarios = []*sweep.Evaluator{job.evaluator}
+	}
+	for _, scenario := range job.Scenarios {
+		evaluator, err := sweep.Compile(ctx, scenario, targets, formulas, job.Options)
+		if err != nil {
+			return nil, fmt.Errorf("scenario %s: %w", cmp.Or(scenario.Scenario, "base"), err)
+		}
+		job.scenarios = append(job.scenarios, evaluator)
 	}
 	job.nameColumns()
 	return job, nil

@@ -112,6 +112,7 @@ type worker struct {
 	job      *Job
 	evaluate func(context.Context, *sweep.Block) error
 	block    sweep.Block
+	first    int64 // the number of the block's first row
 	keep     []bool
 	reasons  []string
 	encoder  encoder
@@ -126,7 +127,12 @@ func (w *worker) process(ctx context.Context, p *piece) (err error) {
 	job, chunk := w.job, &p.chunk
 	if w.evaluate == nil {
 		w.evaluate, w.encoder = job.newEvaluator(), newEncoder(job.Columns, len(job.Design.Fields))
+		if job.scenarios != nil {
+			compare := job.newComparer()
+			w.evaluate = func(ctx context.Context, block *sweep.Block) error { return compare.evaluate(ctx, block, w.first) }
+		}
 	}
+	w.first = chunk.First
 	job.Design.Fill(chunk)
 	job.bind(&w.block, chunk.Numbers, 0, chunk.Rows)
 	for j := range job.Design.Fields {

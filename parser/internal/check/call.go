@@ -25,6 +25,8 @@ func (c *checker) call(n *syntax.Node) value {
 		return c.sum(n)
 	case !callee.IsWord() || c.symbols[name] != nil && len(args) == 1 || c.bound(callee) != nil:
 		c.missOperator(n)
+	case c.isOfCourse(n):
+		return c.ofCourse(n)
 	case name == "if" && c.takes(n, 3):
 		return c.choice(n)
 	case name == "min" || name == "max":

@@ -16,6 +16,9 @@ func (c *checker) name(n *syntax.Node) value {
 	if b := c.bound(n); b != nil && (s == nil || b.index.Numbered) {
 		return c.variable(n, b, s)
 	}
+	if c.given != nil && n.IsWord() && c.model.Total(n.Text) != nil {
+		return leaf(c.model.Total(n.Text), usesState)
+	}
 	if s != nil {
 		return c.use(s, n)
 	}

@@ -16,11 +16,12 @@ const maxRows = 1e13
 
 // Spec is a design as the command line gives it.
 type Spec struct {
-	Vary    []string // each NAME=VALUES
-	Table   *Table   // may be nil
-	Samples int64
-	Sampler string
-	Seed    uint64
+	Vary      []string // each NAME=VALUES
+	Table     *Table   // may be nil
+	Samples   int64
+	Sampler   string
+	Seed      uint64
+	Scenarios []string // if not nil, each parameter set has a row for each of these, in a column of labels
 }
 
 // Field is an input column of a sweep.
@@ -31,19 +32,20 @@ type Field struct {
 
 // Design is the rows of a sweep.
 type Design struct {
-	Fields   []Field // the table's, then one for each axis
+	Fields   []Field // the table's, then any for the scenario, then one for each axis
 	Axes     []*Axis
 	Rows     int64
 	Warnings []string
 
-	table   *Table
-	inner   int64 // rows for each row of the table
-	sampler Sampler
+	scenarios []string
+	table     *Table
+	inner     int64 // rows for each row of the table
+	sampler   Sampler
 }
 
 // New checks a specification, reading the whole of its table.
 func New(ctx context.Context, m *dsl.Model, spec Spec) (*Design, error) {
-	d := &Design{Rows: 1}
+	d := &Design{Rows: int64(max(len(spec.Scenarios), 1)), scenarios: spec.Scenarios}
 	for _, text := range spec.Vary {
 		axis, err := ParseAxis(m, text)
 		if err != nil {
@@ -64,6 +66,9 @@ func New(ctx context.Context, m *dsl.Model, spec Spec) (*Design, error) {
 			return nil, err
 		}
 	}
+	if d.scenarios != nil {
+		d.Fields = append(d.Fields, Field{Name: "scenario"})
+	}
 	for _, axis := range d.Axes {
 		d.Fields = append(d.Fields, axis.Field)
 	}
@@ -74,8 +79,8 @@ func New(ctx context.Context, m *dsl.Model, spec Spec) (*Design, error) {
 func (d *Design) layOut(spec Spec) (err error) {
 	first, sampled := slices.IndexFunc(d.Axes, (*Axis).Sampled), 0
 	switch {
-	case len(d.Axes) == 0 && spec.Table == nil:
-		return errors.New("say what to vary, as in --vary beta=0.1:0.5:50 or --table sets.csv")
+	case len(d.Axes) == 0 && spec.Table == nil && spec.Scenarios == nil:
+		return errors.New("say what to vary, as in --vary beta=0.1:0.5:50, --table sets.csv or --scenario all")
 	case first >= 0 && spec.Samples == 0:
 		return fmt.Errorf("--vary %s needs a number of points: write LOW:HIGH:COUNT for a grid, or add --samples N", d.Axes[first].Name)
 	case first < 0 && spec.Samples != 0:
@@ -171,6 +176,9 @@ func (c *Cursor) Next(ctx context.Context, chunk *Chunk, rows int) error {
 
 // Fill sets the values of the axes. Different chunks can be filled at once.
 func (d *Design) Fill(chunk *Chunk) {
+	for i := 0; d.scenarios != nil && i < chunk.Rows; i++ {
+		chunk.Labels[len(d.Fields)-len(d.Axes)-1][i] = d.scenarios[(chunk.First+int64(i))%int64(len(d.scenarios))]
+	}
 	for k, axis := range d.Axes {
 		values := chunk.Numbers[len(d.Fields)-len(d.Axes)+k]
 		point, run := chunk.First/axis.stride%axis.Count, axis.stride-chunk.First%axis.stride

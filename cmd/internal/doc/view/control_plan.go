@@ -46,7 +46,7 @@ func valuesOn(p *control.Plan, k int, arc control.Arc) (values []float64) {
 }
 
 func planArcs(m *dsl.Model, p *control.Plan) []doc.Block {
-	table := doc.Table{Header: []prose.Note{prose.New("control.column.control"), prose.New("control.column.from"), prose.New("control.column.to"), prose.New("control.column.values"), prose.New("control.column.arc")}}
+	table := doc.Table{Caption: prose.New("control.caption.arcs"), Header: strategyColumns("control", "from", "to", "values", "arc")}
 	var notes []prose.Note
 	for k, arcs := range p.Arcs {
 		u := m.Control.Controls[k].Target

@@ -36,7 +36,7 @@ func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 		harm = prose.New("control.harm.many", prose.Count(len(c.Counted)), toDigits(c.HarmWithout, 6))
 	}
 	n := namesOfPlan(m)
-	all := doc.Table{Header: strategyColumns("strategy", "controls", "objective", "averted", "percent", "cost", "acer")}
+	all := doc.Table{Caption: prose.New("control.caption.outcomes"), Header: strategyColumns("strategy", "controls", "objective", "averted", "percent", "cost", "acer")}
 	var failures []prose.Note
 	for _, s := range c.Strategies {
 		row := []prose.Note{doc.Words(s.Name), doc.Math(controlsOf(m, s.Controls)...)}
@@ -57,7 +57,7 @@ func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 		all, doc.Say(failures...),
 	}
 	if len(c.First) > 0 {
-		blocks = append(blocks, doc.Say(prose.New("control.icer")), ladder(c, c.First))
+		blocks = append(blocks, doc.Say(prose.New("control.icer")), ladder(c, c.First, prose.New("control.caption.ranking")))
 	}
 	if len(c.Removals) > 0 {
 		blocks = append(blocks, doc.Say(prose.New("control.removals")), doc.List{Items: each(c.Removals, func(r control.Removal) prose.Note { return removal(c, r) })})
@@ -66,7 +66,7 @@ func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 		return append(blocks, doc.Say(prose.New("control.noneAverts")))
 	}
 	if len(c.Frontier) < len(c.First) {
-		blocks = append(blocks, doc.Say(prose.New("control.frontier")), ladder(c, c.Frontier))
+		blocks = append(blocks, doc.Say(prose.New("control.frontier")), ladder(c, c.Frontier, prose.New("control.caption.frontier")))
 	}
 	best := c.Strategies[c.Frontier[0].Strategy]
 	verdict := []prose.Note{prose.New("control.best", prose.Text(best.Name), prose.Math(controlsOf(m, best.Controls)...), toDigits(best.ACER(), 5))}
@@ -76,8 +76,8 @@ func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 	return append(blocks, doc.Say(verdict...))
 }
 
-func ladder(c *control.Comparison, rungs []control.Rung) doc.Table {
-	return doc.Table{Header: strategyColumns("strategy", "averted", "cost", "icer"), Rows: each(rungs, func(r control.Rung) []prose.Note {
+func ladder(c *control.Comparison, rungs []control.Rung, caption prose.Note) doc.Table {
+	return doc.Table{Caption: caption, Header: strategyColumns("strategy", "averted", "cost", "icer"), Rows: each(rungs, func(r control.Rung) []prose.Note {
 		s := c.Strategies[r.Strategy]
 		return []prose.Note{doc.Words(s.Name), ratioCell(s.Averted), ratioCell(s.Cost), ratioCell(r.ICER)}
 	})}

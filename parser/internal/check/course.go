@@ -1,0 +1,28 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/internal/diag"
+	"github.com/epi-lang/epi/parser/internal/syntax"
+)
+
+// isOfCourse reports whether a call measures a formula over a whole simulation. Only a flag's formula can.
+func (c *checker) isOfCourse(n *syntax.Node) bool {
+	return c.given != nil && c.symbols[n.Text] == nil && slices.Contains([]string{"integral", "final", "peak", "peaktime"}, n.Text)
+}
+
+// ofCourse makes a result with one argument.
+func (c *checker) ofCourse(n *syntax.Node) value {
+	if !c.takes(n, 1) {
+		return value{}
+	}
+	subject := c.formula(n.Args[1])
+	if subject.uses&usesResult != 0 {
+		c.log.Add(diag.NotAllowedHere, n.Args[1].Span, "%s takes a formula of compartments, parameters and t, but this holds a result", n.Text)
+		return value{}
+	}
+	subject.uses = usesResult
+	return c.build(n, dsl.OpResult, n.Text, subject)
+}
