@@ -25,7 +25,10 @@ func exportCommand(a *app) *cobra.Command {
 		Use:   "export MODEL --to TARGET",
 		Short: "Write a model as a script in another language, or as SBML",
 		Long: `Write a script that holds the equations, the Jacobian, R0 and a simulation, or write
-the model as SBML Level 3. Names that the target reserves are changed.`,
+the model as SBML Level 3. Names that the target reserves are changed.
+
+For a model with control and minimize lines, the script for matlab, python or r holds
+the optimality system and a forward-backward sweep instead.`,
 		Example: `  epi export sveit --to python
   epi export sveit --until 600 -o sveit.m
   epi export sveit --scenario table32 -o sveit.xml`,
@@ -37,6 +40,7 @@ the model as SBML Level 3. Names that the target reserves are changed.`,
 	cmd.Flags().StringVar(&out.format, "format", "", "the same as --to `TARGET`")
 	cmd.Flags().StringVarP(&out.path, "output", "o", "", "write to this `FILE`, whose ending picks the target")
 	untilFlag(cmd, &until, " in the script"+untilSettled)
+	plain := cmd.Flags().Bool("no-control", false, "write the model alone, with its controls as constants")
 	completeFlag(cmd, "to", targets...)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := out.settleTarget(targets); err != nil {
@@ -47,9 +51,16 @@ the model as SBML Level 3. Names that the target reserves are changed.`,
 			return err
 		}
 		if out.format == "sbml" {
+			if m.Control.Posed() && !*plain {
+				a.warn("SBML has no optimal control: the controls are written as constants, and the objective is left out")
+			}
 			return out.bytes(sbml.Export(m))
 		}
-		text, err := script.Export(cmd.Context(), m, out.format, until, a.warn)
+		export := script.ExportControl
+		if *plain {
+			export = script.Export
+		}
+		text, err := export(cmd.Context(), m, out.format, until, a.warn)
 		if err != nil {
 			return err
 		}

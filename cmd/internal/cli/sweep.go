@@ -22,21 +22,22 @@ func init() { register(sweepCommand) }
 // sweepRun is the sweep command's flags.
 type sweepRun struct {
 	*app
-	cmd    *cobra.Command
-	model  *modelOptions
-	rows   *rowOptions
-	out    *output
-	plot   *plotFile
-	table  string
-	where  string
-	shard  string
-	resume bool
-	slurm  arraySize
+	cmd      *cobra.Command
+	model    *modelOptions
+	rows     *rowOptions
+	out      *output
+	plot     *plotFile
+	table    string
+	where    string
+	baseline string
+	shard    string
+	resume   bool
+	slurm    arraySize
 }
 
 func sweepCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "sweep MODEL (--vary NAME=VALUES... | --table FILE)",
+		Use:     "sweep MODEL (--vary NAME=VALUES... | --table FILE | --scenario all)",
 		Short:   "Evaluate a model over many parameter sets",
 		GroupID: groupNumbers,
 		Long: `Evaluate a model over many parameter sets, and write a row for each.
@@ -56,9 +57,11 @@ rows give the R0: --vary R0=1:3:50, or a column R0 of the table.
   R0, dfe.X, dfe.stable, dfe.eigenvalue
   endemic.count, endemic.X, endemic.stable, endemic.eigenvalue
   final.X, peak.X, peaktime.X, cumulative.infections    (with --until)
+  final(F), peak(F), peaktime(F), integral(F)           (of any formula F)
   error              why a row failed`,
 		Example: `  epi sweep sveit --vary beta=0.01:0.5:50
   epi sweep sveit --vary beta=0.005:0.05:200 --vary p=0.01:0.2:200 --columns endemic.I --plot map.pdf
+  epi sweep sveit --scenario all --baseline base --until 100 --columns 'R0,peak(E + I),integral(I)'
   epi sweep sveit --table sets.xlsx --until 100 --columns R0,peak.I,peaktime.I -o out.csv
   epi sweep sveit --vary beta=0.01:0.5 --vary p=0.01:0.2 --samples 10000 --where 'R0 < 1'
   epi sweep sveit --vary beta=0.01:0.5:1e8 -o out.parquet --slurm 50 -- --time=1:00:00`,
@@ -70,6 +73,8 @@ rows give the R0: --vary R0=1:3:50, or a column R0 of the table.
 	choiceFlag(cmd, &s.rows.Sampler, "sampler", "the `KIND` of samples: lhs (Latin hypercube), sobol or random", "lhs", "sobol", "random")
 	flags.StringVar(&s.where, "where", "", "keep only the rows in which this `CONDITION` is true")
 	flags.BoolVar(&s.plot.surface, "surface", false, "let --plot draw a grid in two inputs as a surface")
+	flags.StringVar(&s.baseline, "baseline", "", "add each result's change from this `SCENARIO`, and that in percent; the file's own values are base")
+	flags.Lookup("scenario").Usage += "; all, or a list, gives a row to each"
 	flags.BoolVar(&s.resume, "resume", false, "finish an interrupted sweep to the same -o FILE")
 	flags.StringVar(&s.shard, "shard", "", "compute only part `I/N` of the rows, for epi merge")
 	flags.Var(&s.slurm, "slurm", "run as a Slurm array of `N` tasks, or N%M for M at a time, and merge them; sbatch's options follow --")
@@ -177,19 +182,14 @@ func (s *sweepRun) draw(ctx context.Context, job *batch.Job, streamed []byte) er
 }
 
 func (s *sweepRun) request(ctx context.Context, model string) (request batch.Request, err error) {
-	s.model.eachRow = true
-	m, err := s.model.load(model)
-	if err != nil {
+	if request, err = s.loadScenarios(model); err != nil {
 		return request, err
 	}
-	m, solve, err := s.model.rowSolve(m)
-	if err != nil {
+	m := request.Model
+	request.Options, request.Threads = s.rows.Options, s.rows.threads
+	if request.Results, err = batch.ParseResults(m, s.rows.columns); err != nil {
 		return request, err
 	}
-	if request, err = s.rows.request(m); err != nil {
-		return request, err
-	}
-	request.Solve = solve
 	if strings.TrimSpace(s.where) != "" {
 		if request.Where, err = parser.Expression(m, s.where); err != nil {
 			return request, fmt.Errorf("--where: %w", err)
@@ -228,6 +228,7 @@ func (s *sweepRun) identity(job *batch.Job) batch.Identity {
 		id["--solve"] = fmt.Sprint(job.Solve.Unknown, job.Solve.Target)
 	}
 	id.Describe(job.Model)
+	s.describeScenarios(id, job)
 	return id
 }
 

@@ -123,7 +123,7 @@ func (p *sweepProgram) fill(w *writer, m *dsl.Model, system *pontryagin.System, 
 		}
 		return b
 	}
-	p.addModel(w, nil)
+	p.addModel(w, slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(w.model.Compartments)))
 	p.Variables, p.Size = p.Initial.Items, len(p.Names)
 	p.Parameters = slices.DeleteFunc(p.Parameters, func(entry item) bool {
 		return slices.ContainsFunc(system.Laws, func(law pontryagin.Law) bool { return entry.Name == w.names[w.model.Parameters[law.Target.Index].Name] })
