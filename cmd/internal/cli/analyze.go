@@ -41,7 +41,7 @@ transitions, F, V, the inverse of V, their product, the formula and the value.`,
 		Example: `  epi r0 sveit
   epi r0 mine.epi --set p=0.8
   epi r0 mine.epi --format latex`,
-	}).answers(topic.Reproduction)
+	}).worked().answers(topic.Reproduction)
 }
 
 func equilibriaCommand(a *app) *cobra.Command {
@@ -53,7 +53,7 @@ func equilibriaCommand(a *app) *cobra.Command {
 equilibrium at the model's numbers, saying whether that list is complete.`,
 		Example: `  epi equilibria sveit
   epi equilibria sis-imperfect-vaccine --format json`,
-	}).answers(topic.Equilibria)
+	}).worked().answers(topic.Equilibria)
 }
 
 func stabilityCommand(a *app) *cobra.Command {
@@ -66,7 +66,7 @@ Routh-Hurwitz conditions, and the verdict at the model's numbers. For theorems
 about all parameter values, see "epi prove".`,
 		Example: `  epi stability sveit
   epi stability sveit --scenario table32 -o stability.tex`,
-	}).answers(topic.Stability)
+	}).worked().answers(topic.Stability)
 }
 
 var equilibriumKinds = map[string]symbolic.Kind{"dfe": symbolic.DiseaseFree, "endemic": symbolic.Endemic}
@@ -82,5 +82,5 @@ func jacobianCommand(a *app) *cobra.Command {
 	}
 	at := new("")
 	choiceFlag(cmd, at, "at", "take it at this `EQUILIBRIUM`: dfe or endemic", "dfe", "endemic")
-	return a.topicCommand(cmd).answers(func(s *topic.Study) (topic.Answer, error) { return topic.Jacobian(s, equilibriumKinds[*at]) })
+	return a.topicCommand(cmd).worked().answers(func(s *topic.Study) (topic.Answer, error) { return topic.Jacobian(s, equilibriumKinds[*at]) })
 }

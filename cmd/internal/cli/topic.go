@@ -25,6 +25,16 @@ func (a *app) topicCommand(cmd *cobra.Command) *topicCommand {
 	return &topicCommand{app: a, cmd: cmd, model: a.modelFlags(cmd), out: a.documentFlags(cmd), plot: &plotFile{}}
 }
 
+// worked adds --steps.
+func (t *topicCommand) worked() *topicCommand {
+	stepsFlag(t.cmd, &t.options.Steps)
+	return t
+}
+
+func stepsFlag(cmd *cobra.Command, steps *bool) {
+	cmd.Flags().BoolVar(steps, "steps", false, "show the working, step by step, as a thesis does")
+}
+
 // drawing adds --plot, for the answer's figure.
 func (t *topicCommand) drawing(what string) *topicCommand {
 	t.plot = t.app.plotFlag(t.cmd, what)

@@ -1,7 +1,6 @@
 package doc
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -48,18 +47,15 @@ type numberer struct {
 // and figure. A display that stood before is cited instead. The lists that define names get no number.
 func (p page) number(blocks []Block) []Block {
 	n := numberer{page: p, counts: map[counted]int{}, cited: citedLabels(blocks), shown: map[string]string{}}
-	for i := 0; i < len(blocks); i++ {
-		switch b := blocks[i].(type) {
+	for _, block := range blocks {
+		switch b := block.(type) {
 		case Heading:
 			n.heading, n.out = b.Title, append(n.out, b)
 		case Equations:
 			if !p.Numbered || b.glossary {
 				n.out = append(n.out, b)
-			} else if !n.repeats(&b.Label, b.Formulas) {
-				b.at = n.next(anEquation, &b.Label)
-				n.out = append(n.out, b)
-			} else if i+2 < len(blocks) && isGlossary(blocks[i+2]) {
-				i += 2
+			} else {
+				n.display(b)
 			}
 		case Matrix:
 			if p.Numbered {
@@ -89,11 +85,6 @@ func (p page) number(blocks []Block) []Block {
 		}
 	}
 	return n.out
-}
-
-func isGlossary(block Block) bool {
-	equations, ok := block.(Equations)
-	return ok && equations.glossary
 }
 
 func (n *numberer) next(kind counted, label *string) place {
@@ -132,23 +123,57 @@ func (n *numberer) cite(label string) {
 	}
 }
 
-// repeats reports whether the formulas, with the same meanings, were displayed before. If so it cites them.
-func (n *numberer) repeats(label *string, formulas []*dsl.Expr) bool {
-	const worthCiting = 30 // characters
-	content := Math(formulas...).Error()
-	if len(content) < worthCiting {
-		return false
+// withoutRepeats drops the definitions that earlier displays have given alike, and says where those are.
+func (n *numberer) withoutRepeats(e Equations) (fresh []*dsl.Expr, where prose.Note) {
+	var names []*dsl.Expr
+	var first, last string
+	for _, formula := range e.Formulas {
+		earlier, seen := n.shown[formula.String()]
+		if !isDefinition(formula) || !seen || e.Label != "" {
+			fresh = append(fresh, formula)
+			continue
+		}
+		if names = append(names, dsl.Symbol(formula.Args[0].Name)); first == "" || n.places[earlier].number < n.places[first].number {
+			first = earlier
+		}
+		if n.places[earlier].number > n.places[last].number {
+			last = earlier
+		}
 	}
-	for _, named := range dsl.Definitions(formulas...) {
+	if first != last {
+		return fresh, prose.New("doc.defined.range", prose.Math(names...), Ref(first), Ref(last))
+	} else if names != nil {
+		return fresh, prose.New("doc.defined", prose.Math(names...), Ref(first))
+	}
+	return fresh, prose.Note{}
+}
+
+func isDefinition(e *dsl.Expr) bool { return e.Op == dsl.OpEqual && e.Args[0].Op == dsl.OpNamed }
+
+// display numbers equations, and cites what stood before instead.
+func (n *numberer) display(e Equations) {
+	const worthCiting = 30 // characters
+	content := "all of " + Math(e.Formulas...).Error()
+	long := len(content) >= len("all of ")+worthCiting
+	for _, named := range dsl.Definitions(e.Formulas...) {
 		content += "; " + Define(named).String()
 	}
-	if earlier, ok := n.shown[content]; ok {
+	fresh, where := n.withoutRepeats(e)
+	if fresh == nil {
+		n.endWith(where, where)
+		return
+	} else if earlier, ok := n.shown[content]; ok && long && e.Label == "" {
 		n.endWith(prose.New("doc.same", Ref(earlier)), prose.New("doc.see", Ref(earlier)))
-		return true
+		return
 	}
-	*label = cmp.Or(*label, n.anchor(place{anEquation, n.counts[anEquation] + 1}))
-	n.shown[content] = *label
-	return false
+	e.Formulas, e.at = fresh, n.next(anEquation, &e.Label)
+	n.shown[content] = e.Label
+	for _, formula := range fresh {
+		n.shown[formula.String()] = e.Label
+	}
+	if n.out = append(n.out, e); where.Key != "" {
+		n.out = append(n.out, Say(prose.New("doc.and"), where))
+	}
 }
 
 func citedLabels(blocks []Block) map[string]bool {
@@ -170,7 +195,7 @@ func citedLabels(blocks []Block) map[string]bool {
 func (p page) reference(label string, text func(string) string) string {
 	at, ok := p.places[label]
 	if !ok {
-		return text(p.word("doc.ref." + strings.TrimRight(label, "-0123456789")))
+		return text(p.word("doc.ref." + label))
 	} else if at.kind == anEquation {
 		return text("(") + p.link(p.anchor(at), at.number) + text(")")
 	}

@@ -114,6 +114,8 @@ func (r textRenderer) matrix(m Matrix) string {
 		}
 		left, right := "⎢", "⎥"
 		switch {
+		case m.Determinant:
+			left, right = "│", "│"
 		case len(m.Rows) == 1:
 			left, right = "[", "]"
 		case i == 0:

@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
@@ -20,7 +21,9 @@ const lastSection = "references"
 // Sections are the names of the sections, in order.
 func Sections() (names []string) {
 	for _, t := range topic.All {
-		names = append(names, t.Name)
+		if !slices.Contains(names, t.Name) {
+			names = append(names, t.Name)
+		}
 	}
 	return append(names, lastSection)
 }

@@ -58,6 +58,9 @@ func Analysis(s *Study) (Answer, error) {
 
 func summary(s *Study, a *numeric.Analysis) []doc.Block {
 	blocks := append(view.Verdict(a), doc.Say(a.Warnings...))
+	if a.R0 != nil {
+		blocks = slices.Insert(blocks, 0, doc.Block(doc.Say(prose.New("report.meaning"))))
+	}
 	if !s.Shows("theorems") {
 		return blocks
 	}
@@ -68,7 +71,7 @@ func summary(s *Study, a *numeric.Analysis) []doc.Block {
 }
 
 func system(s *Study, a *numeric.Analysis) []doc.Block {
-	return slices.Concat(view.Equations(a), s.flowDiagram(a), view.Parameters(s.Model, view.Full), view.Events(s.Model))
+	return slices.Concat(view.Equations(a), []doc.Block{doc.Say(prose.New("report.diagram", doc.Ref("diagram")))}, s.flowDiagram(a), view.Parameters(s.Model, view.Full), view.Events(s.Model))
 }
 
 func numberPanels(s *Study) (Panels, error) {

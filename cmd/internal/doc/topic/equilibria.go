@@ -14,20 +14,48 @@ import (
 var (
 	equilibriaTopic = Topic{
 		Name: "equilibria", Title: "view.section.equilibria", Route: "formulas", Panels: formulaPanels,
-		Section: analysed(func(_ *Study, a *numeric.Analysis) []doc.Block { return view.Equilibria(a) }),
+		Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block { _, rest := s.partedEquilibria(a); return rest }),
+	}
+	// diseaseFreeTopic is the part of the equilibria that R0 needs, while the others need R0.
+	diseaseFreeTopic = Topic{
+		Name: "equilibria", Title: "view.kind.disease-free",
+		Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block { first, _ := s.partedEquilibria(a); return first }),
 	}
 	jacobianTopic = Topic{
 		Name: "jacobian", Title: "view.section.jacobian",
-		Section: analysed(func(_ *Study, a *numeric.Analysis) []doc.Block { return view.Jacobian(a, view.Brief) }),
+		Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block {
+			return s.working(a).Jacobian(view.Jacobian(a, view.Brief))
+		}),
 	}
 	stabilityTopic = Topic{
 		Name: "stability", Title: "view.section.stability",
-		Section: analysed(func(_ *Study, a *numeric.Analysis) []doc.Block { return view.Stability(a, view.Full) }),
+		Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block {
+			return s.working(a).Stability(view.Stability(a, view.Full))
+		}),
 	}
 )
 
 // Equilibria gives them as formulas and numbers.
-func Equilibria(s *Study) (Answer, error) { return s.aboutEquilibria(equilibriaTopic) }
+func Equilibria(s *Study) (Answer, error) {
+	s.Sections = []string{equilibriaTopic.Name}
+	return s.aboutEquilibria(equilibriaTopic)
+}
+
+// partedEquilibria sets the one disease-free form apart, if R0 is to come between it and the rest.
+func (s *Study) partedEquilibria(a *numeric.Analysis) (first, rest []doc.Block) {
+	blocks := s.working(a).Equilibria(view.Equilibria(a))
+	var headings []int
+	for i, block := range blocks {
+		if _, ok := block.(doc.Heading); ok {
+			headings = append(headings, i)
+		}
+	}
+	isFree := func(form numeric.Form) bool { return form.Kind == symbolic.DiseaseFree }
+	if !s.Shows("r0") || a.NextGeneration == nil || len(headings) < 2 || !isFree(a.Forms[0]) || slices.ContainsFunc(a.Forms[1:], isFree) {
+		return nil, blocks
+	}
+	return blocks[headings[0]+1 : headings[1]], slices.Concat(blocks[:headings[0]], blocks[headings[1]:])
+}
 
 // Stability tests each equilibrium.
 func Stability(s *Study) (Answer, error) { return s.aboutEquilibria(stabilityTopic) }
@@ -62,10 +90,10 @@ func Jacobian(s *Study, kind symbolic.Kind) (Answer, error) {
 	} else if a.Jacobian == nil {
 		return Answer{}, NoAnswer(fmt.Sprintf("the Jacobian of %d compartments is too large to write out", len(a.Model.Compartments)))
 	}
-	blocks := view.Jacobian(a, view.Full)
+	blocks := s.working(a).Jacobian(view.Jacobian(a, view.Full))
 	if kind != "" {
 		blocks = view.JacobianAt(a, kind)
-	} else if s.Format == doc.LaTeX {
+	} else if s.Format == doc.LaTeX && !s.Steps {
 		blocks = []doc.Block{view.JacobianMatrix(a)}
 	}
 	if len(blocks) == 0 {

@@ -12,7 +12,9 @@ import (
 
 var reproductionTopic = Topic{
 	Name: "r0", Title: "view.section.r0", Route: "r0", Panels: reproductionPanels,
-	Section: analysed(func(_ *Study, a *numeric.Analysis) []doc.Block { return view.Reproduction(a, view.Full) }),
+	Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block {
+		return s.working(a).Reproduction(view.Reproduction(a, view.Full))
+	}),
 }
 
 // Reproduction is R0 with its derivation.
@@ -23,7 +25,7 @@ func Reproduction(s *Study) (Answer, error) {
 	}
 	return Answer{
 		Blocks: func() []doc.Block {
-			return slices.Concat(view.ThresholdVerdict(a), view.Reproduction(a, view.Full), view.DiseaseFreeSolution(a))
+			return slices.Concat(view.ThresholdVerdict(a), s.working(a).Reproduction(view.Reproduction(a, view.Full)), view.DiseaseFreeSolution(a))
 		},
 		JSON: func() any {
 			return struct {

@@ -41,7 +41,7 @@ func sensitivitySection(s *Study, a *numeric.Analysis) []doc.Block {
 	}
 	// One of its warnings is about a choice that only "epi sensitivity" offers.
 	s.warn(slices.DeleteFunc(slices.Clone(local.Warnings), func(n prose.Note) bool { return errors.Is(n, sensitivity.ErrManyParameters) })...)
-	blocks := view.Sensitivity(local)
+	blocks := s.working(a).Elasticities(view.Sensitivity(local), local)
 	if chart := view.SensitivityFigure(local, s.Language); len(chart.Names) > 0 {
 		afterTable := 1 + slices.IndexFunc(blocks, func(b doc.Block) bool { _, ok := b.(doc.Table); return ok })
 		drawn := s.figure("sensitivity", prose.New("report.caption.sensitivity"), chart)

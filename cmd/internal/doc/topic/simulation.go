@@ -53,8 +53,8 @@ func simulations(s *Study, a *numeric.Analysis) []doc.Block {
 	if portray.IsUnsettled(drawn.Runs[0]) {
 		blocks = append(blocks, s.longRun(a, drawn, watched)...)
 	}
-	if scenarios := s.scenarios(drawn, watched); scenarios != nil {
-		blocks = slices.Concat([]doc.Block{doc.Subsection(prose.New("view.section.numbers"))}, blocks, scenarios)
+	if scheme, scenarios := s.working(a).RungeKutta(), s.scenarios(drawn, watched); scheme != nil || scenarios != nil {
+		blocks = slices.Concat(scheme, []doc.Block{doc.Subsection(prose.New("view.section.numbers"))}, blocks, scenarios)
 	}
 	return blocks
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/cmd/internal/doc/working"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
@@ -24,6 +25,7 @@ type Options struct {
 	Scenarios []*dsl.Model // to simulate beside the model itself
 	Until     float64      // the end of simulations; 0 lets each settle
 	Fit       *fit.Result  // from which the model has its values; may be nil
+	Steps     bool         // show the working
 	Effort    int          // for proofs
 	Width     float64      // of figures, in centimetres; 0 suits a paper
 
@@ -61,6 +63,18 @@ func (s *Study) Shows(name string) bool {
 
 // Err is the first failure of a section that is more than a part without an answer.
 func (s *Study) Err() error { return errors.Join(s.err, s.ctx.Err()) }
+
+// working is nil, and adds nothing, unless the steps are wanted.
+func (s *Study) working(a *numeric.Analysis) *working.Steps {
+	if !s.Steps {
+		return nil
+	}
+	steps := working.Of(s.ctx, a)
+	if steps == nil {
+		s.warn(prose.New("steps.too-large"))
+	}
+	return steps
+}
 
 func (s *Study) warn(notes ...prose.Note) {
 	for _, note := range notes {

@@ -198,7 +198,7 @@ func sayConditions(key string, conditions []*dsl.Expr) prose.Note {
 func EquilibriumTable(a *numeric.Analysis) []doc.Block {
 	m := a.Model
 	names, rowOf := tableRows(m, a.Tallies)
-	table := doc.Table{Header: []prose.Note{{}}}
+	table := doc.Table{Caption: prose.New("view.caption.equilibria"), Header: []prose.Note{{}}}
 	for _, name := range names {
 		table.Rows = append(table.Rows, []prose.Note{doc.Math(dsl.Symbol(name))})
 	}

@@ -12,7 +12,7 @@ func Events(m *dsl.Model) []doc.Block {
 	if len(m.Events) == 0 {
 		return nil
 	}
-	table := doc.Table{Header: []prose.Note{prose.New("report.event.time"), prose.New("report.event.target"), prose.New("report.event.value")}}
+	table := doc.Table{Caption: prose.New("view.caption.events"), Header: []prose.Note{prose.New("report.event.time"), prose.New("report.event.target"), prose.New("report.event.value")}}
 	for _, event := range m.Events {
 		time := eventTime(event)
 		for _, change := range event.Assignments {

@@ -22,6 +22,11 @@ func JacobianMatrix(a *numeric.Analysis) doc.Matrix {
 // Jacobian is the Jacobian in general. In brief, a large one is only described.
 func Jacobian(a *numeric.Analysis, detail Detail) []doc.Block {
 	if n := len(a.Model.Compartments); a.Jacobian == nil || detail == Brief && (n > largestShown || keepsIndices(a.Model)) {
+		if indexed := indexedJacobian(a); indexed != nil {
+			return indexed
+		} else if a.Jacobian != nil && n <= largestShown {
+			return Jacobian(a, Full)
+		}
 		return []doc.Block{doc.Say(prose.New("view.jacobian.large", prose.Count(n)))}
 	}
 	return []doc.Block{doc.Say(prose.New("view.jacobian", abridged(allCompartments(a.Model)))), JacobianMatrix(a)}

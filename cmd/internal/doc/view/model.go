@@ -21,7 +21,7 @@ func Equations(a *numeric.Analysis) []doc.Block {
 		for _, equation := range m.Written.Equations {
 			equations = append(equations, doc.Equal(dsl.Node(dsl.OpRate, equation.Target), equation.Rate))
 		}
-		blocks = append(blocks, doc.Say(prose.New("view.equations.indexed", prose.Count(len(m.Compartments)))), doc.Show(equations...))
+		blocks = append(blocks, doc.Say(prose.New("view.equations.indexed", prose.Count(len(m.Compartments)))), doc.Labelled("system", equations...))
 		if len(m.Written.Lets) > 0 {
 			blocks = append(blocks, doc.Say(prose.New("doc.where")), doc.Show(each(m.Written.Lets, doc.Define)...))
 		}
@@ -30,7 +30,7 @@ func Equations(a *numeric.Analysis) []doc.Block {
 		for i, rate := range equationsOf(a) {
 			equations = append(equations, doc.Equal(dsl.Node(dsl.OpRate, m.Compartment(i)), rate))
 		}
-		blocks = append(blocks, doc.Say(prose.New("view.equations")), doc.Show(equations...))
+		blocks = append(blocks, doc.Say(prose.New("view.equations")), doc.Labelled("system", equations...))
 	}
 	return append(blocks, conservedTotals(a)...)
 }

@@ -11,7 +11,7 @@ import (
 // Parameters is the table of parameters. In full it has their ranges, and the
 // compartments with their initial values follow.
 func Parameters(m *dsl.Model, detail Detail) []doc.Block {
-	parameters := doc.Table{Header: []prose.Note{
+	parameters := doc.Table{Caption: prose.New("view.caption.parameters"), Header: []prose.Note{
 		prose.New("view.column.parameter"), prose.New("view.column.value"), prose.New("view.column.estimates"), prose.New("view.column.unit"),
 		prose.New("view.column.range"), prose.New("view.column.meaning"), prose.New("view.column.source"),
 	}}
@@ -33,7 +33,7 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 			row[2] = prose.New("view.estimates", prose.Math(doc.Rounded(low, 4)), prose.Math(doc.Rounded(high, 4)))
 		}
 		if p.Range.Declared {
-			row[4] = doc.Words(rangeText(p.Range))
+			row[4] = rangeCell(p.Range)
 		}
 		parameters.Rows = families.add(parameters.Rows, p.Name, row)
 	}
@@ -44,7 +44,7 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	if detail == Brief {
 		return blocks
 	}
-	compartments := doc.Table{Header: []prose.Note{
+	compartments := doc.Table{Caption: prose.New("view.caption.compartments"), Header: []prose.Note{
 		prose.New("view.column.compartment"), prose.New("view.column.initial"), prose.New("view.column.meaning"),
 	}}
 	families.crowded = len(m.Compartments) > mostRows
@@ -66,7 +66,7 @@ func matrixTable(m *dsl.Model, family dsl.Family) []doc.Block {
 	if max(len(rows), len(columns)) > longestSide {
 		return nil
 	}
-	table := doc.Table{Header: append([]prose.Note{{}}, each(each(columns, dsl.LabelText), doc.Words)...)}
+	table := doc.Table{Caption: prose.New("view.caption.matrix", prose.Math(dsl.Symbol(family.Name))), Header: append([]prose.Note{{}}, each(each(columns, dsl.LabelText), doc.Words)...)}
 	for _, row := range rows {
 		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(dsl.LabelText(row))}, each(columns, func(column string) prose.Note {
 			switch element := m.Lookup(dsl.ElementName(family.Name, row, column)); {
@@ -84,7 +84,7 @@ func matrixTable(m *dsl.Model, family dsl.Family) []doc.Block {
 
 // describedLets gives the author's words for the named formulas.
 func describedLets(m *dsl.Model) []doc.Block {
-	table, families := doc.Table{Header: []prose.Note{prose.New("view.column.symbol"), prose.New("view.column.meaning")}}, map[string]bool{}
+	table, families := doc.Table{Caption: prose.New("view.caption.lets"), Header: []prose.Note{prose.New("view.column.symbol"), prose.New("view.column.meaning")}}, map[string]bool{}
 	for _, let := range m.Lets {
 		if family, _ := dsl.SplitElement(let.Name); let.Description != "" && !families[family] {
 			name := let.Expr
@@ -133,19 +133,19 @@ func valueCell(value *dsl.Expr) prose.Note {
 	return doc.Math(value)
 }
 
-func rangeText(r dsl.Range) string {
-	low, high := "(−∞", "∞)"
+func rangeCell(r dsl.Range) prose.Note {
+	open, shut, low, high := "(", ")", dsl.Neg(dsl.Symbol("∞")), dsl.Symbol("∞")
 	if r.Low != nil {
-		if low = "(" + dsl.Number(r.Low).String(); r.LowClosed {
-			low = "[" + low[1:]
+		if low = dsl.Number(r.Low); r.LowClosed {
+			open = "["
 		}
 	}
 	if r.High != nil {
-		if high = dsl.Number(r.High).String() + ")"; r.HighClosed {
-			high = high[:len(high)-1] + "]"
+		if high = dsl.Number(r.High); r.HighClosed {
+			shut = "]"
 		}
 	}
-	return low + ", " + high
+	return prose.Note{Key: open + "{0}" + shut, Args: []prose.Part{prose.Math(low, high)}}
 }
 
 func withoutEmptyColumns(t doc.Table) doc.Table {

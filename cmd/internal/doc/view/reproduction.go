@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
@@ -103,13 +102,13 @@ func vectorEntry(vector string, compartment *dsl.Expr) *dsl.Expr {
 func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 	ngm, m := a.NextGeneration, a.Model
 	if ngm == nil {
-		return nil
+		return indexedMatrices(a)
 	}
 	if entry := indexedGeneration(a); entry != nil {
 		return []doc.Block{doc.Say(prose.New("view.ngm.indexed").Showing(entry)), doc.Say(ngm.Notes...)}
 	}
 	if ngm.F == nil || len(ngm.F) > largestShown {
-		return []doc.Block{doc.Say(ngm.Notes...)}
+		return append(indexedMatrices(a), doc.Say(ngm.Notes...))
 	}
 	matrix := func(letter string, rows [][]*dsl.Expr) doc.Matrix {
 		return doc.Matrix{Name: dsl.Symbol(doc.MatrixLetter(m, letter)), Entry: doc.MatrixLetter(m, letter), Rows: rows}
@@ -138,7 +137,7 @@ func ReproductionFormula(a *numeric.Analysis) []doc.Block {
 	r0 := reproductionSymbol(a.Model)
 	switch ngm := a.NextGeneration; {
 	case ngm != nil && ngm.R0 != nil:
-		blocks = append(blocks, doc.Show(doc.Define(ngm.R0)))
+		blocks = append(blocks, doc.Labelled("r0", doc.Define(ngm.R0)))
 	case ngm != nil && ngm.Polynomial != nil && indexedGeneration(a) == nil: // a matrix in index form says as much
 		blocks = append(blocks, doc.Say(prose.New("view.r0.root", prose.Math(r0)).Showing(doc.Equal(ngm.Polynomial, dsl.Int(0)))))
 	}
@@ -188,18 +187,17 @@ func mostInfected(a *numeric.Analysis, detail Detail) []doc.Block {
 		return nil
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(a.R0.Dominant[j], a.R0.Dominant[i]) })
-	table := doc.Table{Header: []prose.Note{prose.New("view.column.compartment"), prose.New("view.column.share")}}
-	percent := func(share float64) prose.Note { return doc.Words(strconv.FormatFloat(100*share, 'f', 2, 64) + "%") }
+	table := doc.Table{Caption: prose.New("view.caption.dominant"), Header: []prose.Note{prose.New("view.column.compartment"), prose.New("view.column.share")}}
 	rest := 0.0
 	for rank, k := range order {
 		if rank < mostShown {
-			table.Rows = append(table.Rows, []prose.Note{doc.Math(a.Model.Compartment(a.R0.Infected[k])), percent(a.R0.Dominant[k])})
+			table.Rows = append(table.Rows, []prose.Note{doc.Math(a.Model.Compartment(a.R0.Infected[k])), doc.Percent(a.R0.Dominant[k], 2)})
 		} else {
 			rest += a.R0.Dominant[k]
 		}
 	}
 	if len(order) > mostShown {
-		table.Rows = append(table.Rows, []prose.Note{prose.New("view.others", prose.Count(len(order)-mostShown)), percent(rest)})
+		table.Rows = append(table.Rows, []prose.Note{prose.New("view.others", prose.Count(len(order)-mostShown)), doc.Percent(rest, 2)})
 	}
 	return []doc.Block{doc.Say(prose.New("view.dominant")), table}
 }

@@ -141,7 +141,7 @@ func spectrumBlocks(a *numeric.Analysis, i int) []doc.Block {
 	}
 	x, shown := eigenvalueSymbol(a.Model).Name, min(len(e.Eigenvalues), largestShown)
 	withTest := len(e.Hurwitz) == shown && len(e.Characteristic) == shown+1
-	table := doc.Table{Header: []prose.Note{doc.Math(dsl.Symbol("j")), prose.New("view.column.eigenvalue", prose.Math(dsl.Symbol(x+"_j")))}}
+	table := doc.Table{Label: SpectrumLabel(i), Caption: prose.New("view.caption.spectrum", prose.Math(pointLabel(a, i))), Header: []prose.Note{doc.Math(dsl.Symbol("j")), prose.New("view.column.eigenvalue", prose.Math(dsl.Symbol(x+"_j")))}}
 	if withTest {
 		table.Header = append(table.Header,
 			prose.New("view.column.coefficient"), prose.New("view.column.hurwitz", prose.Math(dsl.Symbol("Delta_j"))))
@@ -159,6 +159,9 @@ func spectrumBlocks(a *numeric.Analysis, i int) []doc.Block {
 	}
 	return []doc.Block{verdict, table}
 }
+
+// SpectrumLabel is that of the table of equilibrium i's eigenvalues.
+func SpectrumLabel(i int) string { return "spectrum-" + strconv.Itoa(i) }
 
 func complexNumber(z complex128) *dsl.Expr {
 	imaginary := dsl.Mul(doc.Number(math.Abs(imag(z))), dsl.Symbol("i"))

@@ -1,0 +1,199 @@
+package working
+
+import (
+	"math"
+	"slices"
+
+	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/sensitivity"
+	"github.com/epi-lang/epi/symbolic"
+)
+
+// derivative is that of a formula in one compartment or parameter, as the rules of calculus give it.
+func derivative(formula, by *dsl.Expr) *dsl.Expr {
+	for _, entry := range symbolic.Gradients([]*dsl.Expr{formula}, by.Op)[0] {
+		if entry.Index == by.Index {
+			return entry.Value
+		}
+	}
+	return dsl.Int(0)
+}
+
+// Jacobian lists the partial derivatives before their matrix.
+func (s *Steps) Jacobian(blocks []doc.Block) []doc.Block {
+	if s == nil || s.a.Jacobian == nil {
+		return blocks
+	}
+	letter := view.FreeName(s.m, "f", "g", "phi", "Phi")
+	name := func(i int) *dsl.Expr { return dsl.Symbol(letter + "_" + string(rune('1'+i))) }
+	if len(s.m.Compartments) > 9 {
+		name = func(i int) *dsl.Expr { return dsl.Symbol(dsl.ElementName(letter, s.m.Compartments[i].Name)) }
+	}
+	var partials []*dsl.Expr
+	for i, row := range s.a.Jacobian {
+		for j, entry := range row {
+			if !s.same(entry, derivative(s.m.Compartments[i].Rate, s.m.Compartment(j))) {
+				return blocks
+			} else if !entry.IsInt(0) {
+				partials = append(partials, doc.Equal(partial(name(i), s.m.Compartment(j)), entry))
+			}
+		}
+	}
+	lead := prose.New("steps.partials", prose.Math(name(0), dsl.Symbol("⋯"), name(len(s.m.Compartments)-1)), doc.Ref("system"))
+	return append([]doc.Block{doc.Say(lead.Showing(partials...))}, blocks...)
+}
+
+// Elasticities works out each derivative of R0, before the table of elasticities.
+func (s *Steps) Elasticities(blocks []doc.Block, local *sensitivity.Local) []doc.Block {
+	if s == nil || local.Formula == nil || local.Partial {
+		return blocks
+	}
+	r0, values := local.Formula, s.m.Values()
+	var lines []*dsl.Expr
+	for j, elasticity := range local.Formulas {
+		if elasticity == nil || elasticity.IsInt(0) {
+			continue
+		}
+		p := s.m.Parameter(j)
+		slope := times(s.system.Simplify(dsl.Div(elasticity, p)), r0)
+		if !readable(slope) || !s.same(slope, derivative(r0, p)) {
+			continue
+		}
+		line := doc.Equal(partial(r0, p), slope)
+		if value := slope.Eval(dsl.Point{Parameters: values}); !math.IsNaN(value) {
+			line = doc.Value(line, value)
+		}
+		lines = append(lines, line)
+	}
+	if lines == nil {
+		return blocks
+	}
+	p := dsl.Symbol(view.FreeName(s.m, "p", "q", "theta", "x", "z"))
+	rule := doc.Equal(dsl.Call("Upsilon", p), dsl.Mul(dsl.Div(p, r0), partial(r0, p)))
+	isHeading := func(block doc.Block) bool { _, ok := block.(doc.Heading); return ok }
+	return weave(blocks, 1, isHeading, doc.Say(prose.New("steps.elasticity", prose.Math(p)).Showing(rule), prose.New("steps.slopes", doc.Ref("r0")).Showing(lines...)))
+}
+
+// times is a product with the factor in the numerator.
+func times(e, factor *dsl.Expr) *dsl.Expr {
+	switch e.Op {
+	case dsl.OpNeg:
+		return dsl.Neg(times(e.Args[0], factor))
+	case dsl.OpDiv:
+		return dsl.Div(times(e.Args[0], factor), e.Args[1])
+	}
+	return dsl.Mul(e, factor)
+}
+
+// Reproduction adds the derivatives behind F and V, the determinants behind R0, and its arithmetic.
+func (s *Steps) Reproduction(blocks []doc.Block) []doc.Block {
+	if s == nil || s.a.NextGeneration == nil || s.a.Split == nil || s.a.NextGeneration.K == nil {
+		return blocks
+	}
+	ngm := s.a.NextGeneration
+	if !slices.ContainsFunc(blocks, showing(ngm.K)) {
+		return blocks
+	}
+	blocks = weave(blocks, -1, showing(ngm.F), s.splitDerivatives()...)
+	blocks = weave(blocks, -1, showing(ngm.VInverse), s.inverse()...)
+	blocks = weave(blocks, 1, showing(ngm.K), s.eigenvalues()...)
+	return weave(blocks, 1, func(block doc.Block) bool { shown, ok := block.(doc.Equations); return ok && shown.Label == "r0" }, s.arithmetic()...)
+}
+
+func (s *Steps) splitDerivatives() []doc.Block {
+	ngm, split := s.a.NextGeneration, s.a.Split
+	diseaseFree := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+		if e.Op == dsl.OpCompartment && ngm.State != nil {
+			return ngm.State[e.Index]
+		}
+		return e
+	})
+	var lines []*dsl.Expr
+	for k, vector := range [][]*dsl.Expr{split.NewInfections, split.Transitions} {
+		for i, term := range vector {
+			name := view.VectorEntry([]string{`\mathcal{F}`, `\mathcal{V}`}[k], s.m.Compartment(split.Infected[i]))
+			for j, c := range split.Infected {
+				slope := s.system.Simplify(derivative(term, s.m.Compartment(c)))
+				if !readable(slope) || !s.same(diseaseFree(slope), [][][]*dsl.Expr{ngm.F, ngm.V}[k][i][j]) {
+					return nil
+				} else if !slope.IsInt(0) {
+					lines = append(lines, doc.Equal(partial(name, s.m.Compartment(c)), slope))
+				}
+			}
+		}
+	}
+	return []doc.Block{doc.Say(prose.New("steps.split").Showing(lines...))}
+}
+
+func (s *Steps) inverse() []doc.Block {
+	ngm := s.a.NextGeneration
+	for i := range ngm.V {
+		for j := range ngm.V {
+			var unit, product []*dsl.Expr
+			for k := range ngm.V {
+				unit, product = append(unit, dsl.Mul(ngm.V[i][k], ngm.VInverse[k][j])), append(product, dsl.Mul(ngm.F[i][k], ngm.VInverse[k][j]))
+			}
+			if !s.same(dsl.Add(unit...), identity(i, j)) || !s.same(dsl.Add(product...), ngm.K[i][j]) {
+				return nil
+			}
+		}
+	}
+	v, expanded := dsl.Symbol(doc.MatrixLetter(s.m, "V")), expand(ngm.V)
+	if !readable(expanded) || !s.isDeterminant(expanded, ngm.V) {
+		return nil
+	}
+	rule := doc.Equal(dsl.Pow(v, dsl.Int(-1)), dsl.Div(dsl.Call("adj", v), dsl.Call("det", v)))
+	return []doc.Block{doc.Say(prose.New("steps.inverse", prose.Math(rule)).Showing(doc.Equal(dsl.Call("det", v), expanded)))}
+}
+
+func (s *Steps) eigenvalues() []doc.Block {
+	ngm, x := s.a.NextGeneration, view.EigenvalueSymbol(s.m)
+	if len(ngm.K) < 2 {
+		return nil
+	}
+	shifted := minusFrom(x, ngm.K)
+	expanded := expand(shifted)
+	atR0 := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+		if e == x {
+			return ngm.R0
+		}
+		return e
+	})
+	if !readable(expanded) || !s.isDeterminant(expanded, shifted) || ngm.R0 != nil && !s.vanishes(atR0(expanded)) {
+		return nil
+	}
+	equation := zero(doc.Equal(s.characteristic(x, "K"), expanded))
+	return []doc.Block{doc.Say(prose.New("steps.eigenvalues").Showing(equation))}
+}
+
+// arithmetic puts the numbers into each abbreviation of R0, and then into R0.
+func (s *Steps) arithmetic() []doc.Block {
+	r0, eval := s.a.NextGeneration.R0, dsl.Point{Parameters: s.m.Values()}.Evaluator()
+	if r0 == nil || s.a.R0 == nil {
+		return nil
+	}
+	var lines []*dsl.Expr
+	for _, named := range dsl.Definitions(r0) {
+		value := eval(named)
+		numbers := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+			if e.Op == dsl.OpParameter {
+				return doc.Number(eval(e))
+			} else if e.Op == dsl.OpNamed {
+				return doc.Number(eval(dsl.Definitions(r0)[slices.IndexFunc(dsl.Definitions(r0), func(d *dsl.Expr) bool { return d.Name == e.Name })]))
+			}
+			return e
+		})(named.Args[0])
+		if !readable(numbers) || !(math.Abs(numbers.Eval(dsl.Point{})-value) <= 1e-4*math.Abs(value)) {
+			return nil
+		}
+		line := dsl.Symbol(named.Name)
+		if numbers.Op != dsl.OpNumber {
+			line = doc.Equal(line, numbers)
+		}
+		lines = append(lines, doc.Value(line, value))
+	}
+	return []doc.Block{doc.Say(prose.New("steps.arithmetic").Showing(lines...))}
+}
