@@ -30,7 +30,7 @@ says only what was established. Its sections are:
 
   ` + strings.Join(report.Sections()[:7], ", ") + ",\n  " + strings.Join(report.Sections()[7:], ", "),
 		Example: `  epi report sveit -o sveit.tex
-  epi report sveit --lang id -o sveit.docx
+  epi report sveit --lang id --steps -o sveit.docx
   epi report flu.epi --data flu.csv --estimate beta,gamma -o flu.html
   epi report mine.epi --sections r0 --fragment -o r0.tex`,
 	}
@@ -38,6 +38,7 @@ says only what was established. Its sections are:
 	options := topic.Options{Warn: func(note prose.Note) { a.warnOf(note) }}
 	flags.StringSliceVar(&options.Sections, "sections", nil, "write only these `SECTIONS`, separated by commas")
 	flags.BoolVar(&options.Fragment, "fragment", false, `leave out the preamble and title, to \input in your own paper`)
+	stepsFlag(cmd, &options.Steps)
 	untilFlag(cmd, &options.Until, untilSettled)
 	effortFlag(cmd, &options.Effort, "a theorem is left open")
 	completeFlag(cmd, "sections", report.Sections()...)
