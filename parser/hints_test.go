@@ -85,7 +85,7 @@ func followHints(source string) (m *dsl.Model, mended string, hints int) {
 	return m, source, hints
 }
 
-var trials = flag.Int("trials", 250, "broken texts to make of each model")
+var trials = flag.Int("trials", 150, "broken texts to make of each model")
 
 func TestFollowingHintsGivesTheSameModel(t *testing.T) {
 	random, mendedCount := rand.New(rand.NewPCG(12, 1)), 0

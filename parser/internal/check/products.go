@@ -12,9 +12,12 @@ import (
 
 // This file reports products that lack their signs. It offers a mended line only where that has one reading.
 
+// widestGap is how far the next sign is looked for.
+const widestGap = 80
+
 // signBefore is the operator typed before a span, past any minus sign.
 func (c *checker) signBefore(span dsl.Span) rune {
-	line := []rune(strings.ReplaceAll(c.log.Text(dsl.Span{Line: span.Line, Column: 1, EndLine: span.Line, EndColumn: span.Column}), "**", "^"))
+	line := []rune(strings.ReplaceAll(c.log.Text(dsl.Span{Line: span.Line, Column: span.Column - widestGap, EndLine: span.Line, EndColumn: span.Column}), "**", "^"))
 	for _, r := range slices.Backward(line) {
 		if r = syntax.PlainRune(r); !unicode.IsSpace(r) && r != '-' {
 			return r
@@ -25,7 +28,7 @@ func (c *checker) signBefore(span dsl.Span) rune {
 
 // signAfter is the first character typed after a span.
 func (c *checker) signAfter(span dsl.Span) rune {
-	rest := strings.TrimSpace(c.log.Text(dsl.Span{Line: span.EndLine, Column: span.EndColumn}))
+	rest := strings.TrimSpace(c.log.Text(dsl.Span{Line: span.EndLine, Column: span.EndColumn, EndLine: span.EndLine, EndColumn: span.EndColumn + widestGap}))
 	if rest == "" {
 		return 0
 	}

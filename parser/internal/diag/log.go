@@ -13,11 +13,13 @@ import (
 // Log collects diagnostics. It keeps one for each code and place, so that a
 // statement with indices reports a mistake once.
 type Log struct {
-	File    string
-	Lines   []string
-	entries []*Entry
-	seen    map[place]bool
-	errors  int
+	File      string
+	Lines     []string
+	entries   []*Entry
+	seen      map[place]bool
+	errors    int
+	letters   []rune // of the line that Text last read, which may be long and hold many mistakes
+	lettersOf int
 }
 
 type place struct {
@@ -157,7 +159,10 @@ func (l *Log) line(n int) string {
 
 // Text is what was typed in a span, up to the end of its first line.
 func (l *Log) Text(span dsl.Span) string {
-	line := []rune(l.line(span.Line))
+	if l.lettersOf != span.Line {
+		l.letters, l.lettersOf = []rune(l.line(span.Line)), span.Line
+	}
+	line := l.letters
 	end := len(line)
 	if span.EndLine == span.Line {
 		end = min(end, max(span.EndColumn-1, 0))

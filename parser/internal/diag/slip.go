@@ -29,8 +29,10 @@ func Slip(name string, candidates []string) (near string, sure bool) {
 	return near, near != "" && isMisspelt(name, near) && !slices.ContainsFunc(others, func(other string) bool { return isMisspelt(name, other) })
 }
 
+// sameCase is lookalikes for capital letters.
+var sameCase = strings.NewReplacer("_", "", "А", "A", "В", "B", "Е", "E", "К", "K", "М", "M", "Н", "H", "О", "O", "Р", "P", "С", "C", "Т", "T", "Х", "X", "І", "I", "Ѕ", "S")
+
 func isMisspelt(typed, meant string) bool {
-	sameCase := strings.NewReplacer("_", "", "А", "A", "В", "B", "Е", "E", "К", "K", "М", "M", "Н", "H", "О", "O", "Р", "P", "С", "C", "Т", "T", "Х", "X", "І", "I", "Ѕ", "S")
 	if lookalikes.Replace(sameCase.Replace(typed)) == lookalikes.Replace(sameCase.Replace(meant)) || len(meant) > 2 && greekStart(meant) == "" && typed == meant+"s" {
 		return true
 	}
