@@ -46,11 +46,29 @@ func (b *Book) text(c cell) (string, error) {
 
 // richText is plain, or made of runs in different fonts.
 type richText struct {
-	Plain string   `xml:"t"`
-	Runs  []string `xml:"r>t"`
+	Plain string `xml:"t"`
+	Runs  []struct {
+		Text  string `xml:"t"`
+		Place struct {
+			Value string `xml:"val,attr"`
+		} `xml:"rPr>vertAlign"`
+	} `xml:"r"`
 }
 
-func (t richText) String() string { return unescape(t.Plain + strings.Join(t.Runs, "")) }
+var raised = strings.NewReplacer("-", "⁻", "−", "⁻", "–", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
+
+// String keeps raised digits raised, or 10⁵ would be 105.
+func (t richText) String() string {
+	var text strings.Builder
+	text.WriteString(t.Plain)
+	for _, run := range t.Runs {
+		if run.Place.Value == "superscript" {
+			run.Text = raised.Replace(unescape(run.Text))
+		}
+		text.WriteString(run.Text)
+	}
+	return unescape(text.String())
+}
 
 func (b *Book) readStrings(part string) error {
 	shared, err := decode[struct {

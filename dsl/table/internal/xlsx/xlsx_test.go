@@ -126,6 +126,7 @@ func pack(parts map[string]string) []byte {
 }
 
 var cellTexts = map[string]string{
+	`<c t="inlineStr"><is><r><t>10</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>-5</t></r></is></c>`: "10⁻⁵",
 	`<c><v>7.0000000000000007E-2</v></c>`:             "0.07",
 	`<c><v>0.30000000000000004</v></c>`:               "0.30000000000000004",
 	`<c><v>1200000</v></c>`:                           "1200000",
