@@ -254,3 +254,11 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestParametersInAWorkbook(t *testing.T) {
+	book := workbook(t, []any{"Tabel 4.1"}, []any{"Parameter", "Nilai"}, []any{"β", 1.125}, []any{"γ", "1/14"}, []any{"μ", "2,5 × 10⁻³"})
+	list, _, err := ReadParameters("p.xlsx", strings.NewReader(book))
+	if err != nil || len(list) != 3 || list[0].Value+" "+list[1].Value+" "+list[2].Value != "1.125 1/14 2.5 * 10^-3" {
+		t.Errorf("got %v, %v", list, err)
+	}
+}

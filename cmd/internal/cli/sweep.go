@@ -14,6 +14,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
+	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser"
 )
 
@@ -119,6 +120,10 @@ func (s *sweepRun) run(ctx context.Context, model string, sbatchOptions []string
 		}
 	}
 	if s.model.varied = s.rows.Vary; s.table != "" {
+		workbook, _ := table.SplitSheet(s.table)
+		if err := s.spare("the table", workbook); err != nil {
+			return err
+		}
 		if s.rows.Table, err = design.OpenTable(s.table, s.stdin); err != nil {
 			return err
 		}
