@@ -86,7 +86,7 @@ func analyzePeriodic(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, 
 
 // periodicEndemic searches from the equilibria of the averaged model, and from the initial state.
 func (s *solver) periodicEndemic(a *Analysis) {
-	const periods, largest = 1000, 60
+	const periods, largest = 500, 60
 	p, values := a.Periodic, s.model.Values()
 	if n := len(s.model.Compartments); n > largest {
 		a.warn(prose.New("periodic.endemic-too-large", prose.Count(n), prose.Count(largest)))

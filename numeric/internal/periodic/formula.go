@@ -144,12 +144,18 @@ func (d *deriver) average(e *dsl.Expr) *dsl.Expr {
 		return dsl.Add(dsl.Mul(share, e.Args[1]), dsl.Mul(dsl.Sub(dsl.Int(1), share), e.Args[2]))
 	}
 	// A mean that is one simple fraction at several values of the parameters is taken to be that fraction.
-	mean := d.mean(d.ctx, d.values, e)
-	if math.Abs(d.mean(d.ctx, d.nearby(), e)-mean) < 1e-10 {
+	nearby := d.nearby()
+	mean, other := d.mean(d.ctx, d.values, e), d.mean(d.ctx, nearby, e)
+	if math.Abs(other-mean) < 1e-10 {
 		for bottom := 1.0; bottom <= 1500; bottom++ {
 			if top := math.Round(mean * bottom); math.Abs(top/bottom-mean) < 1e-10 {
 				return dsl.Div(signed(big.NewRat(int64(top), 1)), dsl.Int(int64(bottom)))
 			}
+		}
+	}
+	for _, share := range d.windows(e) {
+		if math.Abs(share.Eval(dsl.Point{Parameters: d.values})-mean) < 1e-10 && math.Abs(share.Eval(dsl.Point{Parameters: nearby})-other) < 1e-10 {
+			return share
 		}
 	}
 	name := "m_" + strconv.Itoa(len(d.Means)+1)
@@ -158,6 +164,27 @@ func (d *deriver) average(e *dsl.Expr) *dsl.Expr {
 	}
 	d.Means = append(d.Means, Mean{dsl.Symbol(name), e})
 	return dsl.Symbol(name)
+}
+
+// windows are guesses at the share of a period in which a switch is on, from the bounds that it compares with.
+func (d *deriver) windows(e *dsl.Expr) (shares []*dsl.Expr) {
+	var bounds []*dsl.Expr
+	dsl.Walk(func(node *dsl.Expr) {
+		for _, side := range node.Args {
+			if node.Op.IsComparison() && !side.Contains(dsl.OpTime) {
+				bounds = append(bounds, side)
+			}
+		}
+	}, e)
+	for _, whole := range []*dsl.Expr{d.model.Period, dsl.Int(1)} {
+		for _, from := range append(slices.Clone(bounds), dsl.Int(0)) {
+			for _, to := range bounds {
+				share := dsl.Div(dsl.Sub(to, from), whole)
+				shares = append(shares, share, dsl.Sub(dsl.Int(1), share))
+			}
+		}
+	}
+	return shares
 }
 
 // nearby are other values of the parameters, with which the model still has its period.

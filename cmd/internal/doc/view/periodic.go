@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -27,7 +28,7 @@ func timeVerdict(a *numeric.Analysis) []prose.Note {
 		return []prose.Note{frozenAt(a.FrozenAt)}
 	case p == nil:
 		return nil
-	case math.IsNaN(p.Averaged):
+	case !(math.Abs(p.Averaged-a.R0.Value) > 1e-7*a.R0.Value):
 		return []prose.Note{prose.New("periodic.verdict-alone", numberPart(p.Period))}
 	}
 	notes := []prose.Note{prose.New("periodic.verdict", numberPart(a.Periodic.Period), numberPart(a.Periodic.Averaged))}
@@ -76,7 +77,9 @@ func periodicFormula(a *numeric.Analysis) (blocks []doc.Block) {
 		return blocks
 	}
 	notes := []prose.Note{prose.New("periodic.value", prose.Math(dsl.Node(dsl.OpAbout, r0, doc.Rounded(a.R0.Value, 8))))}
-	if averaged := a.Periodic.Averaged; !math.IsNaN(averaged) && averaged != a.R0.Value {
+	if averaged := a.Periodic.Averaged; math.Abs(averaged-a.R0.Value) <= 1e-7*averaged {
+		notes = append(notes, prose.New("periodic.averaged-same"))
+	} else if !math.IsNaN(averaged) {
 		notes = append(notes, prose.New("periodic.averaged", prose.Math(doc.Rounded(averaged, 8))))
 	}
 	return append(blocks, doc.Say(notes...))
@@ -172,7 +175,10 @@ func periodicSolution(a *numeric.Analysis, title prose.Note, s numeric.PeriodicS
 func multipliers(key string, s numeric.FloquetSpectrum) []prose.Note {
 	values := each(s.Multipliers[:min(len(s.Multipliers), mostMultipliers)], func(z complex128) *dsl.Expr {
 		digits := min(6, 8+int(math.Log10(cmplx.Abs(z))-max(s.Growth, 0)/math.Ln10)) // the error is that of the largest
-		rounded := func(x float64) float64 { return doc.Rounded(x, max(digits, 2)).Eval(dsl.Point{}) }
+		rounded := func(x float64) float64 {
+			short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', max(digits, 2)-1, 64), 64) // strconv wrote it
+			return short
+		}
 		return complexNumber(complex(rounded(real(z)), rounded(imag(z))))
 	})
 	if math.Abs(s.Growth) > 700 && !math.IsInf(s.Growth, 0) && len(values) > 0 {
@@ -184,8 +190,8 @@ func multipliers(key string, s numeric.FloquetSpectrum) []prose.Note {
 		return nil
 	}
 	notes := []prose.Note{prose.New(key, prose.Math(values...))}
-	if rest := len(s.Multipliers) + s.Lost - len(values); rest > 0 {
-		notes = append(notes, prose.New("periodic.multipliers-more", prose.Count(rest)))
+	if len(s.Multipliers)+s.Lost > len(values) {
+		notes = append(notes, prose.New("periodic.multipliers-more"))
 	}
 	return notes
 }
