@@ -98,7 +98,7 @@ func FollowPeriodic(ctx context.Context, m *dsl.Model, r Range) (*Forced, error)
 		a.linear = r.High / 10 // nothing happens on the way from a tiny amplitude to a small one
 		a.Low, a.High = a.coordinate(a.from), a.coordinate(a.to)
 	}
-	if f.seasons, err = periodic.New(s.model, symbolic.Derive(ctx, s.current()), 1e-9); err != nil {
+	if f.seasons, err = periodic.New(s.model, symbolic.Derive(ctx, s.current()), 1e-8); err != nil {
 		return nil, err
 	}
 	f.Infected, f.notes = f.seasons.Split.Infected, f.seasons.Notes

@@ -280,6 +280,10 @@ func (f *face) oscillates(ctx context.Context, flow *orbit.Flow, focus []float64
 	turn := 2 * math.Pi / cmplx.Abs(inner[1])
 	span := orbit.Span{To: min(max(fewestTurns*turn, 1/real(inner[0])), mostTurns*turn)}
 	z, before, lead := flow.Encode(f.kicked(focus, 0.05)), math.NaN(), f.rows.Free()[0]
+	quiet, mostQuiet := 0, 1
+	if alone {
+		mostQuiet = rounds
+	}
 	for range rounds {
 		low, high, crossings, above := math.Inf(1), 0.0, 0, false
 		z = flow.Run(ctx, f.parameters, z, span, func(_ float64, state []float64) {
@@ -291,8 +295,10 @@ func (f *face) oscillates(ctx context.Context, flow *orbit.Flow, focus []float64
 		switch {
 		case z == nil || swing < 1e-6 || slices.Min(z) < -300:
 			return false
+		case crossings < 4 && quiet == mostQuiet:
+			return false
 		case crossings < 4:
-			span.To, swing = 2*span.To, math.NaN()
+			span.To, swing, quiet = 2*span.To, math.NaN(), quiet+1
 		case alone || swing < 1.001*before && swing > 0.95*before:
 			return true
 		}

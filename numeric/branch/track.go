@@ -81,11 +81,12 @@ func (t *track) merges(a, b *curve.Node) bool {
 	return t.Turns%2 == 0 && floats.Dot(t.asymmetry(a), t.asymmetry(b)) < 0
 }
 
-// done is true at a solution of half the period, where infection vanishes, and in troughs too deep to matter.
+// done is true at a solution of half the period, where infection vanishes, and where a solution is of no
+// more use: in very deep troughs, or with a long period and a multiplier above 100.
 func (t *track) done(nodes []*curve.Node, _ float64) bool {
 	last := nodes[len(nodes)-1]
 	fades := math.Abs(last.Slope()) < 1e-5 && slices.Max(last.Tangent) < 1e-3
-	return fades || math.IsNaN(last.Tests[flipTest]) || t.merges(nodes[len(nodes)-2], last) || slices.Min(last.Z) < -150
+	return fades || t.Turns > 2 && last.Tests[innerTest] > math.Log(100) || math.IsNaN(last.Tests[flipTest]) || t.merges(nodes[len(nodes)-2], last) || slices.Min(last.Z) < -150
 }
 
 // follow adds the curve through a solution, which may be nil, unless it is known.

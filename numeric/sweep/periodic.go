@@ -35,7 +35,7 @@ func planAnalysis(ctx context.Context, e *Evaluator, _ []int) error {
 
 // planPeriodic adds the stage that finds the periodic R0, and the disease-free solution at the start of a period.
 func (e *Evaluator) planPeriodic(ctx context.Context) error {
-	const tolerance = 1e-8
+	const tolerance = 1e-7 // of each step; R0 is good to about as much
 	if e.wants(atEndemic) || e.wants(atDiseaseFree, eigenvalue) {
 		return prose.New("periodic.columns")
 	}

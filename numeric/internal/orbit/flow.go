@@ -93,7 +93,8 @@ type Flow struct {
 // run is a compiled problem with its solver.
 type run struct {
 	*ode.System
-	solver *ode.Solver
+	solver    *ode.Solver
+	tolerance float64
 }
 
 // ErrBudget is the failure of a flow that has done all the work that it may.
@@ -130,6 +131,13 @@ func NewFlow(m *dsl.Model, chart Chart, varied ...int) *Flow {
 	}
 	f.plain, f.all, f.along = lazily(nil), lazily(by), lazily(by[:min(len(by), 1)])
 	return f
+}
+
+// Rough is the same flow for long simulations, which need less accuracy. It has no budget.
+func (f *Flow) Rough(tolerance float64) *Flow {
+	rough := NewFlow(f.model, f.Chart)
+	rough.Tolerance = tolerance
+	return rough
 }
 
 // Folded rebuilds an arithmetic node without the zeros and ones among its arguments.
@@ -183,9 +191,12 @@ func (f *Flow) problem() (p ode.Problem) {
 
 func (f *Flow) compile(p ode.Problem) *run {
 	p.Loose = true
-	options, _ := ode.Options{Until: 1, RelTol: f.Tolerance, MaxSteps: 200_000}.Checked() // they are valid
-	system := p.Compile()
-	return &run{system, system.Solver(options)}
+	return newRun(p.Compile(), f.Tolerance)
+}
+
+func newRun(system *ode.System, tolerance float64) *run {
+	options, _ := ode.Options{Until: 1, RelTol: tolerance, MaxSteps: 200_000}.Checked() // they are valid
+	return &run{system, system.Solver(options), tolerance}
 }
 
 // Span is a stretch of time.

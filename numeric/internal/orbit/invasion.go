@@ -116,6 +116,13 @@ func (v *Invasion) Spectrum(ctx context.Context, parameters, z []float64, span S
 	return multipliers, logarithm
 }
 
+// Rough is the same equations, to another tolerance.
+func (v *Invasion) Rough(tolerance float64) *Invasion {
+	rough := *v
+	rough.run = newRun(v.run.System, tolerance)
+	return &rough
+}
+
 // Forget makes the next Growth independent of those before it.
 func (v *Invasion) Forget() { v.mode = slices.Repeat([]float64{1}, v.size) }
 
@@ -129,7 +136,7 @@ func (v *Invasion) Growth(ctx context.Context, parameters, z []float64, span Spa
 			break
 		}
 		factors := floats.DivTo(make([]float64, v.size), next, v.mode)
-		if v.mode = next; slices.Max(factors)/slices.Min(factors)-1 < 10*v.flow.Tolerance {
+		if v.mode = next; slices.Max(factors)/slices.Min(factors)-1 < 10*v.run.tolerance {
 			return logarithm + math.Log(factors[0])
 		}
 	}

@@ -29,10 +29,8 @@ type LongRun struct {
 	// estimate with the standard error Error, and NaN if the infection kept falling out of sight.
 	Exponent, Error float64
 	DiesOut         bool // the infection vanishes, and the exponent is that of the disease-free solution
+	Chaotic         bool // the exponent is clearly positive
 }
-
-// IsChaotic reports whether the exponent is clearly positive.
-func (r LongRun) IsChaotic() bool { return r.Solution == nil && !r.DiesOut && r.Exponent > 3*r.Error }
 
 // Attractor is a LongRun, with the means to continue its solution.
 type Attractor struct {
@@ -60,7 +58,7 @@ func (f *Family) lift(z []float64) bool {
 
 // Settle simulates from a state for at most twice that many periods, and measures the second half.
 func (s *System) Settle(ctx context.Context, parameters, state []float64, periods int, varied ...int) (Attractor, error) {
-	const between, batches = 20, 10
+	const between, batches, leastParting = 20, 10, 8
 	f := s.Family(ctx, parameters, state, varied...)
 	z, lifted := f.Encode(state), false
 	var history [][]float64
@@ -69,8 +67,8 @@ func (s *System) Settle(ctx context.Context, parameters, state []float64, period
 	growths := make([]float64, batches)
 	for n := range 2 * periods {
 		if n < periods*3/4 {
-			z = f.Run(ctx, parameters, z, turn, nil)
-		} else if z, change = f.Carry(ctx, parameters, z, f.withinTotals(z, change), turn); z != nil && n >= periods {
+			z = f.rough.Run(ctx, parameters, z, turn, nil)
+		} else if z, change = f.rough.Carry(ctx, parameters, z, f.withinTotals(z, change), turn); z != nil && n >= periods {
 			growths[(n-periods)*batches/periods] += math.Log(floats.Norm(change, 2)) * batches / float64(periods) / s.Period(parameters)
 		}
 		if z == nil {
@@ -95,7 +93,9 @@ func (s *System) Settle(ctx context.Context, parameters, state []float64, period
 	if a.Exponent, a.Error = stat.MeanStdDev(growths, nil); lifted {
 		a.Exponent = math.NaN()
 	}
+	// Leaving an unstable solution also parts neighbours, but only for a while.
 	a.Error /= math.Sqrt(batches)
+	a.Chaotic = a.Exponent > 3*a.Error && a.Exponent*float64(periods)*s.Period(parameters) > leastParting
 	return a, nil
 }
 
@@ -143,10 +143,13 @@ func (f *Family) recognise(ctx context.Context, parameters []float64, history []
 	}
 	base := s.Family(ctx, parameters, state, varied...)
 	back := func(n int) []float64 { return base.Encode(f.State(history[len(history)-1-n])) }
-	for turns := 1; turns <= longestRepeat; turns++ {
-		if !(floats.Distance(back(0), back(turns), math.Inf(1)) < near) {
+	// A longer period is tried only if it fits much better than those before it, and has done so twice.
+	for turns, best := 1, 2*near; turns <= longestRepeat && 2*turns < len(history); turns++ {
+		miss := max(floats.Distance(back(0), back(turns), math.Inf(1)), floats.Distance(back(turns), back(2*turns), math.Inf(1)))
+		if !(miss < best/2) {
 			continue
 		}
+		best = miss
 		g := base.Times(turns)
 		z := g.Sample(ctx, parameters, back(0))
 		if z == nil || !g.Polish(ctx, parameters, z, false) || floats.Distance(g.Piece(z, 0), back(0), math.Inf(1)) > 3*near {

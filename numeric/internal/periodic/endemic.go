@@ -25,6 +25,7 @@ type Family struct {
 	Turns int // the period, in those of the model
 
 	system   *System
+	rough    *orbit.Flow
 	invasion func() *orbit.Invasion // nil if no infected compartment is absent
 }
 
@@ -38,6 +39,7 @@ func (s *System) Family(ctx context.Context, parameters, state []float64, varied
 	s.setUnits(chart, state)
 	f := &Family{system: s}
 	f.Flow = orbit.NewFlow(s.phased, chart, varied...)
+	f.rough = f.Rough(1e-7)
 	f.Field = steady.NewField(s.phased, f.totals(ctx, parameters, state, varied)...).Compile(varied...)
 	f.Face = f.Field.Face(chart.Present, state)
 	var absent []int
@@ -101,8 +103,8 @@ func (f *Family) totals(ctx context.Context, parameters, state []float64, varied
 
 // Times is the family whose period is that many of the model's.
 func (f *Family) Times(turns int) *Family {
-	const mostPieces, mostUnknowns, offset = 4, 120, 0.0731 // the offset keeps cuts away from switches at round times
-	pieces := min(mostPieces, max(mostUnknowns/(turns*len(f.Present)), 1))
+	const mostPieces, mostUnknowns, offset = 4, 24, 0.0731 // the offset keeps cuts away from switches at round times
+	pieces := min(mostPieces, max(mostUnknowns/len(f.Present), 1))
 	for _, event := range f.system.phased.Events {
 		if event.When != nil || slices.ContainsFunc(event.Assignments, func(a dsl.Assignment) bool { return a.Target.Op == dsl.OpParameter }) {
 			pieces = 1 // a piece knows only the state
@@ -114,12 +116,12 @@ func (f *Family) Times(turns int) *Family {
 		spans[k-1].To = spans[k].From
 	}
 	spans[pieces-1].To = 1
-	return &Family{orbit.Shooting{Flow: f.Flow, Field: f.Field, Face: f.Face, Spans: slices.Repeat(spans, turns)}, turns, f.system, f.invasion}
+	return &Family{orbit.Shooting{Flow: f.Flow, Field: f.Field, Face: f.Face, Spans: slices.Repeat(spans, turns)}, turns, f.system, f.rough, f.invasion}
 }
 
 // Polish moves the unknowns to a solution, and reports whether it could. With far, they need not be near one.
 func (f *Family) Polish(ctx context.Context, parameters, z []float64, far bool) bool {
-	method := newton.Method{Steps: 8, Tolerance: 1e-7, Noise: 1e-5}
+	method := newton.Method{Steps: 6, Tolerance: 1e-6, Noise: 1e-5}
 	if far {
 		method.Steps, method.Stride = 25, 1.5
 	}
@@ -166,7 +168,7 @@ func (f *Family) Find(ctx context.Context, parameters, state []float64) []float6
 			if n >= skipped {
 				floats.AddScaled(f.Piece(z, k), 1./averaged, point)
 			}
-			if point = f.Run(ctx, parameters, point, span, nil); point == nil {
+			if point = f.rough.Run(ctx, parameters, point, span, nil); point == nil {
 				return nil
 			}
 		}

@@ -40,11 +40,11 @@ type System struct {
 	counts  []bool // the compartment is a running count, on which nothing depends
 	start   *kernel.Machine
 
-	free     *orbit.Flow // without disease
-	invasion func() *orbit.Invasion
-	entries  []entry
-	means    func(context.Context, []float64, []float64, orbit.Span) (means, least, after []float64)
-	families map[string]*Family
+	free            *orbit.Flow // without disease
+	invasion, rough func() *orbit.Invasion
+	entries         []entry
+	means           func(context.Context, []float64, []float64, orbit.Span) (means, least, after []float64)
+	families        map[string]*Family
 }
 
 // New prepares a model that has a period line, for runs to a relative tolerance.

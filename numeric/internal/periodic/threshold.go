@@ -14,7 +14,6 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/dense"
-	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/numeric/internal/orbit"
 )
 
@@ -63,6 +62,7 @@ func (s *System) prepareThreshold() {
 	}
 	s.means = s.free.Means(formulas)
 	s.invasion = sync.OnceValue(func() *orbit.Invasion { return s.free.Invasion(s.Split.Infected, rates) })
+	s.rough = sync.OnceValue(func() *orbit.Invasion { return s.invasion().Rough(roughTolerance) })
 }
 
 // Threshold finds the R at which w' = (F(t)/R - V(t)) w has the Floquet multiplier 1 (Wang and Zhao 2008).
@@ -146,45 +146,6 @@ func (s *System) averages(ctx context.Context, parameters, z []float64) (f, v *m
 		}
 	}
 	return f, v, nil
-}
-
-// solve brackets the logarithm of R0 by secants from a guess, and then closes in. The growth falls as R rises.
-func (s *System) solve(ctx context.Context, parameters, z []float64, guess float64) (float64, error) {
-	const farthest = 60
-	parameters = append(slices.Clip(parameters), 0)
-	s.invasion().Forget()
-	lastU, last := math.NaN(), math.NaN()
-	growth := func(u float64) float64 {
-		parameters[len(parameters)-1] = math.Exp(-u)
-		g := max(s.invasion().Growth(ctx, parameters, z, turn), -math.MaxFloat32)
-		miss := math.Abs(g * (u - lastU) / (g - last))
-		if lastU, last = u, g; miss < s.free.Tolerance {
-			return 0
-		}
-		return g
-	}
-	a := 0.0
-	if guess > 0 {
-		a = math.Log(guess)
-	}
-	fa := growth(a)
-	for step, longest := math.Copysign(0.05, fa), 0.5; !math.IsNaN(fa); longest *= 2 {
-		b := a + step
-		switch fb := growth(b); {
-		case fa*fb <= 0:
-			if root, ok := newton.Root(growth, a, b, fa, fb, s.free.Tolerance); ok {
-				return math.Exp(root), nil
-			}
-			fa = math.NaN()
-		case b < -farthest:
-			return 0, nil
-		case b > farthest:
-			return 0, prose.New("periodic.grows-alone")
-		default:
-			a, fa, step = b, fb, math.Copysign(min(1.02*math.Abs(fb*step/(fb-fa)), longest), step)
-		}
-	}
-	return 0, failure(ctx, s.free)
 }
 
 // Spectrum is the Floquet multipliers of some compartments, largest first. Those that are lost in the error of the

@@ -134,7 +134,7 @@ func longRun(r numeric.LongRun) []prose.Note {
 		return []prose.Note{prose.New("periodic.settles"), prose.New("periodic.exponent", exponent)}
 	case r.Solution != nil:
 		return []prose.Note{prose.New("periodic.settles-longer", prose.Count(r.Solution.Turns)), prose.New("periodic.exponent", exponent)}
-	case r.IsChaotic():
+	case r.Chaotic:
 		return []prose.Note{prose.New("periodic.chaotic"), estimate}
 	case math.IsNaN(r.Exponent):
 		return []prose.Note{prose.New("periodic.unsettled", prose.Count(2*periods))}

@@ -55,7 +55,7 @@ func behaviour(r numeric.LongRun) string {
 		return "disease-free"
 	case r.Solution != nil:
 		return "periodic"
-	case r.IsChaotic():
+	case r.Chaotic:
 		return "chaotic"
 	}
 	return "unsettled"
