@@ -28,6 +28,7 @@ var groups = []group{
 	{"trajectories", "90,000 simulations, against Boost odeint", (*bench).trajectories},
 	{"equilibria", "a million rows of R0 and the endemic state, against NumPy", (*bench).equilibria},
 	{"scale", "ten million rows beside one million", (*bench).scale},
+	{"seasons", "a periodic R0, 10,000 of them, and a diagram in two parameters", (*bench).seasons},
 	{"stratified", "16 ages in 20 and in 200 patches", (*bench).stratified},
 }
 

@@ -10,15 +10,11 @@ import (
 	"github.com/epi-lang/epi/models"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/steady"
-	"github.com/epi-lang/epi/parser"
 )
 
 func follow(t *testing.T, source, name string, low, high float64) *Diagram {
 	t.Helper()
-	m, diagnostics := parser.Parse("m.epi", []byte(source))
-	if m == nil {
-		t.Fatal(diagnostics)
-	}
+	m := parse(t, source)
 	d, err := Follow(t.Context(), m, m.Lookup(name), low, high)
 	if err != nil {
 		t.Fatal(err)

@@ -306,13 +306,18 @@ func (c *chart) onsetAt(l *locus, side int) *mark {
 	return nil
 }
 
-// tieEnds carries a fold curve on to its onset, and warns of an end that has no reason.
+// tieEnds carries a curve on to where its compartments vanish, and warns of an end that has no reason.
 func (c *chart) tieEnds(l *locus) {
 	for side, how := range l.Endings {
 		end := l.Nodes[side*(len(l.Nodes)-1)]
 		if p := c.onsetAt(l, side); p != nil {
 			joined := *end
 			l.marks[&joined], l.Nodes = &p.PlanePoint, slices.Insert(l.Nodes, side*len(l.Nodes), &joined)
+		} else if outwards := l.End(side); how == curve.AtLimit && l.marks[end] == nil && slices.Min(outwards.Tangent) < -0.1 && l.reach(end) < 1e-3 {
+			// The parameters close in on their limit as fast as the compartments vanish.
+			limit := *end
+			limit.Z = dense.Along(end.Z, outwards.Tangent, -1/slices.Min(outwards.Tangent))
+			l.Nodes = slices.Insert(l.Nodes, side*len(l.Nodes), &limit)
 		} else if how == curve.Stuck && l.marks[end] == nil && l.Margin(end.Z) > 1e-3 {
 			c.warn(prose.New("plane.stuck", c.where(l.values(end))))
 		}

@@ -39,6 +39,7 @@ const (
 	Bistable    Behaviour = "bistable"     // two equilibria or more are stable
 	Oscillating Behaviour = "oscillating"  // none is, and a simulation keeps oscillating
 	MayCycle    Behaviour = "cycle-or-equilibrium"
+	BurnsOut    Behaviour = "outbreak" // the disease can invade, but there is no endemic equilibrium and a continuum of others
 	DiesOut     Behaviour = "extinction"
 	Unsettled   Behaviour = "other" // no equilibrium is stable, and no oscillation was found
 )
@@ -58,9 +59,9 @@ func (c *chart) centre(at cell) (values [2]float64) {
 	return values
 }
 
-// position counts in cells, from the centre of the first.
+// position counts in cells, from the centre of the first. It is a little off, so that a diagonal misses the centres.
 func (c *chart) position(values [2]float64) [2]float64 {
-	return [2]float64{c.Ranges[0].share(values[0])*cellsAcross - 0.5, c.Ranges[1].share(values[1])*cellsAcross - 0.5}
+	return [2]float64{c.Ranges[0].share(values[0])*cellsAcross - 0.50013, c.Ranges[1].share(values[1])*cellsAcross - 0.49971}
 }
 
 func (g lattice) sever(from, to [2]float64) {
@@ -149,7 +150,8 @@ func (c *chart) divide() {
 		a := cell{int(math.Round(at[0])), int(math.Round(at[1]))}
 		own, region := describe(p), c.Regions[g.region[a]]
 		inside := len(g.neighbours(a)) == 4 && !slices.ContainsFunc(g.neighbours(a), func(b cell) bool { return len(g.neighbours(b)) < 4 })
-		if inside && p.Complete && (own.Endemic != region.Endemic || own.Stable != region.Stable) {
+		differs := own.Behaviour != region.Behaviour && region.Behaviour != Oscillating && region.Behaviour != MayCycle
+		if inside && differs || inside && p.Complete && (own.Endemic != region.Endemic || own.Stable != region.Stable) {
 			c.warn(prose.New("plane.uneven", c.where(p.values), c.where(region.At)))
 			break
 		}
@@ -157,19 +159,23 @@ func (c *chart) divide() {
 }
 
 func describe(p probe) Region {
-	r, free, empty := Region{At: p.values}, 0, 0
+	r, free, empty, continuum := Region{At: p.values}, 0, 0, false
 	for _, e := range p.Equilibria {
 		switch {
 		case e.Kind == symbolic.Endemic:
 			if r.Endemic++; e.Stability == numeric.Stable {
 				r.Stable++
 			}
-		case e.Stability == numeric.Unstable:
-		case e.Kind == symbolic.DiseaseFree && (p.R0 == nil || p.R0.Side < 0 || !e.Family):
-			free = 1
+		case e.Kind == symbolic.DiseaseFree && e.Family:
+			continuum = true
+		case e.Kind == symbolic.DiseaseFree && e.Stability != numeric.Unstable:
+			free++
 		case e.Kind == symbolic.Extinction && e.Stability == numeric.Stable:
 			empty = 1
 		}
+	}
+	if continuum && (p.R0 == nil || p.R0.Side < 0) {
+		free = 1
 	}
 	switch {
 	case r.Stable+free > 1:
@@ -178,6 +184,8 @@ func describe(p probe) Region {
 		r.Behaviour = Persists
 	case free == 1:
 		r.Behaviour = Clears
+	case continuum && r.Endemic == 0:
+		r.Behaviour = BurnsOut
 	case empty == 1:
 		r.Behaviour = DiesOut
 	default:
@@ -199,13 +207,16 @@ func (c *chart) name(g lattice, part []cell) []cell {
 		g.region[a] = own
 	}
 	c.Regions = append(c.Regions, region)
-	i := slices.IndexFunc(p.Equilibria, func(e numeric.Equilibrium) bool { return e.Kind == symbolic.Endemic && repelsInPairs(e.Eigenvalues) })
+	i := slices.IndexFunc(p.Equilibria, func(e numeric.Equilibrium) bool {
+		return (e.Kind == symbolic.Endemic || len(c.infected) == 0) && repelsInPairs(e.Eigenvalues)
+	})
 	if i < 0 {
 		return part
 	}
 	f := c.newFace(p.Equilibria[i].State)
 	flow := f.newFlow()
-	if flow.Tolerance = 1e-6; region.Behaviour == Unsettled {
+	flow.Tolerance, flow.MaxSteps = 1e-6, 6000 // more are taken only where the infection underflows
+	if region.Behaviour == Unsettled {
 		if flow.Budget = nil; f.oscillates(c.ctx, flow, p.Equilibria[i].State, true) {
 			c.Regions[own].Behaviour = Oscillating
 		}

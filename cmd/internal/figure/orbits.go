@@ -54,3 +54,10 @@ func (f Orbits) compose(language prose.Language) (sheet, error) {
 	}
 	return s, nil
 }
+
+func (f Orbits) table() records {
+	r := f.Bifurcation.table()
+	r.add([]string{"simulated", "1"}, f.Dots.X, f.Dots.Y, nil)
+	r.add([]string{"Lyapunov exponent", "1"}, f.Exponent.X, f.Exponent.Y, nil)
+	return r
+}

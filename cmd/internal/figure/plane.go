@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -45,7 +46,7 @@ var regionShades = []struct {
 }{
 	{"disease-free", white, -1}, {"endemic", mix(white, orange, 0.25), -1}, {"bistable", mix(white, sky, 0.35), 45},
 	{"oscillating", mix(white, green, 0.3), 135}, {"cycle-or-equilibrium", mix(white, purple, 0.45), 90},
-	{"extinction", mix(white, grey, 0.3), 0}, {"other", mix(white, grey, 0.1), 20},
+	{"outbreak", mix(white, orange, 0.1), 20}, {"extinction", mix(white, grey, 0.3), 0}, {"other", mix(white, grey, 0.1), 160},
 }
 
 func (f Plane) compose(language prose.Language) (sheet, error) {
@@ -112,4 +113,15 @@ func (f Plane) shade(s *sheet, language prose.Language) {
 			c.StrokeLines(hairline, frame)
 		})
 	}
+}
+
+func (f Plane) table() records {
+	r := records{{"series", "part", cell(f.Axes[0].Label), cell(f.Axes[1].Label)}}
+	for i, b := range f.Borders {
+		r.add([]string{b.Kind, strconv.Itoa(i + 1)}, b.X, b.Y)
+	}
+	for i, p := range f.Points {
+		r.add([]string{p.Kind, strconv.Itoa(i + 1)}, []float64{p.X}, []float64{p.Y})
+	}
+	return r
 }

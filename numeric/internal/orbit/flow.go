@@ -81,6 +81,7 @@ type Budget struct{ Left int }
 type Flow struct {
 	Chart
 	Tolerance float64 // relative; it may be changed until the first run
+	MaxSteps  int     // of one run, likewise
 	Budget    *Budget // nil for no limit
 	Failure   error   // why the last run that failed did so
 
@@ -102,7 +103,7 @@ var ErrBudget = errors.New("the budget of integration steps is spent")
 
 // NewFlow prepares a model, with derivatives by the varied parameters. The absent compartments must stay absent.
 func NewFlow(m *dsl.Model, chart Chart, varied ...int) *Flow {
-	f := &Flow{Chart: chart, Tolerance: 1e-9, model: m, varied: varied}
+	f := &Flow{Chart: chart, Tolerance: 1e-9, MaxSteps: 50_000, model: m, varied: varied}
 	f.onChart = dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		k := slices.Index(chart.Present, e.Index)
 		switch {
@@ -191,11 +192,11 @@ func (f *Flow) problem() (p ode.Problem) {
 
 func (f *Flow) compile(p ode.Problem) *run {
 	p.Loose = true
-	return newRun(p.Compile(), f.Tolerance)
+	return f.newRun(p.Compile(), f.Tolerance)
 }
 
-func newRun(system *ode.System, tolerance float64) *run {
-	options, _ := ode.Options{Until: 1, RelTol: tolerance, MaxSteps: 200_000}.Checked() // they are valid
+func (f *Flow) newRun(system *ode.System, tolerance float64) *run {
+	options, _ := ode.Options{Until: 1, RelTol: tolerance, MaxSteps: f.MaxSteps}.Checked() // they are valid
 	return &run{system, system.Solver(options), tolerance}
 }
 

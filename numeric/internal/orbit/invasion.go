@@ -119,7 +119,7 @@ func (v *Invasion) Spectrum(ctx context.Context, parameters, z []float64, span S
 // Rough is the same equations, to another tolerance.
 func (v *Invasion) Rough(tolerance float64) *Invasion {
 	rough := *v
-	rough.run = newRun(v.run.System, tolerance)
+	rough.run = v.flow.newRun(v.run.System, tolerance)
 	return &rough
 }
 

@@ -192,8 +192,11 @@ func (f *Family) Outer(ctx context.Context, parameters, z []float64) Spectrum {
 	return newSpectrum(multipliers, logarithm, 0)
 }
 
-// Describe follows a solution, which must be the one last evaluated, once round.
+// Describe follows a solution once round.
 func (f *Family) Describe(ctx context.Context, parameters, z []float64) (Solution, bool) {
+	if _, jacobian := f.Close(ctx, parameters, z, 0); jacobian == nil {
+		return Solution{}, false
+	}
 	inner := orbit.Multipliers(f.Monodromy(z, nil))
 	solution, ok := f.system.trace(ctx, parameters, &f.Shooting, z)
 	solution.Turns, solution.Inner, solution.Outer = f.Turns, newSpectrum(inner, 0, 1), f.Outer(ctx, parameters, z)

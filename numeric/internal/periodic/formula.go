@@ -57,7 +57,7 @@ func (s *System) Formula(ctx context.Context) *Formula {
 		})
 	}
 	d.F, d.V = at(nil)(f[0][0].Value), at(nil)(v[0][0].Value)
-	constant := symbolic.Derive(ctx, s.withoutTime())
+	constant := symbolic.Derive(ctx, s.withoutTime(s.Period(d.values)))
 	next, err := constant.NextGeneration()
 	if err != nil || next == nil || next.State == nil {
 		return &d.Formula
@@ -85,9 +85,10 @@ func (s *System) Formula(ctx context.Context) *Formula {
 }
 
 // withoutTime is the model with no events and with its rates frozen, whose disease-free state is this one's if that is constant.
-func (s *System) withoutTime() *dsl.Model {
+func (s *System) withoutTime(period float64) *dsl.Model {
 	m := s.model.With()
 	m.Events, m.Period, m.Infected = nil, nil, s.Split.Infected
+	m.FrozenAt = Decimal(0.1373*period, 4) // at a round time, transmission may be 0
 	return Frozen(m)
 }
 

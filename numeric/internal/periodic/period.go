@@ -75,6 +75,9 @@ func (c *Check) times(parameters []float64, period float64) (times []float64) {
 		_, share := math.Modf(float64(k) * golden)
 		times = append(times, (share+float64(1+k%3*(k%4)))*period)
 	}
+	for _, share := range []float64{1.3e-2, 1.3e-4, 1.3e-6} { // for what dies away early
+		times = append(times, (1+share)*period)
+	}
 	first, second := make([]float64, c.switches), make([]float64, c.switches)
 	c.clocks.SetParameters(parameters)
 	c.clocks.Eval(0, nil, first)

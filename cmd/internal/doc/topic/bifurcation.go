@@ -102,21 +102,11 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 		return nil
 	}
 	const farthest = 10 // times the critical value
-	low, high := 0.0, roundUp(min(max(2*critical, 1.2*s.Model.Values()[j]), farthest*critical))
-	if bounds := s.Model.Parameters[j].Range; bounds.Declared {
-		if bounds.Low != nil {
-			low, _ = bounds.Low.Float64()
-		}
-		if bounds.High != nil {
-			top, _ := bounds.High.Float64()
-			high = min(high, top)
-		}
-	}
-	varied := s.Model.Parameter(j)
+	r := s.rangeUpTo(j, min(max(2*critical, 1.2*s.Model.Values()[j]), farthest*critical))
 	if isPeriodic(s.Model) {
-		return s.orbitDiagram(branch.Range{Varied: varied, Low: low, High: high})
+		return s.orbitDiagram(r)
 	}
-	diagram, err := branch.Follow(s.ctx, s.Model, varied, low, high)
+	diagram, err := branch.Follow(s.ctx, s.Model, r.Varied, r.Low, r.High)
 	if err != nil {
 		return s.unanswered(err)
 	}
@@ -129,5 +119,18 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 	if !slices.ContainsFunc(diagram.Branches, func(b branch.Branch) bool { return b.Kind == symbolic.Endemic }) {
 		return blocks // the picture would be a line along the axis
 	}
-	return append(blocks, s.figure("bifurcation", prose.New("report.caption.bifurcation", prose.Math(varied)), drawn)...)
+	blocks = append(blocks, s.figure("bifurcation", prose.New("report.caption.bifurcation", prose.Math(r.Varied)), drawn)...)
+	if slices.ContainsFunc(diagram.Points, func(p branch.Point) bool { return p.Type == branch.Fold || p.Type == branch.Hopf }) {
+		blocks = append(blocks, s.regions(r, local)...)
+	}
+	return blocks
+}
+
+// rangeUpTo goes from the low end of a parameter's range to a round number near high, unless the range ends sooner.
+func (s *Study) rangeUpTo(parameter int, high float64) branch.Range {
+	least, most := s.Model.Parameters[parameter].Range.Bounds()
+	if math.IsInf(least, 0) {
+		least = 0
+	}
+	return branch.Range{Varied: s.Model.Parameter(parameter), Low: least, High: min(roundUp(high), most)}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
@@ -200,7 +201,7 @@ func multipliers(key string, s numeric.FloquetSpectrum) []prose.Note {
 func PeriodicFigure(a *numeric.Analysis, language prose.Language) (figure.Lines, bool) {
 	const mostPanels = 6
 	names, solutions := typeset.For(a.Model), append([]numeric.PeriodicSolution{a.Periodic.DiseaseFree}, a.Periodic.Endemic...)
-	drawn := figure.Lines{X: figure.Axis{Label: canvas.Sentence(nil, prose.New("figure.time", prose.Math(dsl.Node(dsl.OpTime))), language)}}
+	drawn := figure.Lines{X: figure.Axis{Label: portray.TimeLabel(a.Model, language)}}
 	var shown []int
 	for i, c := range a.Model.Compartments {
 		if len(shown) < mostPanels && slices.ContainsFunc(solutions, func(s numeric.PeriodicSolution) bool { return s.High[i]-s.Low[i] > 1e-6*s.High[i] }) {

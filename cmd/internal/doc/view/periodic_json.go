@@ -69,13 +69,17 @@ func longRunData(m *dsl.Model, r numeric.LongRun) longRunJSON {
 	return data
 }
 
+func frozenTime(time *dsl.Expr) *Number {
+	if time == nil {
+		return nil
+	}
+	return new(Number(time.Eval(dsl.Point{})))
+}
+
 // TimeData says at what time the rates are frozen, or gives the periodic solutions.
 func TimeData(a *numeric.Analysis) (data TimeJSON) {
-	if a.FrozenAt != nil {
-		data.FrozenAt = new(Number(a.FrozenAt.Eval(dsl.Point{})))
-	}
 	p := a.Periodic
-	if p == nil {
+	if data.FrozenAt = frozenTime(a.FrozenAt); p == nil {
 		return data
 	}
 	state := func(values []float64) Object[Number] { return ByCompartment(a.Model, Numbers(values)) }

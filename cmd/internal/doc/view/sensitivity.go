@@ -36,11 +36,11 @@ func Sensitivity(s *sensitivity.Local) []doc.Block {
 	return blocks
 }
 
-// byInfluence lists the places of the values that are not zero, the largest first. Rounding does not break ties.
+// byInfluence lists the places of the values that are neither zero nor NaN, the largest first. Rounding does not break ties.
 func byInfluence(values []float64) []int {
 	var order []int
 	for i, value := range values {
-		if value != 0 {
+		if math.Abs(value) > 0 {
 			order = append(order, i)
 		}
 	}
@@ -65,7 +65,12 @@ func elasticityNumbers(s *sensitivity.Local) []doc.Block {
 	}
 	strongest := parametersWhere(m, func(j int) bool { return math.Abs(s.Elasticities[j]/s.Elasticities[order[0]]) > 1-1e-9 })
 	notes = append(notes, prose.New("sensitivity.strongest", prose.Math(doc.Value(dsl.Symbol("R0"), s.R0)), prose.Math(strongest...)))
-	if s.Formula == nil {
+	if s.FrozenAt != nil {
+		notes = append(notes, frozenAt(s.FrozenAt))
+	}
+	if s.Model.Period != nil && s.Model.FrozenAt == nil {
+		notes = append(notes, prose.New("periodic.verdict-alone", prose.Math(m.Period)))
+	} else if s.Formula == nil {
 		notes = append(notes, prose.New("sensitivity.numeric"))
 	}
 	table := doc.Table{Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.value"), prose.New("sensitivity.elasticity")}}

@@ -19,6 +19,7 @@ type SensitivityData struct {
 	Formulas     Object[*string]      `json:"formulas"`
 	Critical     Object[criticalData] `json:"critical"`
 	Endemic      []levelsData         `json:"endemic"`
+	FrozenAt     *Number              `json:"frozen_at,omitempty"`
 }
 
 type criticalData struct {
@@ -44,7 +45,8 @@ func SensitivityJSON(s *sensitivity.Local) SensitivityData {
 	copy(elasticities, s.Elasticities)
 	copy(formulas, each(s.Formulas, Formula))
 	return SensitivityData{
-		R0: Number(s.R0), Elasticities: ByParameter(m, Numbers(elasticities)), Formulas: ByParameter(m, formulas),
+		FrozenAt: frozenTime(s.FrozenAt),
+		R0:       Number(s.R0), Elasticities: ByParameter(m, Numbers(elasticities)), Formulas: ByParameter(m, formulas),
 		Critical: each(s.Critical, func(c sensitivity.Critical) Member[criticalData] {
 			crossings := each(c.Crossings, func(x sensitivity.Crossing) crossingData { return crossingData(x) })
 			return Member[criticalData]{m.Parameters[c.Parameter].Name, criticalData{crossings, Formula(c.Formula)}}
