@@ -24,6 +24,7 @@ var sources = []source{
 	{"Sedoglavic 2002", "Sedoglavic, A. (2002). A probabilistic algorithm to test local algebraic observability in polynomial time. Journal of Symbolic Computation 33, 735–755."},
 	{"Shuai and van den Driessche", "Shuai, Z. & van den Driessche, P. (2013). Global stability of infectious disease models using Lyapunov functions. SIAM Journal on Applied Mathematics 73, 1513–1532."},
 	{"van den Driessche and Watmough", "van den Driessche, P. & Watmough, J. (2002). Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission. Mathematical Biosciences 180, 29–48."},
+	{"Wang and Zhao", "Wang, W. & Zhao, X.-Q. (2008). Threshold dynamics for compartmental epidemic models in periodic environments. Journal of Dynamics and Differential Equations 20, 699–717."},
 	{"Vehtari and others", "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021). Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16, 667–718."},
 }
 

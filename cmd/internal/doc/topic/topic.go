@@ -33,6 +33,7 @@ var All = []Topic{
 	positivityTopic,
 	diseaseFreeTopic,
 	reproductionTopic,
+	periodicTopic,
 	equilibriaTopic,
 	jacobianTopic,
 	stabilityTopic,
