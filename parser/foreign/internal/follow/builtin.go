@@ -118,6 +118,9 @@ func (m *machine) elementary(name string, n *code.Node) func(*dsl.Expr) *dsl.Exp
 			if rounded := draft.Float(x); rounded != nil {
 				return rounded
 			}
+			if isDoubt(e) {
+				return e
+			}
 			return m.unknownFrom(n, []value{scalar{e}}, "%s(...) rounds to whole numbers, which differential equations do not do", name).Expr
 		}
 	}
@@ -203,6 +206,14 @@ func (m *machine) reflective(name string, c call) value {
 	case "return", "RETURN":
 		m.leave(append(values(c.args), none{})[0])
 		return none{}
+	case "symbols", "Symbol", "sym", "var":
+		if len(c.args) > 0 && m.language != code.R && m.language != code.Maple {
+			return m.symbol(c.Node)
+		}
+	case "diff":
+		if d := m.doubtOf(append(values(c.args), nil)[0]); d != nil && d.symbolic && (len(c.args) == 1 || len(c.args) == 2 && c.args[1].node.Text == "t") {
+			return scalar{dsl.Node(dsl.OpRate, m.formula(c.args[0].value, c.Node))}
+		}
 	case "super":
 		return m.super(c)
 	case "namedtuple":

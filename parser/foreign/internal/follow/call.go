@@ -182,6 +182,8 @@ func (m *machine) invoke(callee value, c call) value {
 	switch {
 	case m.study == nil:
 		return m.unknown(c.Node, "it comes from %s(...), which is not followed", name)
+	case name == "c" || name == "sum" || strings.HasPrefix(name, "numpy.") && !isRandom.MatchString(name):
+		return m.unknownFrom(c.Node, values(c.args), "cannot follow %s(...) here", name)
 	case isRandom.MatchString(name):
 		return m.unknownFrom(c.Node, values(c.args), "%s draws random numbers, so this is no system of ordinary differential equations", name)
 	case m.scope.find(name) != nil && m.language != code.MATLAB && !m.doubtful(m.formula(m.scope.find(name).value, c.Node)):

@@ -27,6 +27,20 @@ func (m *machine) constructor(name string, c call) value {
 		return fields
 	case "zeros", "zeros_like", "empty", "empty_like", "numeric", "nan", "NaN", "cell":
 		return m.filled(c, whole(0))
+	case "mat.or.vec":
+		if sizes := values(c.args); len(sizes) == 2 && m.number(sizes[1]) == 1 {
+			return m.array(sizes[:1], whole(0))
+		}
+		return m.array(values(c.args), whole(0))
+	case "diag", "eye":
+		if len(c.args) == 1 {
+			return m.diagonal(c.Node, c.args[0].value)
+		}
+	case "slider", "number_input": // of a dashboard, which starts at its value
+		given, _ := c.matched("label", "min_value", "max_value", "value")
+		if given[3] != nil {
+			return scalar{m.bare(given[3], c.Node)}
+		}
 	case "ones", "ones_like":
 		return m.filled(c, whole(1))
 	case "vector", "full":
@@ -166,6 +180,25 @@ func (m *machine) array(sizes []value, with value) value {
 	})
 	l.column = column
 	return l
+}
+
+// diagonal is the matrix with a vector on its diagonal, or the identity of some size.
+func (m *machine) diagonal(n *code.Node, v value) value {
+	l, _ := v.(*list)
+	if _, ok := m.integer(v); ok && l == nil {
+		l, _ = m.repeated(n, listOf(vector, whole(1)), v).(*list)
+	}
+	if l == nil || !l.complete() || l.row() != nil {
+		return nil
+	}
+	m.spend(l.size * l.size / 4)
+	matrix := listOf(vector)
+	for i, item := range l.items {
+		row := listOf(vector, slices.Repeat([]value{whole(0)}, l.size)...)
+		row.items[i] = item
+		matrix = matrix.plus("", row)
+	}
+	return matrix
 }
 
 func (m *machine) spaced(name string, c call) value {

@@ -15,6 +15,7 @@ import (
 type doubt struct {
 	draft.Remark
 	fatal     bool
+	symbolic  bool // declared as a symbol, for algebra
 	undefined bool // nothing in the script gives this name a value
 	run       *run // it is, or is part of, what this run of a solver returns
 	state     int  // and is this state's column, counted from 1
@@ -29,6 +30,7 @@ type child struct {
 func isDoubt(e *dsl.Expr) bool { return e.Op == dsl.OpResult }
 
 func (m *machine) doubt(d doubt, from ...*dsl.Expr) scalar {
+	m.steps += 4
 	m.doubts = append(m.doubts, d)
 	return scalar{&dsl.Expr{Op: dsl.OpResult, Index: len(m.doubts) - 1, Args: from}}
 }
@@ -150,6 +152,7 @@ func (m *machine) named(v value, name string, n *code.Node) value {
 	if d := m.doubtOf(v); d != nil && d.state > 0 {
 		d.run.states[d.state-1].suggest(name, bySolution, "")
 	}
+	m.steps += 2
 	m.abouts = append(m.abouts, draft.About{Place: n.Place, Description: n.Comment})
 	e := dsl.Named(name, s.Expr)
 	e.Index = len(m.abouts) - 1

@@ -96,12 +96,16 @@ func (m *machine) matlabFunction(name string) *function {
 	return m.files.functions[name]
 }
 
-var harmless = strings.Fields("clc clf close hold grid figure format tic toc axis box legend shg drawnow pause warning colorbar pkg more echo print syms subplot colormap")
+var harmless = strings.Fields("clc clf close hold grid figure format tic toc axis box legend shg drawnow pause warning colorbar pkg more echo print subplot colormap")
 
 // command follows a MATLAB statement without brackets.
 func (m *machine) command(n *code.Node) {
 	switch f, tree := m.matlabFunction(n.Text), m.matlabFile(n.Text); {
 	case n.Text == "clear" || n.Text == "clearvars" || slices.Contains(harmless, n.Text):
+	case n.Text == "syms":
+		for _, name := range n.Kids {
+			m.set(m.scope.cell(name.Text), m.named(m.symbol(name), name.Text, name))
+		}
 	case n.Text == "persistent":
 		m.spoil(n.Remarkf("the rates keep a value from one call to the next, which differential equations cannot"))
 	case n.Text == "run" && len(n.Kids) > 0:

@@ -188,6 +188,9 @@ func (m *machine) indexedScalar(n *code.Node, base value, subscripts []value) va
 	if len(picked) == 0 {
 		return base
 	}
+	if d := m.doubtOf(base); d != nil && d.symbolic && len(n.Kids) == 2 && n.Kids[1].Text == "t" {
+		return base
+	}
 	if name, ok := picked[0].(text); ok && len(picked) == 1 {
 		return m.field(n, base, string(name))
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 // MaxSteps bounds the work of following one script.
-const MaxSteps = 3_000_000
+const MaxSteps = 2_000_000
 
 type flow uint8
 
@@ -88,11 +88,13 @@ func Script(language *code.Language, script draft.Text, folder fs.FS, fragment b
 		m.runFile(tree)
 		m.takeEquations()
 		m.odin(tree)
+		m.symbolic()
 		m.tryUncalled()
 	})
-	if !finished {
+	if !finished && len(m.runs) == 0 {
 		return []*draft.System{refused(script.At(1).Remarkf("following this script takes more than the limit of %d steps", MaxSteps))}
 	}
+	m.stopAt = math.MaxInt
 	return m.systems(tree)
 }
 

@@ -230,7 +230,10 @@ func (m *machine) readRates(r *run, p problem) {
 		// A first call shows whether the rates remember anything of it.
 		var state *list
 		earlier, state = m.stateOf(p)
-		m.ratesAt(p, state, time)
+		isUnknown := func(s *slot) bool { return m.doubtful(s.initial) }
+		if first := m.ratesAt(p, state, time); first != nil && first.size > state.size && slices.ContainsFunc(earlier, isUnknown) {
+			p.initial = nil // what is unknown in it may be many numbers
+		}
 		r.states, state = m.stateOf(p)
 		m.study = reading
 		rates = m.ratesAt(p, state, time)

@@ -45,6 +45,7 @@ func (d *document) newBuilder(b *block, moreStates []string) *builder {
 		if c.time != "" {
 			w.parser.time = c.time
 		}
+		w.parser.written = append(w.parser.written, c.tokens[len(c.sides[0]):]...)
 		w.parser.barLost = w.parser.barLost || c.barLost
 		w.parser.starred = w.parser.starred || c.has(func(t token) bool { return t.is("*") && t.plain })
 	}
@@ -94,6 +95,7 @@ func negated(e *dsl.Expr) *dsl.Expr {
 
 var (
 	atEquilibrium = regexp.MustCompile(`^(.+?)(?:_star|_starstar|_0|_bar|_hat)$`)
+	controlWord   = regexp.MustCompile(`(?i)[ck]ontrol`)
 	isAdjoint     = regexp.MustCompile(`^(?:lambda|psi|xi|rho|p)_?\w+$`)
 )
 
@@ -109,11 +111,14 @@ func (d *document) build(b *block) *candidate {
 	c.Refusal = b.stray
 	for _, q := range own.equations {
 		e, why := w.rightSide(q)
+		if q.has(func(t token) bool { return t.bold || t.accent == "vec" }) {
+			why, c.schematic = q.Remarkf("a letter in bold or under an arrow may be a vector or a matrix; write the equation of each group out"), true
+		}
 		if why = cmp.Or(q.flattened, q.broken, why); why != nil {
 			e = w.refuse(why)
 		}
 		w.rates[q.state] = e
-		c.schematic = c.schematic || e.Op == dsl.OpTuple && !w.parser.defined(e.Name) || strings.HasSuffix(q.state, "_n") || strings.HasSuffix(q.state, "_vec") ||
+		c.schematic = c.schematic || e.Op == dsl.OpTuple && !w.parser.defined(e.Name) || strings.HasSuffix(q.state, "_n") ||
 			q.has(func(t token) bool { return t.kind == command && strings.HasSuffix(t.text, "dots") })
 	}
 	for _, q := range own.equations {
@@ -256,6 +261,9 @@ func (w *builder) applied(e *dsl.Expr, args []*dsl.Expr) *dsl.Expr {
 				w.system.Notef(at, "%s(t) is written as a function of time, but only a constant is given for it", e.Name)
 			}
 			return meaning
+		} else if e.Name[0] == 'u' && controlWord.MatchString(w.doc.Body) {
+			w.system.Notef(at, "took the control %s(t) for a constant; a control line in the model would let it vary", e.Name)
+			return meaning
 		} else if e.Name[0] == 'N' {
 			return w.refuse(at.Remarkf("%s(t) may be the sum of the states, or of some of them; add a line such as %[1]s = %s", e.Name, strings.Join(w.names, " + ")))
 		}
@@ -264,7 +272,9 @@ func (w *builder) applied(e *dsl.Expr, args []*dsl.Expr) *dsl.Expr {
 	for _, as := range w.byDistance(e.Name) {
 		if len(as.arguments) == len(args) {
 			body, problem := w.parser.parse(as.formula)
-			if problem != nil {
+			if as.from.flattened != nil {
+				return w.refuse(as.from.flattened)
+			} else if problem != nil {
 				return w.refuse(w.doc.At(problem.line).Remarkf("%s", problem.message))
 			}
 			given := map[string]*dsl.Expr{}

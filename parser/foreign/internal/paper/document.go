@@ -59,12 +59,14 @@ var (
 	hidden   = regexp.MustCompile(`(?s)<!--.*?-->`)
 	bullet   = regexp.MustCompile(`(?m)^[ \t]*(?:>[ \t]*)*(?:[-*+]|\d{1,2}[.)]|\(\d{1,2}\))[ \t]+([^=\n$]{1,40}=|[^\n]*\$)`)
 	emphasis = regexp.MustCompile(`(?m)(^|[ \t(])(?:\*\*([^*\s][^\n]*?[^*\s]|[^*\s])\*\*|\*(\pL[\pL\d_]*)\*)($|[ \t.,:;)])`)
+	rule     = regexp.MustCompile(`(?m)^[ \t]*(-{3,}|={3,}|\*{3,}|_{3,})[ \t]*$`)
 	quote    = regexp.MustCompile(`(?m)^[ \t]*> ?`)
 )
 
 // withoutMarkup takes out what could be mistaken for an operator.
 func withoutMarkup(text string, format Format) string {
 	text = outsideDisplays(text, func(text string) string { return bullet.ReplaceAllString(text, "$1") })
+	text = rule.ReplaceAllString(text, "")
 	if format == Markdown {
 		text = quote.ReplaceAllString(hidden.ReplaceAllStringFunc(text, lineEndsOf), "")
 		text = emphasis.ReplaceAllString(html.UnescapeString(tag.ReplaceAllString(scripts.Replace(text), "")), "$1$2$3$4")

@@ -17,7 +17,6 @@ type parser struct {
 	depth   int
 	time    string
 	defined func(string) bool // as a function
-	barLost bool
 	inBars  bool
 	inWave  int // inside sin or cos, where pi is the constant
 }
@@ -123,6 +122,8 @@ func (p *parser) product() *dsl.Expr {
 			panic(slipf(t, "%s after %s may be a factor, a power, a subscript or the bottom of a fraction; write it with *, ^, _ or /", t.text, before.text))
 		case p.barLost && t.kind == name && (t.text[0] == 'N' || t.text == "K") && (p.isState(before.text) || before.closes() && t.spaced) && !p.isState(t.text):
 			panic(slipf(t, "this text has lost the bars of its fractions, so %s %s may be %[1]s/%[2]s or %[1]s*%[2]s; write the one that is meant", before.text, t.text))
+		case t.plain && t.kind == name && t.text == before.text && p.isState(t.text):
+			panic(slipf(t, "%s %[1]s may be a square, or the first may be a subscript that was lowered in print; write it with ^ or _", t.text))
 		default:
 			product = dsl.Mul(product, p.power())
 		}

@@ -136,7 +136,10 @@ func (l *lexer) command() {
 		l.option()
 		l.argument()
 	case latexFonts[text]:
-		l.math(l.argument())
+		start := len(l.out)
+		if l.math(l.argument()); (text == "mathbf" || text == "bm" || text == "boldsymbol") && start < len(l.out) && wholeName(l.out[start:]) != "" {
+			l.out[start].bold = true
+		}
 	case latexWords[strings.TrimSuffix(text, "*")]:
 		l.words(text[0] != 'm' && text[0] != 'o' || text == "mbox")
 	default:
@@ -188,8 +191,11 @@ func (l *lexer) structure(text string) {
 				l.argument()
 			}
 		}
-	case "num":
-		l.math(l.argument())
+	case "num", "SI", "qty":
+		if l.math(l.argument()); text != "num" && strings.HasPrefix(l.rest, "{") {
+			unit, _ := l.argument()
+			l.emit(prose, plainText(strings.Replace(unit, `\percent`, "percent", 1)))
+		}
 	case "begin":
 		l.environment()
 	case "end":

@@ -139,6 +139,8 @@ type vocabulary struct {
 	known   map[string]bool
 	flat    map[string]string // the known names by their spelling without subscripts
 	starred bool              // its products are written with *
+	barLost bool              // it comes from a PDF, which lowers subscripts and drops the bars of fractions
+	written tokens            // its right sides
 	guesses []string
 	depth   int
 }

@@ -108,12 +108,25 @@ func (v *vocabulary) choose(r run, before, after token) (reading, *slip) {
 		return best, slipf(first, "a derivative stands on the right side in a form that cannot be read")
 	case len(all) > 1 && best.allKnown() && all[1].allKnown() && !(v.starred && len(best.pieces) == 1) && (len(best.pieces) > 1 || !greekNames[strings.TrimRight(typed, "0123456789")] || v.isState(all[1].pieces[len(all[1].pieces)-1].name)):
 		return best, slipf(first, "%s may be %s or %s; put a * between factors, or rename one", typed, best, all[1])
+	case v.barLost && len(best.pieces) == 2 && !v.known[best.pieces[0].name] && len(states) == 1 && v.isState(best.pieces[1].name) &&
+		r.sub == "" && after.kind == letter && after.spaced && !v.standsAlone(best.pieces[0].name):
+		return best, slipf(first, "%s may be %s, or a name whose subscript was lowered in print; write subscripts with _", typed, best)
 	case len(best.pieces) > 1 && len(states) < len(best.pieces) && !v.allDeclared(best) && (starred || v.starred && first.plain && !mixed && len(states) == 0):
 		return whole, nil
 	case first.plain && len(states) > 1 && slices.ContainsFunc(states[1:], func(p piece) bool { return p == states[0] }):
 		return best, slipf(first, "%s may be %s, or its first %s may be a subscript that was lowered in print; write subscripts with _", typed, best, states[0].name)
 	}
 	return v.doubted(r, best, whole)
+}
+
+// standsAlone reports whether the equations have the letter somewhere with no capital after it.
+func (v *vocabulary) standsAlone(text string) bool {
+	for i, t := range v.written {
+		if next := v.written.at(i + 1); t.isLetter(text) && (next.spaced || next.kind != letter) {
+			return true
+		}
+	}
+	return false
 }
 
 func (v *vocabulary) allDeclared(r reading) bool {

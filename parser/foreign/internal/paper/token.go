@@ -31,6 +31,7 @@ type token struct {
 	line   int
 	spaced bool
 	greek  bool
+	bold   bool
 	plain  bool // not from LaTeX or an equation editor
 }
 

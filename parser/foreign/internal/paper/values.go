@@ -124,7 +124,7 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		}
 		e, problem := w.parser.parse(as.formula)
 		if problem != nil && near && number == nil && as.formula.has(func(t token) bool {
-			return w.parser.isState(t.text) || isCases(t) || t.kind == command && t.text != "frac"
+			return w.parser.isState(t.text) || isCases(t) || t.text == "sum"
 		}) {
 			return w.refuse(w.doc.At(max(as.line, problem.line)).Remarkf("%s", problem.message)), as
 		} else if problem != nil || !w.isPlausible(name, e) {
@@ -142,6 +142,8 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		}
 		if !near && !isTotal {
 			w.system.Notef(w.doc.At(as.line), "took the formula for %s from here, far from the equations", name)
+		} else if !varies && !as.from.shown && len(names) > 0 {
+			w.system.Notef(w.doc.At(as.line), "took %s = %s from the text", name, e)
 		}
 		if e = w.bind(e); as.inverted {
 			e = dsl.Div(dsl.Int(1), e)
@@ -239,9 +241,10 @@ func (w *builder) initialValues() {
 			states[i].Initial = start
 		}
 	}
-	if w.system.Refusal != refusal {
-		w.system.Refusal, w.system.Notes = refusal, notes
-	}
+	w.system.Refusal = refusal
+	w.system.Notes = append(notes, slices.DeleteFunc(slices.Clone(w.system.Notes[len(notes):]), func(note draft.Remark) bool {
+		return !strings.Contains(note.Message, "gives")
+	})...)
 	w.startFromTotal()
 }
 
