@@ -123,7 +123,8 @@ func (d *document) edit(edits []dsl.Edit) *protocol.WorkspaceEdit {
 }
 
 func (s *server) codeAction(_ *glsp.Context, params *protocol.CodeActionParams) (any, error) {
-	d, actions := s.document(params.TextDocument), []protocol.CodeAction{}
+	d := s.document(params.TextDocument)
+	actions := append([]protocol.CodeAction{}, d.importActions(params.Range)...)
 	if only := params.Context.Only; len(only) > 0 && !slices.Contains(only, protocol.CodeActionKindQuickFix) && !slices.Contains(only, protocol.CodeActionKindEmpty) {
 		return actions, nil
 	}

@@ -120,7 +120,7 @@ func (s *server) initialize(*glsp.Context, *protocol.InitializeParams) (any, err
 func (s *server) update(call *glsp.Context, uri protocol.DocumentUri, text string) {
 	d := newDocument(uri, text)
 	s.documents[uri] = d
-	list := []protocol.Diagnostic{}
+	list := append([]protocol.Diagnostic{}, d.importHint()...)
 	for _, diagnostic := range d.diagnostics {
 		list = append(list, d.diagnostic(diagnostic))
 	}

@@ -57,7 +57,7 @@ func (m *machine) stepping(n *code.Node, source *list) bool {
 				if counters[c.cell] {
 					m.apply(c, scalar{dsl.Add(unnamed(m.formula(c.was, n)), counter)})
 				} else {
-					m.apply(c, m.placeholder(c.was, c.now, m.nameOf(c), location{carrier: i}))
+					m.apply(c, m.placeholder(c.was, c.now, label{name: m.nameOf(c), rank: byLabel}, location{carrier: i}))
 				}
 			}
 			after = m.attempt(func() { m.round(n, source, counter) })
@@ -132,8 +132,15 @@ func (m *machine) nameOf(c change) (name string) {
 	return name
 }
 
-// placeholder is the value with a slot for each of its numbers.
-func (m *machine) placeholder(was, now value, name string, at location) value {
+// A label is what the slots of a loop's variable are called.
+type label struct {
+	name     string
+	rank     int
+	inSeries bool // time runs along an outer axis, so this one does not
+}
+
+// placeholder is the value with a slot for each of its numbers. Now is what a round makes of it.
+func (m *machine) placeholder(was, now value, called label, at location) value {
 	m.spend(1)
 	before, _ := was.(*list)
 	after, _ := now.(*list)
@@ -141,37 +148,36 @@ func (m *machine) placeholder(was, now value, name string, at location) value {
 		before = listOf(vector, s)
 	} else if ok {
 		made := m.newSlot(s.Expr)
-		made.location = at
-		if made.suggest(name, byVariable, ""); len(at.path) == 0 || !strings.HasSuffix(name, "#") {
-			made.rank = byLabel
-		}
-		made.name = strings.ReplaceAll(made.name, "#", "")
+		made.name, made.rank, made.location = called.name, called.rank, at
 		return scalar{made.node}
 	}
-	if before == nil || len(at.path) > 3 || was == now && len(at.path) > 0 && before.names == nil && at.axis < 0 {
+	if before == nil || len(at.path) > 3 {
 		return was
 	}
 	if after != nil && after.row() != nil && before.row() == nil && before.size > 1 && m.language == code.MATLAB {
 		before = asMatrix(before)
 	}
+	const nearStart = 64
 	result := snapshot(before)
 	result.carry = &carry{depth: len(at.path), grows: after != nil && before.size != unknownSize && after.size > before.size && before.names == nil}
-	const nearStart = 64
 	result.items, result.stored = before.first(nearStart), true
-	isSeries := before.size == unknownSize || before.size > longest || result.carry.grows || after != nil && isWrittenOnce(before, after)
+	isSeries := !called.inSeries && (!before.complete() || result.carry.grows || after != nil && isWrittenOnce(before, after))
 	for i, item := range result.items {
 		var changed value
 		if after != nil && len(after.items) > 0 {
 			changed = after.items[min(i, len(after.items)-1)]
 		}
-		own, inner := name, at
-		inner.path, inner.axis = append(slices.Clip(at.path), i), 0
-		if before.nameAt(i) != "" {
-			if own, inner.axis = before.nameAt(i), -1; item == changed && m.language == code.Python && isList(item) {
-				continue
-			}
-		} else if !isSeries {
-			own = strings.TrimSuffix(name, "#") + strconv.Itoa(i+m.language.Base) + "#"
+		own, inner := called, at
+		inner.path = append(slices.Clip(at.path), i)
+		switch {
+		case before.nameAt(i) != "" && item == changed && isList(item) && m.language == code.Python:
+			continue // if it changes, it does so in place, and is carried on its own
+		case before.nameAt(i) != "":
+			own.name, own.rank = before.nameAt(i), byLabel
+		case isSeries:
+			own.inSeries = true
+		default:
+			own.name, own.rank = called.name+strconv.Itoa(i+1), byVariable
 		}
 		result.items[i] = m.placeholder(item, changed, own, inner)
 	}

@@ -103,6 +103,8 @@ func (m *machine) outside(o outsider) *dsl.Expr {
 	}
 	key, at := child{key: o.path}, &code.Node{Place: o.at}
 	switch o.name {
+	case "rand", "randn":
+		return m.unknown(at, "%s draws random numbers, which ordinary differential equations do not", o.name).Expr
 	case "NaN", "nan", "NA", "NA_real_", "Inf", "inf", "infinity":
 		return m.unknown(at, "%s is no finite number", o.name).Expr
 	}

@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -207,6 +208,14 @@ func (m *machine) legend(c call) {
 
 var shortLabel = regexp.MustCompile(`^\pL\w{0,14}(\(t\))?$`)
 
+func listed(names []string) string {
+	shown := make([]string, len(names))
+	for i, name := range names {
+		shown[i] = cmp.Or(name, "?")
+	}
+	return strings.Join(shown, ", ")
+}
+
 func (m *machine) nameStates(r *run, s *draft.System) {
 	var used, derived, started []string
 	for i, state := range r.states {
@@ -218,14 +227,19 @@ func (m *machine) nameStates(r *run, s *draft.System) {
 		}
 	}
 	shuffled := func(names []string) bool {
-		return !slices.Contains(names, "") && !slices.Equal(names, used) && slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(used)))
+		for i, name := range names {
+			if j := slices.Index(used, name); name != "" && j >= 0 && j != i && names[j] != name && r.states[j].rank >= byAlias {
+				return true
+			}
+		}
+		return false
 	}
 	if shuffled(derived) {
 		s.Refusal = r.Remarkf("the states are in the order %s, but their rates come back in the order %s; the solver goes by position and the names say otherwise. Put both in one order",
-			strings.Join(used, ", "), strings.Join(derived, ", "))
+			listed(used), listed(derived))
 	} else if shuffled(started) {
 		s.Notef(r.Place, "the states are in the order %s, but the initial values are named in the order %s; they were taken by position, as the solver does",
-			strings.Join(used, ", "), strings.Join(started, ", "))
+			listed(used), listed(started))
 	}
 	for i, state := range r.states {
 		for rank, names := range map[int][]string{byDerivative: derived, byInitial: started} {

@@ -16,10 +16,10 @@ func reads(e *dsl.Expr, s *slot) bool {
 	return e != nil && draft.Holder(func(node *dsl.Expr) bool { return node == s.node })(e)
 }
 
-// replaced puts a formula in the place of a slot, in all the updates.
-func replaced(updates []update, s *slot, by *dsl.Expr) []update {
+// replaced puts a formula in the place of a slot, and of other nodes that mean the same, in all the updates.
+func replaced(updates []update, s *slot, by *dsl.Expr, same ...*dsl.Expr) []update {
 	put := draft.Substitution(func(e *dsl.Expr) *dsl.Expr {
-		if e == s.node {
+		if e == s.node || slices.Contains(same, e) {
 			return by
 		}
 		return nil
@@ -50,7 +50,7 @@ func (m *machine) limit(r *run, updates []update, rounds float64) bool {
 	}
 	for _, u := range slices.Clone(updates) {
 		if formula := m.switched(u, rounds); formula != nil {
-			updates = replaced(updates, u.slot, formula)
+			updates = replaced(updates, u.slot, formula, u.next)
 		}
 	}
 	core := coreOf(updates)
@@ -148,7 +148,7 @@ func (m *machine) sample(zero *dsl.Expr) func(*dsl.Expr) float64 {
 		switch {
 		case e == zero:
 			return 0, true
-		case e == counter:
+		case e.Op == dsl.OpTime:
 			return 3, true
 		case e.Op == dsl.OpNamed && !m.varies(e) && m.constant(e) == 0:
 			return draft.Arbitrary(e.Name), zero == nil || !draft.Holder(func(inner *dsl.Expr) bool { return inner == zero })(e)
@@ -183,7 +183,9 @@ func (m *machine) stepSize(core []update) (step, rival *dsl.Expr) {
 		if direct[e] {
 			names++
 		}
-		if !slices.ContainsFunc(core, func(u update) bool { return !draft.Close(eval(u.next), eval(u.node)) }) {
+		stays := func(u update) bool { return draft.Close(eval(u.next), eval(u.node)) }
+		limit := newExpansion(e)
+		if slices.ContainsFunc(core, stays) && !slices.ContainsFunc(core, func(u update) bool { return !stays(u) && reads(limit.atZero(u.next), u.slot) }) {
 			if isStepName.MatchString(e.Name) {
 				likely = append(likely, e)
 			} else if direct[e] {
@@ -219,7 +221,7 @@ func (m *machine) differentiate(r *run, updates, core []update, step *dsl.Expr) 
 		u.next = inTime(u.next)
 		rate := m.rateOf(u, step)
 		switch isCore := slices.ContainsFunc(core, func(c update) bool { return c.slot == u.slot }); {
-		case u.next != nil && !reads(u.next, u.slot) && step != nil:
+		case u.next != nil && step != nil && !reads(newExpansion(step).atZero(u.next), u.slot):
 			formulas[u.slot] = dsl.Named(u.name, newExpansion(step).atZero(u.next))
 		case u.next != nil && !reads(u.next, u.slot):
 			formulas[u.slot] = dsl.Named(u.name, u.next)

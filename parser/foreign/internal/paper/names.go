@@ -186,8 +186,8 @@ func (r reading) String() string {
 	return strings.Join(names, "*")
 }
 
-func (r reading) allKnown() bool {
-	return !slices.ContainsFunc(r.pieces, func(p piece) bool { return !p.known })
+func (r reading) unknown() []piece {
+	return slices.DeleteFunc(slices.Clone(r.pieces), func(p piece) bool { return p.known })
 }
 
 // pieceOf judges some units of a run as one name. The cost is 0 if they cannot be one.

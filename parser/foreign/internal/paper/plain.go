@@ -171,7 +171,7 @@ func (l *lexer) plainCharacter() {
 	case c == '〖':
 		l.emit(sign, "{")
 	case c == '〗':
-		l.emit(sign, "}")
+		l.closeHidden(l.rest[size:])
 	case strings.ContainsRune("┤├⎧⎨⎩⎪⎫⎬⎭•`\uf8f1\uf8f2\uf8f3\uf8f4\uf8fc\uf8fd\uf8fe", c):
 		l.spaced = true
 	case l.proseWord():
@@ -181,6 +181,21 @@ func (l *lexer) plainCharacter() {
 		return
 	}
 	l.advance(size)
+}
+
+// closeHidden ends one of Word's invisible groups, which counts only as part of a fraction or a power.
+func (l *lexer) closeHidden(after string) {
+	l.emit(sign, "}")
+	last := len(l.out) - 1
+	for i := last; i >= max(0, last-100); i-- {
+		if l.out[i].is("{") && l.out.closing(i) == last {
+			if !l.out.at(i-1).is("/", "^", "_") && !strings.HasPrefix(after, "/") {
+				l.out[i+1].spaced = l.out[i].spaced
+				l.out = append(l.out[:i], l.out[i+1:last]...)
+			}
+			return
+		}
+	}
 }
 
 func (l *lexer) array(size int) {
