@@ -13,11 +13,7 @@ func (f *fitter) bootstrap() *Sample {
 	e, noise := f.engine(f.rows, integration, true), f.law()
 	means := f.exact.at(f.ctx, f.best.u).means
 	start := slices.Clone(f.best.u)
-	for j, c := range f.coordinates {
-		if f.result.Estimates[j].AtBound { // a descent from the very edge would not feel its way back
-			start[j] = min(max(start[j], c.guess-farEnough/2), c.guess+farEnough/2)
-		}
-	}
+	f.felt()(start)
 	s := &Sample{}
 	for done := 0; done < f.Bootstrap && f.ctx.Err() == nil; done += batch {
 		f.progress("bootstrap, %d of %d refits", done, f.Bootstrap)

@@ -50,10 +50,12 @@ func (f *fitter) criticizeEstimates() {
 			r.warn(prose.New("fit.warn.lost", name))
 		case e.Name == dispersionName && above:
 			r.warn(prose.New("fit.warn.poisson"))
-		case below && above:
-			r.warn(prose.New("fit.warn.flat", name))
 		case e.AtBound:
 			r.warn(prose.New("fit.warn.bound", name))
+		case below && above:
+			r.warn(prose.New("fit.warn.flat", name))
+		case e.Flat:
+			r.warn(prose.New("fit.warn.level", name))
 		case below:
 			r.warn(prose.New("fit.warn.below", name))
 		case above:

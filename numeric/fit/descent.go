@@ -27,6 +27,7 @@ type descent struct {
 	u         []float64
 	at        local
 	converged bool
+	hope      float64 // the fall that a long step from u promises
 
 	trial           []float64 // nil once it has ended
 	radius, promise float64
@@ -80,8 +81,8 @@ func (d *descent) take(p *problem, l local) {
 		return
 	}
 	q := d.quadratic(p)
-	_, _, hope := q.step(1)
-	if d.converged = hope < d.tolerance; d.converged {
+	_, _, d.hope = q.step(1)
+	if d.converged = d.hope < d.tolerance; d.converged {
 		return
 	}
 	for ; d.left > 0 && d.radius > shortestStep; d.radius /= 3 {
@@ -89,7 +90,7 @@ func (d *descent) take(p *problem, l local) {
 			return
 		}
 	}
-	d.trial, d.converged = nil, hope < negligible
+	d.trial, d.converged = nil, d.hope < negligible
 }
 
 func (t *tether) pull(l local, u []float64) local {
@@ -180,12 +181,24 @@ func (q *quadratic) step(radius float64) (to []float64, promise, hope float64) {
 // crawl ends a stalled descent without derivatives. It gets past a kink, such as where
 // an estimated time of an event meets the time of an observation.
 func (e *engine) crawl(ctx context.Context, d *descent) {
-	const stillFor, mostPoints = 30, 400
-	inside := func(u []float64) []float64 { return e.descent(u, 0, 0).u }
-	cost := func(u []float64) float64 { return e.scores(ctx, inside(u))[0].cost }
+	const stillFor, mostPoints = 15, 200
+	inside := func(u []float64) []float64 {
+		if u = e.descent(u, 0, 0).u; d.held >= 0 {
+			u[d.held] = d.u[d.held]
+		}
+		return u
+	}
+	score := func(u []float64) local {
+		l := e.scores(ctx, u)[0]
+		if d.tether != nil && finite(l.cost) {
+			return d.tether.pull(l, u)
+		}
+		return l
+	}
+	cost := func(u []float64) float64 { return score(inside(u)).cost }
 	for range 4 {
 		result, err := optimize.Minimize(optimize.Problem{Func: cost}, d.u, &optimize.Settings{
-			FuncEvaluations: mostPoints * len(d.u), Converger: &optimize.FunctionConverge{Absolute: 1e-6, Iterations: stillFor * len(d.u)},
+			FuncEvaluations: mostPoints * len(d.u), Converger: &optimize.FunctionConverge{Absolute: max(d.tolerance, 1e-6), Iterations: stillFor * len(d.u)},
 		}, &optimize.NelderMead{})
 		if err != nil || ctx.Err() != nil {
 			return
@@ -193,7 +206,7 @@ func (e *engine) crawl(ctx context.Context, d *descent) {
 		gain := d.at.cost - result.F
 		if gain > 0 {
 			d.u = inside(result.X)
-			d.at = e.scores(ctx, d.u)[0]
+			d.at = score(d.u)
 		}
 		if d.converged = result.Status == optimize.FunctionConvergence && gain < negligible; d.converged {
 			return

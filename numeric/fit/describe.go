@@ -32,6 +32,7 @@ func (f *fitter) estimates(walks []*walk) {
 			if e.interval(down, up, c.value); down.level() != up.level() {
 				f.atBound(&e, j, up.level())
 			}
+			e.Flat = !e.AtBound && (down.level() || up.level() || math.IsInf(e.Low, 0) && math.IsInf(e.High, 0))
 		}
 		r.Estimates = append(r.Estimates, e)
 	}
@@ -41,6 +42,8 @@ func (f *fitter) estimates(walks []*walk) {
 	r.R0 = &Estimate{Name: "R0", Value: f.r0.value(f.best.u), Low: math.NaN(), High: math.NaN()}
 	if n := 2 * len(f.coordinates); len(walks) > n {
 		r.R0.interval(walks[n], walks[n+1], math.Exp)
+		r.R0.Flat = walks[n].level() || walks[n+1].level() || math.IsInf(r.R0.Low, 0) && math.IsInf(r.R0.High, 0)
+		r.R0.Flat = r.R0.Flat && !slices.ContainsFunc(r.Estimates, func(e Estimate) bool { return e.AtBound && e.Target != nil })
 	} else if walks != nil {
 		r.R0.Low, r.R0.High = r.R0.Value, r.R0.Value
 	}
@@ -55,7 +58,7 @@ func (f *fitter) atBound(e *Estimate, j int, upper bool) {
 		bound, edge[j] = c.high, c.most
 	}
 	if !finite(bound) {
-		e.AtBound = true
+		e.AtBound = j == len(f.unknown) // k, for which that is Poisson noise
 		return
 	}
 	if e.AtBound = f.exact.scores(f.ctx, edge)[0].cost < f.best.at.cost+sameCost/5; e.AtBound && j < len(f.unknown) {
@@ -120,6 +123,9 @@ func (f *fitter) rivals() (rivals []Rival) {
 			outside = outside || values[j] < e.Low || values[j] > e.High
 		}
 		joined := func(other *descent) bool {
+			if other != f.best && d.at.cost < other.at.cost+sameCost {
+				return true
+			}
 			middle := floats.AddTo(make([]float64, len(d.u)), d.u, other.u)
 			floats.Scale(0.5, middle)
 			return f.exact.scores(f.ctx, middle)[0].cost < max(d.at.cost, other.at.cost)+negligible

@@ -10,7 +10,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -168,62 +167,4 @@ func (f *fitter) failure() error {
 		return prose.New("fit.failed.value", prose.Text(f.place(i)))
 	}
 	return prose.New("fit.failed.slope")
-}
-
-// profiles gives each estimate its interval. A profile that finds a better optimum starts them all again.
-func (f *fitter) profiles() {
-	const mostRestarts = 8
-	var formula *dsl.Expr
-	if found := f.result.Identifiability; found != nil {
-		formula = found.R0Formula
-	}
-	var walks []*walk
-	for restart := 0; ; restart++ {
-		if f.r0 = f.reproduction(f.ctx, formula, f.best.u); !f.best.converged {
-			break
-		}
-		walks = f.walk()
-		lower := slices.IndexFunc(walks, func(w *walk) bool { return w.better != nil })
-		if lower < 0 {
-			break
-		}
-		if f.offer(walks[lower].better.u); restart == mostRestarts {
-			f.best.converged = false
-		}
-		f.search.hits, walks = 1, nil
-	}
-	f.estimates(walks)
-}
-
-// walk follows both sides of the profile of each coordinate, and then of R0.
-func (f *fitter) walk() (walks []*walk) {
-	const profileTolerance = 1e-7
-	e := f.engine(f.rows, profileTolerance, true)
-	// The rise is measured from the optimum as this engine sees it.
-	base := *f.best
-	base.at = e.scores(f.ctx, base.u)[0]
-	add := func(held int) {
-		walks = append(walks, &walk{engine: e, ctx: f.ctx, best: &base, held: held, side: -1, r0: f.r0}, &walk{engine: e, ctx: f.ctx, best: &base, held: held, side: 1, r0: f.r0})
-	}
-	if !finite(base.at.cost) {
-		return nil
-	}
-	for j := range f.coordinates {
-		add(j)
-	}
-	if f.r0 != nil && !f.r0.fixed(base.u) {
-		add(-1)
-	}
-	var group sync.WaitGroup
-	turns := make(chan struct{}, f.threads)
-	for i, w := range walks {
-		turns <- struct{}{}
-		f.progress("profile %d of %d", 1+i/2, len(walks)/2)
-		group.Go(func() {
-			w.follow()
-			<-turns
-		})
-	}
-	group.Wait()
-	return walks
 }

@@ -181,6 +181,11 @@ func (p *problem) under(noise Noise) (*problem, error) {
 	return &q, nil
 }
 
+// kinked holds for a model whose cost may have corners.
+func (p *problem) kinked() bool {
+	return len(p.model.Events) > 0 || !ode.Smooth(append(p.model.Rates(), p.formulas...))
+}
+
 func (p *problem) guess() []float64 {
 	u := make([]float64, len(p.coordinates))
 	for j, c := range p.coordinates {

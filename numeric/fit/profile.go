@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/epi-lang/epi/numeric/internal/dense"
 )
 
 const (
@@ -42,7 +44,8 @@ type walk struct {
 	*engine
 	ctx      context.Context
 	best     *descent
-	held     int // the coordinate, or -1 for the logarithm of R0
+	felt     func(u []float64) // moves a start off the plateaus at the optimum
+	held     int               // the coordinate, or -1 for the logarithm of R0
 	side     float64
 	r0       *reproduction
 	stations []station
@@ -50,28 +53,29 @@ type walk struct {
 	better   *descent // a point that beats the supposed optimum
 }
 
-func (w *walk) follow() {
-	const rootStep, mostStations, closeEnough, shortest = 0.7, 80, 0.004, 1e-9
-	here, direction, limit := w.begin()
-	w.stations, w.end = []station{here}, math.NaN()
-	spread := math.Sqrt(direction[len(direction)-1])
-	direction = direction[:len(direction)-1]
-	floats.Scale(1/(spread*spread), direction)
-	step := min(rootStep*spread, 1)
+// follow walks out from a point below the threshold.
+func (w *walk) follow(from station) {
+	const rootStep, mostStations, mostFailures, closeEnough = 0.7, 60, 6, 0.004
+	here, direction, spread, limit := w.begin(from)
+	w.stations, w.end = append(w.stations, here), math.NaN()
+	step, failures := min(rootStep*spread, 1), 0
 	for range mostStations {
-		if w.side*(limit-here.place) < negligible {
+		if w.side*(limit-here.place) < negligible || w.hasLevelled() {
 			w.end = math.Inf(int(w.side))
 			return
 		}
 		next, ok := w.visit(here, direction, here.place+w.side*min(step, w.side*(limit-here.place)))
 		gone := w.side * (next.place - here.place)
+		if !ok {
+			failures++
+		}
 		switch {
-		case w.better != nil || w.ctx.Err() != nil || step < shortest:
+		case w.better != nil || w.ctx.Err() != nil || failures > mostFailures:
 			return
 		case ok && w.held < 0 && gone < step/100 && next.root < z95: // the ranges allow R0 to go no further
 			w.end = math.Inf(int(w.side))
 			return
-		case !ok || next.root > here.root+3*rootStep && step > spread/1000:
+		case !ok || gone <= 0 || next.root > here.root+3*rootStep && step > spread/1000:
 			step /= 3
 			continue
 		}
@@ -86,21 +90,64 @@ func (w *walk) follow() {
 	}
 }
 
-// begin gives the optimum as a station, the covariance of each coordinate and last of the quantity itself with the quantity, and how far to go.
-func (w *walk) begin() (here station, covariances []float64, limit float64) {
-	n := len(w.best.u)
-	gradient := make([]float64, n)
-	if here.descent = w.best; w.held < 0 {
-		here.place, gradient = w.r0.logarithm(w.best.u)
-		limit = here.place + w.side*farEnough/2
-	} else {
-		c := w.coordinates[w.held]
-		here.place, gradient[w.held] = w.best.u[w.held], 1
-		limit = c.clamp(w.side * (max(w.side*here.place, w.side*c.guess) + farEnough))
+// hasLevelled holds once the profile has all but stopped changing over a factor of 100, well
+// past the first guess. Further out, rounding would put a wall where the data put none.
+func (w *walk) hasLevelled() bool {
+	const hundredfold, level = 4.6, 0.02
+	last := w.stations[len(w.stations)-1]
+	if w.held >= 0 && w.side*(last.place-w.coordinates[w.held].guess) < hundredfold {
+		return false
 	}
-	covariances = make([]float64, n)
-	mat.NewVecDense(n, covariances).MulVec(covariance(w.best.at), mat.NewVecDense(n, gradient))
-	return here, append(covariances, max(floats.Dot(covariances, gradient), 1e-24)), limit
+	for _, s := range slices.Backward(w.stations) {
+		if math.Abs(s.root*s.root-last.root*last.root) > level {
+			return false
+		} else if w.side*(last.place-s.place) >= hundredfold {
+			return true
+		}
+	}
+	return false
+}
+
+// quantity is the place of a point, with its gradient.
+func (w *walk) quantity(u []float64) (float64, []float64) {
+	if w.held < 0 {
+		return w.r0.logarithm(u)
+	}
+	return u[w.held], dense.Unit(len(u), w.held)
+}
+
+// begin gives the first station, how the coordinates move with the quantity there, its standard error, and how far to go.
+func (w *walk) begin(from station) (here station, direction []float64, spread, limit float64) {
+	place, gradient := w.quantity(from.u)
+	if limit = place + w.side*farEnough/2; w.held >= 0 {
+		c := w.coordinates[w.held]
+		limit = c.clamp(w.side * (max(w.side*place, w.side*c.guess) + farEnough))
+	}
+	n, at := len(from.u), from.at
+	if from.tether != nil {
+		at = w.best.at
+	}
+	direction = make([]float64, n)
+	mat.NewVecDense(n, direction).MulVec(covariance(at), mat.NewVecDense(n, gradient))
+	variance := max(floats.Dot(direction, gradient), 1e-24)
+	floats.Scale(1/variance, direction)
+	return station{place, from.root, from.descent}, direction, math.Sqrt(variance), limit
+}
+
+// beyond finds the furthest point that other walks have shown to be below the threshold, if it is past this one's end.
+func (w *walk) beyond(walks []*walk) (furthest station, found bool) {
+	reached := w.end
+	for _, other := range walks {
+		for _, s := range other.stations {
+			if !finite(w.end) || s.root > 0.97*z95 || other.held == w.held {
+				continue
+			}
+			if place, _ := w.quantity(s.u); w.side*(place-reached) > 0 {
+				furthest, reached, found = s, place, true
+			}
+		}
+	}
+	return furthest, found
 }
 
 // visit refits with the quantity at a place.
@@ -111,6 +158,7 @@ func (w *walk) visit(from station, direction []float64, place float64) (s statio
 	for j := range start {
 		start[j] += min(max(distance*direction[j], -longestStep), longestStep)
 	}
+	w.felt(start)
 	s = station{place: place, descent: w.descent(start, tolerance, steps)}
 	if s.held = w.held; w.held >= 0 {
 		s.u[w.held] = place
@@ -118,6 +166,9 @@ func (w *walk) visit(from station, direction []float64, place float64) (s statio
 		s.tether = &tether{w.r0.logarithm, place, stiffness / (distance * distance)}
 	}
 	w.descend(w.ctx, s.descent)
+	if !s.converged && s.left > 0 && finite(s.at.cost) && s.at.cost > w.best.at.cost+Threshold && w.kinked() {
+		w.crawl(w.ctx, s.descent)
+	}
 	cost := s.at.cost
 	if w.held < 0 && finite(cost) {
 		s.place, _ = w.r0.logarithm(s.u)
@@ -128,7 +179,7 @@ func (w *walk) visit(from station, direction []float64, place float64) (s statio
 	}
 	s.root = math.Sqrt(max(cost-w.best.at.cost, 0))
 	// A refit that has not converged is too high, which does no harm while it is below the threshold.
-	return s, finite(cost) && (s.converged || s.left > 0 || s.root < z95)
+	return s, finite(cost) && (s.hope < sameCost || s.converged || s.root < z95)
 }
 
 // close finds the end between two stations, by false position.
@@ -165,7 +216,7 @@ func (e *Estimate) interval(down, up *walk, value func(float64) float64) {
 		return value(w.end)
 	}
 	e.Low, e.High = end(down), end(up)
-	for _, s := range slices.Concat(down.stations, up.stations[1:]) {
+	for _, s := range slices.Concat(down.stations, up.stations[min(1, len(up.stations)):]) {
 		e.Profile = append(e.Profile, ProfilePoint{value(s.place), s.root * s.root})
 	}
 	slices.SortFunc(e.Profile, func(a, b ProfilePoint) int { return cmp.Compare(a.Value, b.Value) })

@@ -17,7 +17,7 @@ type Result struct {
 
 	Estimates   []Estimate  // as asked for, and then the negative binomial's k
 	R0          *Estimate   // at time 0, before any event; nil if the model has none
-	Correlation [][]float64 // of the Estimates, from the curvature at the optimum; NaN for one that is not bounded
+	Correlation [][]float64 // of the Estimates, from the curvature at the optimum; NaN for one that is AtBound
 
 	// Objective is the sum of squares for Normal noise, and else the negative log-likelihood.
 	Objective, LogLikelihood float64
@@ -44,6 +44,7 @@ type Estimate struct {
 	// An end that the data do not bound is infinite, and one that could not be found is NaN.
 	Low, High float64
 	AtBound   bool // the optimum is at an end of its range
+	Flat      bool // the data bound it on neither side, or fit as well however far it goes on one
 	Profile   []ProfilePoint
 }
 

@@ -97,13 +97,11 @@ func FitComments(r *fit.Result) []doc.Block {
 	return slices.Concat(fitRivals(r), fitCorrelations(r), fitSamples(r))
 }
 
-func isFlat(e fit.Estimate) bool { return math.IsInf(e.Low, 0) && math.IsInf(e.High, 0) }
-
 func estimateRemark(e fit.Estimate) prose.Note {
 	switch {
 	case e.AtBound:
 		return prose.New("fit.remark.bound")
-	case isFlat(e):
+	case e.Flat:
 		return prose.New("fit.remark.flat")
 	case e.Low == e.High:
 		return prose.New("fit.remark.fixed")

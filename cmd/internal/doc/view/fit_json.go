@@ -122,7 +122,7 @@ func FitJSON(r *fit.Result, scenario string) *FitData {
 		data.Correlation = append(data.Correlation, Member[Object[Number]]{e.Name, named(r.Correlation[j])})
 		if e.AtBound {
 			data.AtBound = append(data.AtBound, e.Name)
-		} else if isFlat(e) {
+		} else if e.Flat {
 			data.Flat = append(data.Flat, e.Name)
 		}
 	}
