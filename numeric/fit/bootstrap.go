@@ -9,8 +9,8 @@ import (
 
 // bootstrap draws new data from the fitted model, and refits each from the optimum.
 func (f *fitter) bootstrap() *Sample {
-	const batch, integration, tolerance, steps = 8 * laneCount, 1e-7, 1e-4, 200
-	e, noise := f.engine(f.rows, integration, true), f.law()
+	const batch, tolerance, steps = 8 * laneCount, 1e-4, 200
+	e, noise := f.quick(true), f.law()
 	means := f.exact.at(f.ctx, f.best.u).means
 	start := slices.Clone(f.best.u)
 	f.felt()(start)

@@ -35,8 +35,8 @@ func (f *fitter) profiles() {
 
 // walk follows both sides of the profile of each coordinate, and then of R0.
 func (f *fitter) walk() (walks []*walk) {
-	const tolerance, mostPasses = 1e-7, 3
-	e := f.engine(f.rows, tolerance, true)
+	const mostPasses = 3
+	e := f.quick(true)
 	// The rise is measured from the optimum as this engine sees it.
 	base, felt := *f.best, f.felt()
 	if base.at = e.scores(f.ctx, base.u)[0]; !finite(base.at.cost) {
@@ -68,6 +68,18 @@ func (f *fitter) walk() (walks []*walk) {
 		}
 	}
 	return walks
+}
+
+// quick is the engine for the many runs near the optimum. It saves the steps that follow
+// a class down through hundreds of powers of ten, unless the cost depends on them.
+func (f *fitter) quick(slopes bool) *engine {
+	const tolerance, irrelevant = 1e-7, 1e-20
+	rough := *f.problem
+	rough.absTol = irrelevant * smallestAmount(f.model)
+	if e := rough.engine(f.rows, tolerance, slopes); math.Abs(e.scores(f.ctx, f.best.u)[0].cost-f.best.at.cost) < sameCost/5 {
+		return e
+	}
+	return f.engine(f.rows, finalTolerance, slopes)
 }
 
 func (f *fitter) follow(walks []*walk, starts map[*walk]station) {

@@ -76,8 +76,8 @@ type sampler struct {
 
 // posterior takes a variance to have the prior 1/sigma, under which it integrates out to the cost itself.
 func (f *fitter) posterior() *Sample {
-	const chains, windows, window, draws, mostDoublings, integration = 16, 5, 200, 1500, 3, 1e-7
-	s := &sampler{fitter: f, engine: f.engine(f.rows, integration, false), random: f.random(posteriorStream, 0), stride: 2.38 / math.Sqrt(float64(len(f.coordinates)))}
+	const chains, windows, window, draws, mostDoublings = 16, 5, 200, 1500, 3
+	s := &sampler{fitter: f, engine: f.quick(false), random: f.random(posteriorStream, 0), stride: 2.38 / math.Sqrt(float64(len(f.coordinates)))}
 	for j := range f.coordinates {
 		s.priors = append(s.priors, f.prior(j))
 	}

@@ -197,6 +197,9 @@ func (w *walk) close(inside, outside station, closeEnough float64) {
 		floats.ScaleTo(direction, 1/width, floats.SubTo(direction, outside.u, inside.u))
 		next, ok := w.visit(inside, direction, inside.place+share*width)
 		if !ok || w.better != nil {
+			if min(z95-inside.root, outside.root-z95) > 25*closeEnough {
+				w.end = math.NaN()
+			}
 			return
 		}
 		if w.stations = append(w.stations, next); next.root < z95 {
