@@ -119,7 +119,7 @@ func withoutZeros(e *dsl.Expr) *dsl.Expr {
 }
 
 func dependsOnTime(m *dsl.Model) bool {
-	return m.Period != nil && len(m.Events) > 0 || dsl.Node(dsl.OpTuple, m.Rates()...).Contains(dsl.OpTime)
+	return m.Period != nil || dsl.Node(dsl.OpTuple, m.Rates()...).Contains(dsl.OpTime)
 }
 
 // Standard is the model that theorems are about: its core, with implicit

@@ -7,7 +7,6 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -116,9 +115,9 @@ func (o *modelOptions) apply(m *dsl.Model) (*dsl.Model, error) {
 // inTime applies --at-time, and holds the model to its period line.
 func (o *modelOptions) inTime(m *dsl.Model) (*dsl.Model, error) {
 	if o.atTime != "" {
-		time, err := strconv.ParseFloat(o.atTime, 64)
-		if err != nil || !(time >= 0) || math.IsInf(time, 0) {
-			return nil, fmt.Errorf("--at-time must be a number, 0 or more, not %q", o.atTime)
+		var time float64
+		if err := (numberValue{&time, 0, math.MaxFloat64}).Set(o.atTime); err != nil {
+			return nil, fmt.Errorf("--at-time must be %w, not %q", err, o.atTime)
 		}
 		m = m.With()
 		m.FrozenAt = doc.Rounded(time, -1)

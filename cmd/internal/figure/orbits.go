@@ -11,7 +11,7 @@ import (
 )
 
 // Orbits is the diagram of a periodic model: its state once a period, over its largest Lyapunov exponent.
-// The vertical axis fits the simulated solutions and the stable branches, on a log scale if they span decades.
+// The vertical axis fits the simulated solutions and the stable branches.
 type Orbits struct {
 	Bifurcation
 	Range          [2]float64
@@ -30,8 +30,6 @@ func (f Orbits) compose(language prose.Language) (sheet, error) {
 	if !slices.ContainsFunc(heights, func(y float64) bool { return !math.IsNaN(y) }) {
 		return sheet{}, errNoData
 	}
-	positive := slices.DeleteFunc(slices.Clone(f.Dots.Y), func(y float64) bool { return !(y > 0) })
-	f.Y.Log = len(positive) > 0 && slices.Max(positive) > 300*slices.Min(positive)
 	top := &panel{x: scale{Axis: f.X}, y: scale{Axis: f.Y}}
 	bottom := &panel{x: scale{Axis: f.X}, y: scale{Axis: Axis{Label: word(language, "lyapunov")}}}
 	s := sheet{panels: []*panel{top, bottom}, columns: 1, panelHeight: 6 * vg.Centimeter}

@@ -43,7 +43,11 @@ func bifurcation(s *Study, a *numeric.Analysis) []doc.Block {
 		blocks = theorems.Direction()
 	}
 	if branches := s.branches(a); branches != nil {
-		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(prose.New("report.branches"))}, branches)
+		title := prose.New("report.branches")
+		if isPeriodic(s.Model) {
+			title = prose.New("periodic.branches")
+		}
+		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(title)}, branches)
 	}
 	return blocks
 }

@@ -22,7 +22,11 @@ func Events(m *dsl.Model) []doc.Block {
 	}
 	rows := len(table.Rows)
 	table.Rows = table.Rows[:min(rows, mostRows)]
-	blocks := []doc.Block{doc.Say(prose.New("report.events")), table}
+	lead := prose.New("report.events")
+	if m.Period != nil && m.FrozenAt == nil {
+		lead = prose.New("periodic.events")
+	}
+	blocks := []doc.Block{doc.Say(lead), table}
 	if rows > mostRows {
 		blocks = append(blocks, doc.Say(prose.New("report.events.more", prose.Count(mostRows), prose.Count(rows))))
 	}

@@ -2,6 +2,7 @@ package view
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -153,12 +154,17 @@ func ForcedFigure(d *branch.Forced, axes BranchAxes) figure.Orbits {
 		label = prose.New("branch.infected")
 	}
 	drawn.Y.Label, drawn.Range = canvas.Sentence(names, label, axes.Language), [2]float64{d.Range.Low, d.Range.High}
+	least, most := math.Inf(1), 0.0 // of the solutions that have settled
 	for _, o := range d.Orbits {
 		for _, state := range o.States {
+			if o.Solution != nil || o.Chaotic {
+				least, most = min(least, height(state)), max(most, height(state))
+			}
 			drawn.Dots.X, drawn.Dots.Y = append(drawn.Dots.X, o.Value), append(drawn.Dots.Y, height(state))
 		}
 		drawn.Exponent.X, drawn.Exponent.Y = append(drawn.Exponent.X, o.Value), append(drawn.Exponent.Y, o.Exponent)
 	}
+	drawn.Y.Log = most > 1000*least
 	for _, b := range d.Branches {
 		for turn := range b.Turns {
 			drawn.Branches = append(drawn.Branches, figure.Branch{
