@@ -100,6 +100,9 @@ func (p page) latexDisplay(e Equations) string {
 	return "\\begin{aligned}\n" + p.alignedRows(e, 1, ` \\`) + "\n\\end{aligned}"
 }
 
+// A numbered display of up to this many lines is not parted by the end of a page.
+const keptLines = 8
+
 func latexLink(anchor string, _ int) string { return `\ref{` + anchor + "}" }
 
 func (r latexRenderer) label(at place) string { return `\label{` + r.anchor(at) + "}" }
@@ -108,7 +111,11 @@ func (r latexRenderer) equations(e Equations) string {
 	if e.at.number == 0 {
 		return "\\begin{align*}\n" + r.alignedRows(e, r.perLine(e), ` \\`) + "\n\\end{align*}"
 	}
-	return "\\begin{align}\n" + r.alignedRows(e, r.perLine(e), ` \notag\\`) + " " + r.label(e.at) + "\n\\end{align}"
+	lineEnd := ` \notag\\`
+	if strings.Count(r.alignedRows(e, r.perLine(e), ""), "\n") < keptLines {
+		lineEnd += "*"
+	}
+	return "\\begin{align}\n" + r.alignedRows(e, r.perLine(e), lineEnd) + " " + r.label(e.at) + "\n\\end{align}"
 }
 
 func (p page) pmatrix(m Matrix) string {
