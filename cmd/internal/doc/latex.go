@@ -151,7 +151,7 @@ func (r latexRenderer) matrix(m Matrix) string {
 }
 
 func (r latexRenderer) table(t Table) string {
-	const linesAPage = 36
+	const linesAPage = 28
 	widths, wraps, _ := r.columnWidths(t)
 	var columns strings.Builder
 	for j, width := range widths {

@@ -48,12 +48,15 @@ func (r markdownRenderer) equations(e Equations) string {
 	return markdownDisplay(r.latexDisplay(e), e.at)
 }
 
+// Pandoc would look for the partner of \Bigl( on the same line.
+var unpaired = strings.NewReplacer(`\Bigl`, `\Big`, `\Bigr`, `\Big`)
+
 // markdownDisplay sets the number itself, since Pandoc drops a \tag.
 func markdownDisplay(latex string, at place) string {
 	if at.number > 0 {
 		latex += ` \qquad (` + strconv.Itoa(at.number) + ")"
 	}
-	return "$$\n" + latex + "\n$$"
+	return "$$\n" + unpaired.Replace(latex) + "\n$$"
 }
 
 func (r markdownRenderer) matrix(m Matrix) string { return markdownDisplay(r.pmatrix(m), m.at) }

@@ -3,6 +3,8 @@ package web
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -178,6 +180,21 @@ func TestEachResultAndDraftHasOneOwner(t *testing.T) {
 		p.tabTo(betaBox)
 		p.press(kb.ArrowUp)
 		p.await(fmt.Sprintf(`document.querySelector(%q).value === "0.051"`, betaBox))
+	})
+	step("the trajectory and the working follow the choices", func(p tab) {
+		p.value(`((field) => (field.value = "beta=0.04,0.06", field.dispatchEvent(new Event("input", {bubbles: true}))))(document.querySelector("[name=vary]"))`)
+		p.shows("#trajectory", "β = 0.06")
+		p.click("#steps")
+		p.shows("#derivation", "partial derivatives that are not zero")
+		p.fill("#format", "docx", "change")
+		p.click("#report")
+		p.click("#figure")
+		for name, start := range map[string]string{"mine.docx": "PK", "mine.pdf": "%PDF"} {
+			p.eventually(name, func() bool {
+				content, _ := os.ReadFile(filepath.Join(p.downloads, name))
+				return strings.HasPrefix(string(content), start)
+			})
+		}
 	})
 	step("a mistake ends the wait for proofs", func(p tab) {
 		p.add("\nmistake")

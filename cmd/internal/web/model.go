@@ -2,18 +2,11 @@ package web
 
 import (
 	"context"
-	"encoding/base64"
-	"errors"
 	"math/big"
 	"slices"
-	"strings"
 
-	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/doc/report"
-	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
 
@@ -86,52 +79,4 @@ func sliders(m *dsl.Model, pinned []string) []slider {
 		}
 	}
 	return all
-}
-
-type download struct {
-	Ending  string `json:"ending"`
-	Content string `json:"content"`
-	Base64  bool   `json:"base64"` // the content is not text
-}
-
-func (s *server) report(ctx context.Context, q question) (download, error) {
-	ending, known := map[doc.Format]string{doc.HTML: ".html", doc.LaTeX: ".tex", doc.Markdown: ".md", doc.Word: ".docx"}[q.Format]
-	if !known || q.Language != prose.English && q.Language != prose.Indonesian {
-		return download{}, errors.New("there is no such format or language")
-	}
-	written, _ := s.subject.parse(q.Text)
-	if written == nil {
-		return download{}, errMistakes
-	}
-	m, err := q.applyTo(written)
-	if err != nil {
-		return download{}, err
-	}
-	options := topic.Options{Format: q.Format, Language: q.Language}
-	if options.Until, err = q.until(); err != nil {
-		return download{}, err
-	}
-	if q.Data != nil {
-		if options.Fit, err = q.Data.fit(ctx, m); err != nil {
-			return download{}, err
-		}
-		m, written = options.Fit.Model, written.With(options.Fit.Changes...)
-		for _, change := range options.Fit.Changes {
-			delete(q.Typed, change.Target.Name) // it was a first guess
-		}
-	}
-	for _, scenario := range written.Scenarios {
-		q.Scenario = scenario.Name
-		if other, err := q.applyTo(written); err != nil {
-			return download{}, err
-		} else if scenario.Name != m.Scenario {
-			options.Scenarios = append(options.Scenarios, other)
-		}
-	}
-	var out strings.Builder
-	err = report.Write(ctx, &out, m, options)
-	if q.Format == doc.Word {
-		return download{ending, base64.StdEncoding.EncodeToString([]byte(out.String())), true}, err
-	}
-	return download{ending, out.String(), false}, err
 }

@@ -31,24 +31,36 @@ func html(m *dsl.Model, panels topic.Panels) panelsAnswer {
 // panels answers a question about a model with a topic's panels.
 func (s *server) panels(t topic.Topic) action[question, panelsAnswer] {
 	return func(ctx context.Context, q question) (panelsAnswer, error) {
-		m, err := s.modelOf(q)
+		study, err := s.study(ctx, q)
 		if errors.Is(err, errMistakes) {
 			return panelsAnswer{}, nil
 		} else if err != nil {
 			return panelsAnswer{}, err
 		}
-		options, err := q.options()
-		if err != nil {
-			return panelsAnswer{}, err
-		}
-		panels, err := t.Fill(topic.NewStudy(ctx, m, options))
-		return html(m, panels), err
+		panels, err := t.Fill(study)
+		return html(study.Model, panels), err
 	}
+}
+
+func (s *server) study(ctx context.Context, q question) (*topic.Study, error) {
+	written, _ := s.subject.parse(q.Text)
+	if written == nil {
+		return nil, errMistakes
+	}
+	m, err := q.applyTo(written)
+	if err != nil {
+		return nil, err
+	}
+	options, err := q.options()
+	if err == nil && q.Drawn.Compare {
+		options.Scenarios, err = q.others(written)
+	}
+	return topic.NewStudy(ctx, m, options), err
 }
 
 // options are those of a study for the page.
 func (q question) options() (options topic.Options, err error) {
-	options = topic.Options{Format: doc.HTML, Language: prose.English, Width: min(max(cmp.Or(q.Width, 14), 9), 16)}
+	options = topic.Options{Format: doc.HTML, Language: prose.English, Drawn: q.Drawn, Steps: q.Steps, Width: min(max(cmp.Or(q.Width, 14), 9), 16)}
 	options.Until, err = q.until()
 	return options, err
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -26,6 +27,9 @@ type question struct {
 	Until      float64            `json:"until"`
 	Width      float64            `json:"width"` // of figures, in centimetres
 	Data       *dropped           `json:"data"`
+	Drawn      topic.Drawn        `json:"drawn"`
+	Steps      bool               `json:"steps"`
+	Sections   []string           `json:"sections"` // of the report; null for all
 	Format     doc.Format         `json:"format"`
 	Language   prose.Language     `json:"language"`
 }
@@ -70,6 +74,20 @@ func (q question) applyTo(m *dsl.Model) (*dsl.Model, error) {
 		m = m.With(change)
 	}
 	return m, nil
+}
+
+// others are the scenarios but the chosen one, each with the moved values.
+func (q question) others(written *dsl.Model) (others []*dsl.Model, err error) {
+	chosen := q.Scenario
+	for _, scenario := range written.Scenarios {
+		q.Scenario = scenario.Name
+		if other, err := q.applyTo(written); err != nil {
+			return nil, err
+		} else if scenario.Name != chosen {
+			others = append(others, other)
+		}
+	}
+	return others, nil
 }
 
 func readBox(m *dsl.Model, name, text string) (dsl.Assignment, error) {

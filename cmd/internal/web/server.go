@@ -67,6 +67,7 @@ func Handler(model Model, port int) http.Handler {
 	}
 	mux.Handle("POST /api/data", post(bounded(s, timeToFollow, s.overData)))
 	mux.Handle("POST /api/fit", post(bounded(s, timeToProve, s.fit)))
+	mux.Handle("POST /api/figure", post(bounded(s, timeToProve, s.figure)))
 	mux.Handle("POST /api/report", post(bounded(s, timeToProve, s.report)))
 	return s.guard(mux)
 }

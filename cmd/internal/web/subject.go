@@ -15,6 +15,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
+	"github.com/epi-lang/epi/cmd/internal/doc/report"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/charset"
 	"github.com/epi-lang/epi/models"
@@ -70,11 +71,12 @@ func (s *subject) parse(text string) (*dsl.Model, dsl.Diagnostics) {
 }
 
 type catalogue struct {
-	Name   string   `json:"name"`
-	Models []string `json:"models"`
+	Name     string   `json:"name"`
+	Models   []string `json:"models"`
+	Sections []string `json:"sections"` // of the report
 }
 
-func (s *subject) catalogue() catalogue { return catalogue{s.Name, models.Names()} }
+func (s *subject) catalogue() catalogue { return catalogue{s.Name, models.Names(), report.Sections()} }
 
 type source struct {
 	Name     string `json:"name"`

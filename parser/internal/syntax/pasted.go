@@ -28,13 +28,22 @@ func (s *Statement) readPasted(log *diag.Log) {
 			t := s.Tokens[i]
 			if t.Kind == Number && !t.Raised && !strings.ContainsAny(t.Text, "eE") && !s.isSubscript(i) {
 				if p := find(i); p.length > 0 && s.Tokens[i+p.length-1].Span.Line == t.Span.Line {
-					t, i = p.report(log, s.Tokens[i:i+p.length]), i+p.length-1
+					if tokens := s.Tokens[i : i+p.length]; p.other != "" && isPlainArithmetic(tokens) {
+						log.Add(diag.Misleading, diag.Join(t.Span, tokens[p.length-1].Span), "this is read as %s", p.other).Note("if %s is meant, write that", p.meant)
+					} else {
+						t, i = p.report(log, tokens), i+p.length-1
+					}
 				}
 			}
 			out = append(out, t)
 		}
 		s.Tokens = out
 	}
+}
+
+// isPlainArithmetic holds for what was typed in the language's own signs, and so is never refused.
+func isPlainArithmetic(tokens []Token) bool {
+	return !slices.ContainsFunc(tokens, func(t Token) bool { return t.Kind != Number && t.Raw != "*" && t.Raw != "-" })
 }
 
 func (s *Statement) isSubscript(i int) bool {
@@ -109,7 +118,7 @@ func (s *Statement) droppedExponent(i int) pasted {
 	switch keyed, apart := times.Raw == "*" && minus.Raw == "-", minus.Spaced && exponent.Spaced; {
 	case keyed && !isTight(minus, exponent), times.Raw == "*" && apart:
 		return pasted{}
-	case !keyed && !apart && !at(-1).Is("/", "^"):
+	case (!keyed || strings.Contains(mantissa, ".")) && !apart && !at(-1).Is("/", "^"):
 		p.other = ""
 	}
 	return p

@@ -114,9 +114,9 @@ func formulaPanels(s *Study) (Panels, error) {
 		return nil, err
 	}
 	a = inGeneral(a)
-	forms := view.Equilibria(a)
+	forms := s.working(a).Equilibria(view.Equilibria(a))
 	if forms == nil {
 		forms = []doc.Block{doc.Say(prose.New("view.forms.none"))}
 	}
-	return Panels{"forms": forms, "equations": slices.Concat(view.Equations(a), view.Jacobian(a, view.Brief))}, nil
+	return Panels{"forms": forms, "equations": slices.Concat(view.Equations(a), jacobianTopic.Section(s))}, nil
 }

@@ -52,5 +52,5 @@ func reproductionPanels(s *Study) (Panels, error) {
 	if formula == nil {
 		formula = []doc.Block{doc.Say(prose.New("view.r0.unwritten"))}
 	}
-	return Panels{"r0": append(formula, doc.Say(view.SplitUsed(a)...)), "derivation": view.Reproduction(a, view.Full)}, nil
+	return Panels{"r0": append(formula, doc.Say(view.SplitUsed(a)...)), "derivation": s.working(a).Reproduction(view.Reproduction(a, view.Full))}, nil
 }

@@ -25,6 +25,7 @@ type Options struct {
 	Scenarios []*dsl.Model // to simulate beside the model itself
 	Until     float64      // the end of simulations; 0 lets each settle
 	Fit       *fit.Result  // from which the model has its values; may be nil
+	Drawn     Drawn        // what the workbench's trajectory shows
 	Steps     bool         // show the working
 	Effort    int          // for proofs
 	Width     float64      // of figures, in centimetres; 0 suits a paper

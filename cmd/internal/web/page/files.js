@@ -82,7 +82,8 @@ function inTurn(action) {
 }
 
 export const start = (onOpen) => inTurn(async () => {
-  const { name, models } = await ask("models");
+  const { name, models, sections } = await ask("models");
+  byId("sections").append(...sections.map((value) => element("label", {}, element("input", { type: "checkbox", checked: true, value }), " " + value)));
   const builtIn = models.map((model) => element("option", { value: model }, model));
   byId("open").append(element("option", { value: "" }, name), element("optgroup", { label: "Built-in models" }, ...builtIn));
   byId("open").onchange = ({ target: { value } }) => inTurn(() => open(value, onOpen));

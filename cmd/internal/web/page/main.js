@@ -8,7 +8,7 @@ import * as offers from "./offers.js";
 import { follower, markStale, showDesk, showMessage, showPanels } from "./results.js";
 import * as sliders from "./sliders.js";
 
-const aboutText = () => ({ text: desk.state.text, scenario: desk.scenario });
+const aboutText = () => ({ text: desk.state.text, scenario: desk.scenario, steps: byId("steps").checked });
 const aboutValues = () => ({ ...aboutText(), typed: sliders.typed() });
 const aboutRuns = () => ({ ...aboutValues(), typed_until: desk.until });
 
@@ -28,7 +28,7 @@ const followText = follower("model", () => ({ ...aboutText(), pinned: desk.pinne
 const followR0 = follower("r0", aboutText, ["r0", "derivation"]);
 const followReadings = follower("readings", aboutValues, [], sliders.showReadings);
 const followNumbers = follower("numbers", aboutValues, ["threshold", "equilibria"]);
-const followTrajectory = follower("trajectory", aboutFigures, ["trajectory"]);
+const followTrajectory = follower("trajectory", () => ({ ...aboutFigures(), drawn: desk.drawn }), ["trajectory"]);
 
 // These take longest, so they are worked out only while they are unfolded.
 const folded = ["forms", "equations"];
@@ -54,20 +54,35 @@ function followAll() {
   followFormulas();
 }
 
-byId("report").onclick = async () => {
-  if (byId("report").ariaBusy) return;
-  byId("report").ariaBusy = "true";
-  say("Writing the report…");
-  try {
-    const name = files.stem();
-    const { ending, content, base64 } = await ask("report", { ...aboutRuns(), data: data.fitted(), format: byId("format").value, language: byId("language").value });
-    download(name + ending, base64 ? Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0)) : content);
-    say("The report is downloaded");
-  } catch (error) {
-    say(error.message, true);
-  }
-  byId("report").ariaBusy = null;
+function offerDownload(route, question) {
+  const button = byId(route);
+  button.onclick = async () => {
+    if (button.ariaBusy) return;
+    button.ariaBusy = "true";
+    say(`Writing the ${route}…`);
+    try {
+      const name = files.stem();
+      const { ending, content, base64 } = await ask(route, { ...aboutRuns(), language: byId("language").value, ...question() });
+      download(name + ending, base64 ? Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0)) : content);
+      say(`The ${route} is downloaded`);
+    } catch (error) {
+      say(error.message, true);
+    }
+    button.ariaBusy = null;
+  };
+}
+
+const chosenSections = () => [...byId("sections").querySelectorAll(":checked")].map(({ value }) => value);
+offerDownload("report", () => ({ data: data.fitted(), format: byId("format").value, sections: chosenSections() }));
+offerDownload("figure", () => ({ drawn: desk.drawn, format: byId("picture").value }));
+
+const stateOf = (field) => (field.type === "checkbox" ? "checked" : "value");
+byId("drawn").onsubmit = (event) => event.preventDefault();
+byId("drawn").oninput = ({ target }) => {
+  desk.drawn[target.name] = target[stateOf(target)];
+  followTrajectory();
 };
+byId("steps").onchange = followAll;
 
 folded.forEach((id) => (byId(id).parentElement.ontoggle = followFormulas));
 byId("until").oninput = () => {
@@ -81,6 +96,7 @@ editor.onEdit(followAll);
 sliders.start({ onMove: followValues, onScenario: followAll, onPin: followText });
 files.start(() => {
   byId("until").value = desk.until;
+  for (const field of byId("drawn").elements) field[stateOf(field)] = desk.drawn[field.name];
   editor.showProblems([], "");
   markStale(false);
   showDesk();
