@@ -103,8 +103,13 @@ func wordRow(properties string, widths []int, cells ...string) string {
 	return wrap("w:tr", wrap("w:trPr", "<w:cantSplit/>", properties), strings.Join(cells, ""))
 }
 
+type displayLine struct {
+	math   string
+	indent int
+}
+
 // display sets lines of OMML under one another, with the number at the right of the last, as theses do: in a table without rules.
-func (r *wordRenderer) display(lines []string, ems float64, at place) string {
+func (r *wordRenderer) display(lines []displayLine, ems float64, at place) string {
 	indent := max(0, (wordLine-numberRoom-int(ems*wordEm))/2)
 	widths, rows := []int{wordLine - numberRoom, numberRoom}, make([]string, len(lines))
 	for i, line := range lines {
@@ -112,23 +117,20 @@ func (r *wordRenderer) display(lines []string, ems float64, at place) string {
 		if i == len(lines)-1 && at.number > 0 {
 			number = styledRun("", "(") + r.counter(at) + styledRun("", ")")
 		}
-		formula := wrap("m:oMathPara", `<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>`, wrap("m:oMath", line))
-		paragraph := wrap("w:p", fmt.Sprintf(`<w:pPr><w:pStyle w:val="Equation"/><w:ind w:left="%d"/></w:pPr>`, indent), formula)
+		formula := wrap("m:oMathPara", `<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>`, wrap("m:oMath", line.math))
+		paragraph := wrap("w:p", fmt.Sprintf(`<w:pPr><w:pStyle w:val="Equation"/><w:ind w:left="%d"/></w:pPr>`, indent+line.indent), formula)
 		rows[i] = wordRow("", widths, paragraph, wordParagraph("EquationNumber", number))
 	}
 	return wordTable("Display", widths, rows...)
 }
 
 func (r *wordRenderer) equations(e Equations) string {
-	var lines []string
+	var lines []displayLine
 	widest := 0.0
 	for _, formula := range e.Formulas {
 		widest = max(widest, r.set.Width(formula, typeset.MathML))
 		for i, line := range r.set.Lines(formula, typeset.MathML, r.width) {
-			if line = officeMath(line); i > 0 {
-				line = uprightRun("\u2003\u2003") + line
-			}
-			lines = append(lines, line)
+			lines = append(lines, displayLine{officeMath(line), 2 * wordEm * min(i, 1)})
 		}
 	}
 	return r.display(lines, widest, e.at)
@@ -148,7 +150,7 @@ func (r *wordRenderer) matrix(m Matrix) string {
 		open, shut = "|", "|"
 	}
 	line := officeMath(r.set.Display(m.Name, typeset.MathML)) + mathRun("=") + delimited(open, wrap("m:m", columns, strings.Join(rows, "")), shut)
-	return r.display([]string{line}, r.matrixWidth(m), m.at)
+	return r.display([]displayLine{{math: line}}, r.matrixWidth(m), m.at)
 }
 
 func (r *wordRenderer) caption(style string, at place, caption prose.Note) string {
