@@ -17,14 +17,13 @@ const preamble = `\documentclass[11pt,a4paper]{article}
 \usepackage[T1]{fontenc}
 \usepackage{lmodern}
 \usepackage[margin=25mm]{geometry}
-\usepackage{amsmath,graphicx,tikz}
+\usepackage{amsmath,float,graphicx,tikz}
 \allowdisplaybreaks[2]
 \setlength{\jot}{5pt}
 \setlength{\emergencystretch}{6em}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5\baselineskip}
 \raggedbottom
-\renewcommand{\topfraction}{0.9}\renewcommand{\bottomfraction}{0.8}\renewcommand{\textfraction}{0.08}\renewcommand{\floatpagefraction}{0.8}
 \clubpenalty=10000 \widowpenalty=10000
 \makeatletter\@beginparpenalty=10000\makeatother % keep a table or list with its lead
 `
@@ -226,7 +225,11 @@ func (r latexRenderer) figure(f Figure) string {
 	if picture == "" {
 		return ""
 	}
-	return "\\begin{figure}[!htbp]\n\\centering\n\\sbox0{" + strings.TrimSpace(picture) + "}%\n" +
+	start := `\begin{figure}[htbp]`
+	if r.Whole {
+		start = `\begin{figure}[H]` // floats would drift out of their sections, and leave no room for a table
+	}
+	return start + "\n\\centering\n\\sbox0{" + strings.TrimSpace(picture) + "}%\n" +
 		"\\ifdim\\wd0>\\linewidth\\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\n" +
 		"\\ifdim\\ht0>0.8\\textheight\\sbox0{\\resizebox{!}{0.8\\textheight}{\\usebox0}}\\fi\n" +
 		"\\usebox0\n\\caption{" + r.words(f.Caption) + "}" + r.label(f.at) + "\n\\end{figure}"

@@ -35,7 +35,7 @@ func (s *Study) picture(name string, caption prose.Note, draw func(canvas.Format
 
 func (s *Study) figure(name string, caption prose.Note, f figure.Figure) []doc.Block {
 	return s.picture(name, caption, func(format canvas.Format) ([]byte, error) {
-		return figure.Render(f, figure.Options{Format: format, Language: s.Language, Width: cmp.Or(s.Width, 12.5), Title: doc.Sentence(s.Model, s.Language, caption)})
+		return figure.Render(f, figure.Options{Format: format, Language: s.Language, Width: cmp.Or(s.Width, 14), Title: doc.Sentence(s.Model, s.Language, caption)})
 	})
 }
 

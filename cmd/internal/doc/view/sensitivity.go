@@ -73,7 +73,7 @@ func elasticityNumbers(s *sensitivity.Local) []doc.Block {
 	} else if s.Formula == nil {
 		notes = append(notes, prose.New("sensitivity.numeric"))
 	}
-	table := doc.Table{Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.value"), prose.New("sensitivity.elasticity")}}
+	table := doc.Table{Caption: prose.New("view.caption.elasticities"), Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.value"), prose.New("sensitivity.elasticity")}}
 	described := slices.ContainsFunc(m.Parameters, func(p dsl.Parameter) bool { return p.Description != "" })
 	if described {
 		table.Header = append(table.Header, prose.New("sensitivity.description"))
@@ -122,7 +122,7 @@ func criticalValues(s *sensitivity.Local) []doc.Block {
 	if len(s.Critical) == 0 {
 		return nil
 	}
-	table := doc.Table{Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.value"),
+	table := doc.Table{Caption: prose.New("view.caption.critical"), Header: []prose.Note{prose.New("sensitivity.parameter"), prose.New("sensitivity.value"),
 		prose.New("sensitivity.critical-value"), prose.New("sensitivity.critical-side")}}
 	var formulas, powerless []*dsl.Expr
 	values := s.Model.Values()
@@ -179,7 +179,7 @@ func endemicElasticities(m *dsl.Model, e sensitivity.Endemic) []doc.Block {
 		line := func(first prose.Note, cell func(i int) *dsl.Expr) []prose.Note {
 			return append([]prose.Note{first}, each(group, func(i int) prose.Note { return doc.Math(cell(i)) })...)
 		}
-		table := doc.Table{Header: line(doc.Words(""), func(i int) *dsl.Expr { return dsl.Symbol(m.Compartments[i].Name + "*") })}
+		table := doc.Table{Caption: prose.New("view.caption.levels"), Header: line(doc.Words(""), func(i int) *dsl.Expr { return dsl.Symbol(m.Compartments[i].Name + "*") })}
 		table.Rows = append(table.Rows, line(prose.New("sensitivity.level"), func(i int) *dsl.Expr { return doc.Rounded(e.State[i], 4) }))
 		for _, j := range shown {
 			table.Rows = append(table.Rows, line(doc.Math(m.Parameter(j)), func(i int) *dsl.Expr { return doc.Rounded(e.Elasticities[i][j], 4) }))
