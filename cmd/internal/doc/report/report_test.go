@@ -111,7 +111,7 @@ func TestEveryCitationHasAReference(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, citation := range regexp.MustCompile(`(\pL+),? \(?((?:18|19|20)\d\d)\b`).FindAllStringSubmatch(string(text), -1) {
+		for _, citation := range regexp.MustCompile(`(\pL+?)(?: and others)?,? \(?((?:18|19|20)\d\d)\b`).FindAllStringSubmatch(string(text), -1) {
 			if citations++; !slices.ContainsFunc(sources, func(s source) bool {
 				return strings.Contains(s.reference, citation[1]+",") && strings.Contains(s.reference, citation[2])
 			}) {

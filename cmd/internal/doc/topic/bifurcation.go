@@ -123,6 +123,7 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 	if !slices.ContainsFunc(diagram.Branches, func(b branch.Branch) bool { return b.Kind == symbolic.Endemic }) {
 		return blocks // the picture would be a line along the axis
 	}
+	blocks = append(blocks, doc.Say(prose.New("report.branches.figure", doc.Ref("bifurcation"))))
 	blocks = append(blocks, s.figure("bifurcation", prose.New("report.caption.bifurcation", prose.Math(r.Varied)), drawn)...)
 	if slices.ContainsFunc(diagram.Points, func(p branch.Point) bool { return p.Type == branch.Fold || p.Type == branch.Hopf }) {
 		blocks = append(blocks, s.regions(r, local)...)

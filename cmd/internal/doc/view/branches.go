@@ -114,7 +114,7 @@ func specialPoint(d *branch.Diagram, p branch.Point) doc.Paragraph {
 
 // branchTable has a row for each stretch with one stability and one direction.
 func branchTable(d *branch.Diagram) doc.Table {
-	table := doc.Table{Header: []prose.Note{prose.New("branch.branch"), prose.New("branch.from"), prose.New("branch.to"), prose.New("branch.stability")}}
+	table := doc.Table{Caption: prose.New("view.caption.branches"), Header: []prose.Note{prose.New("branch.branch"), prose.New("branch.from"), prose.New("branch.to"), prose.New("branch.stability")}}
 	for _, b := range d.Branches {
 		name, from := branchName(d, b), 0
 		for i := 1; i < len(b.Samples); i++ {
