@@ -12,6 +12,7 @@ import (
 // fit rewrites blocks into ones that the page can hold, and drops empty ones.
 func (p page) fit(blocks []Block) []Block {
 	var out []Block
+	taken := map[string]int{} // how many matrices have named their entries by a letter
 	for _, block := range blocks {
 		switch b := block.(type) {
 		case Paragraph:
@@ -22,7 +23,7 @@ func (p page) fit(blocks []Block) []Block {
 			}
 		case Matrix:
 			if len(b.Rows) > 0 {
-				out = append(out, p.fitMatrix(b)...)
+				out = append(out, p.fitMatrix(b, taken)...)
 			}
 		case Table:
 			if len(b.Rows) > 0 {
@@ -72,13 +73,18 @@ func sum(values []float64) (total float64) {
 
 // fitMatrix names the widest entries until the matrix fits. If that cannot be
 // enough, it lists the entries that are not zero.
-func (p page) fitMatrix(m Matrix) []Block {
+func (p page) fitMatrix(m Matrix, taken map[string]int) []Block {
 	const mostColumns = 10 // amsmath's own limit
+	earlier, mark := taken[m.Entry], ""
+	if earlier > 0 && p.Numbered { // in a paper, no symbol has two meanings
+		mark = fmt.Sprintf("^(%d)", earlier)
+	}
 	entry := func(i, j int) *dsl.Expr {
+		taken[m.Entry] = earlier + 1
 		if max(len(m.Rows), len(m.Rows[0])) > 9 {
-			return dsl.Named(fmt.Sprintf("%s[%d,%d]", m.Entry, i+1, j+1), m.Rows[i][j])
+			return dsl.Named(fmt.Sprintf("%s[%d,%d]", m.Entry, i+1, j+1)+mark, m.Rows[i][j])
 		}
-		return dsl.Named(fmt.Sprintf("%s_%d%d", m.Entry, i+1, j+1), m.Rows[i][j])
+		return dsl.Named(fmt.Sprintf("%s_%d%d", m.Entry, i+1, j+1)+mark, m.Rows[i][j])
 	}
 	fitted := Matrix{Name: m.Name, Determinant: m.Determinant, Label: m.Label}
 	columns := make([][]float64, len(m.Rows[0]))
@@ -120,9 +126,9 @@ func (p page) fitMatrix(m Matrix) []Block {
 		return []Block{Show(Equal(m.Name, dsl.Int(0)))}
 	}
 	// The sentence before expects a display.
-	general := Equal(m.Name, dsl.Node(dsl.OpTuple, dsl.Symbol(m.Entry+"_ij")))
+	general := Equal(m.Name, dsl.Node(dsl.OpTuple, dsl.Symbol(m.Entry+"_ij"+mark)))
 	if m.Determinant {
-		general.Args[1] = dsl.Call("det", dsl.Symbol(m.Entry+"_ij"))
+		general.Args[1] = dsl.Call("det", dsl.Symbol(m.Entry+"_ij"+mark))
 	}
 	return []Block{Equations{Formulas: []*dsl.Expr{general}, Label: m.Label}, Say(prose.New("doc.entries")), entries}
 }

@@ -161,14 +161,15 @@ func transmissionRoutes(a *numeric.Analysis) []doc.Block {
 	var parts []*dsl.Expr
 	eval := dsl.Point{Parameters: a.Model.Values()}.Evaluator()
 	for _, route := range a.NextGeneration.Routes {
-		part := doc.Define(route.Formula)
 		if value := eval(route.Formula); !math.IsNaN(value) {
-			part = doc.Value(part, value)
+			parts = append(parts, doc.Value(route.Formula, value))
 		}
-		parts = append(parts, part)
 		sentences = append(sentences, prose.New("view.route", prose.Math(route.Formula), abridged(compartmentsAt(a.Model, route.Through))))
 	}
-	return []doc.Block{doc.Say(sentences...), doc.Show(parts...)}
+	if parts != nil {
+		sentences = append(sentences, prose.New("view.r0.value", prose.Math(parts...)))
+	}
+	return []doc.Block{doc.Say(sentences...)}
 }
 
 // mostInfected is the dominant eigenvector, where new infections fall in several compartments.
