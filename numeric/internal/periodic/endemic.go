@@ -9,7 +9,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/epi-lang/epi/dsl"
@@ -155,31 +154,6 @@ func (f *Family) prevalenceAt(z []float64) (share float64) {
 	return share
 }
 
-// Find looks for a solution near a state: from that state held all period, and then from the average of a simulation.
-func (f *Family) Find(ctx context.Context, parameters, state []float64) []float64 {
-	const skipped, averaged = 40, 120
-	point := f.Encode(state)
-	if z := slices.Repeat(point, len(f.Spans)); f.Polish(ctx, parameters, z, true) {
-		return z
-	}
-	z := make([]float64, len(point)*len(f.Spans))
-	for n := range skipped + averaged {
-		for k, span := range f.Spans {
-			if n >= skipped {
-				floats.AddScaled(f.Piece(z, k), 1./averaged, point)
-			}
-			if point = f.rough.Run(ctx, parameters, point, span, nil); point == nil {
-				return nil
-			}
-		}
-		f.lift(point)
-	}
-	if f.Polish(ctx, parameters, z, true) {
-		return z
-	}
-	return nil
-}
-
 // Outer is the spectrum of the infected compartments that are absent.
 func (f *Family) Outer(ctx context.Context, parameters, z []float64) Spectrum {
 	if f.invasion == nil {
@@ -205,36 +179,3 @@ func (f *Family) Describe(ctx context.Context, parameters, z []float64) (Solutio
 
 // Growth is the logarithm of the largest multiplier's size. The solution is stable if it is negative.
 func (s Solution) Growth() float64 { return max(s.Inner.Growth, s.Outer.Growth) }
-
-// Endemic looks near each of some states for an endemic solution with the model's period.
-func (s *System) Endemic(ctx context.Context, parameters []float64, seeds [][]float64) (found []Solution) {
-	for _, seed := range seeds {
-		f := s.Family(ctx, parameters, seed)
-		if z := f.Find(ctx, parameters, seed); z != nil {
-			if solution, ok := f.Describe(ctx, parameters, z); ok && !slices.ContainsFunc(found, solution.Same) {
-				found = append(found, solution)
-			}
-		}
-	}
-	return found
-}
-
-// Same reports whether two searches ended at one solution, perhaps at different turns of it.
-func (s Solution) Same(other Solution) bool {
-	return s.Turns == other.Turns && slices.EqualFunc(s.Mean, other.Mean, func(a, b float64) bool { return !(math.Abs(a-b) > 1e-4*max(a, b)) })
-}
-
-// Seeded is a state with a trace of infection in each infected compartment that is empty.
-func (s *System) Seeded(state []float64) []float64 {
-	seeded := slices.Clone(state)
-	for i, x := range seeded {
-		if math.IsNaN(x) {
-			seeded[i] = 0
-		}
-	}
-	trace := 1e-6 * cmp.Or(slices.Max(seeded), 1)
-	for _, i := range s.Split.Infected {
-		seeded[i] = cmp.Or(seeded[i], trace)
-	}
-	return seeded
-}

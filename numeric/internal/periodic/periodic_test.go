@@ -204,3 +204,17 @@ func TestChaos(t *testing.T) {
 		t.Errorf("chaotic: %v, %v", a.Chaotic, err)
 	}
 }
+
+// The infection of this solution swings through thirty decades in a year.
+func TestAnEndemicSolutionWithADeepTrough(t *testing.T) {
+	s, values := prepare(t, `compartments S, I
+period 365
+S' = 4e-5*(1 - S) - 1.5*(1 + 0.6*sin(2*pi*t/365))*S*I
+I' = 1.5*(1 + 0.6*sin(2*pi*t/365))*S*I - I
+init S = 0.99, I = 0.01`, 1e-9)
+	found := s.Endemic(t.Context(), values, [][]float64{{2. / 3, 4e-5 / 3}})
+	if len(found) != 1 || found[0].Low[1] > 1e-25*found[0].High[1] {
+		t.Fatalf("got %d solutions", len(found))
+	}
+	near(t, "recoveries over births less deaths", found[0].Mean[1]/(4e-5*(1-found[0].Mean[0])), 1, 1e-3)
+}

@@ -69,6 +69,9 @@ func ThresholdVerdict(a *numeric.Analysis) []doc.Block {
 	value := doc.Value(r0, a.R0.Value)
 	if doc.Number(a.R0.Value).IsInt(1) {
 		value = dsl.Node(dsl.OpAbout, r0, doc.Rounded(a.R0.Value, -1))
+		if a.Periodic != nil {
+			value.Args[1] = doc.Rounded(a.R0.Value, 8) // all that integration gives
+		}
 	}
 	verdict := doc.Paragraph{Tone: doc.Caution, Notes: []prose.Note{prose.New("view.r0.at")}}
 	switch {
