@@ -31,7 +31,7 @@ type loop struct {
 // newFlow follows the present compartments by their logarithms.
 func (f *face) newFlow(varied ...int) *orbit.Flow {
 	flow := orbit.NewFlow(f.model, orbit.Chart{Size: f.system.Size, Present: f.present, Units: make([]float64, len(f.present))}, varied...)
-	flow.Budget = &f.budget
+	flow.Budget, flow.Tolerance = &f.budget, 1e-8
 	return flow
 }
 
