@@ -29,6 +29,7 @@ var groups = []group{
 	{"equilibria", "a million rows of R0 and the endemic state, against NumPy", (*bench).equilibria},
 	{"scale", "ten million rows beside one million", (*bench).scale},
 	{"seasons", "a periodic R0, 10,000 of them, and a diagram in two parameters", (*bench).seasons},
+	{"fits", "five outbreaks, one against SciPy; a bootstrap, a posterior and identifiability", (*bench).fits},
 	{"stratified", "16 ages in 20 and in 200 patches", (*bench).stratified},
 }
 
@@ -40,6 +41,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	flags.SetOutput(stderr)
 	flags.IntVar(&b.runs, "runs", 3, "keep the fastest of this many runs, or of as many as fit in ten seconds")
 	flags.StringVar(&b.epi, "epi", "", "the binary to measure (default: build ./cmd/epi)")
+	flags.StringVar(&b.outbreaks, "outbreaks", "", "a folder with the data of the fits, such as school-flu.csv (default: simulated data)")
 	flags.Usage = func() {
 		fmt.Fprintln(stderr, "usage: go run ./cmd/bench [flags] [GROUP ...]\n\ngroups (default all):")
 		for _, g := range groups {

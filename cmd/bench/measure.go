@@ -19,10 +19,11 @@ var peers embed.FS
 const patience = 10 * time.Second
 
 type bench struct {
-	table  io.Writer
-	folder string // where commands run
-	epi    string
-	runs   int
+	table     io.Writer
+	folder    string // where commands run
+	epi       string
+	runs      int
+	outbreaks string // a folder of real data, or empty
 }
 
 // cost is what a whole process took, from its start to its exit.

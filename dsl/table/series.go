@@ -128,6 +128,9 @@ func (s *Series) gather(g *grid, w *wanted, when int, times []float64, fields []
 		if err != nil {
 			return err
 		}
+		if !slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) }) {
+			g.reader.warn("%s: there is no value of %s in any row", s.File, w.Names[name])
+		}
 		s.Names, s.Values, s.cells = append(s.Names, w.Names[name]), append(s.Values, values), append(s.cells, column)
 	}
 	if s.Names == nil {

@@ -65,7 +65,10 @@ func (e *Evaluator) addQuantity(name string) (int, error) {
 	}
 	if _, subject, _ := strings.Cut(name, "."); strings.HasSuffix(q.kind.name, ".X") {
 		if q.subject = cmp.Or(e.subjects[name], e.model.Lookup(subject), e.model.Total(subject)); q.subject == nil {
-			return 0, fmt.Errorf("the model has no compartment or let named %s", subject)
+			var err error
+			if q.subject, err = e.observed(q, subject); err != nil {
+				return 0, err
+			}
 		}
 	}
 	if q.planner.timed && e.options.Until == 0 {

@@ -33,8 +33,7 @@ func planTrajectories(ctx context.Context, e *Evaluator, places []int) error {
 	}
 	t := &trajectories{Evaluator: e, problem: ode.Of(e.model), places: places}
 	for _, place := range places {
-		q := e.quantities[place]
-		read, err := q.track(ctx, t, q.subject)
+		read, err := t.track(ctx, e.quantities[place])
 		if err != nil {
 			return err
 		}

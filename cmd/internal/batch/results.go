@@ -71,6 +71,11 @@ func CompileDefault(ctx context.Context, request Request) (*Job, error) {
 	}
 	if request.Options.Until > 0 {
 		course = levels("peak", "peaktime", "final")
+		for _, o := range m.Observations {
+			if family, _ := dsl.SplitElement(o.Name); m.Lookup(o.Name) == nil && !slices.Contains(course, "final."+family) {
+				course = append(course, "final."+family)
+			}
+		}
 	}
 	if !analysed && course != nil {
 		return compile(course)

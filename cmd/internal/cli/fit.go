@@ -196,7 +196,13 @@ func (r *fitRequest) compare(ctx context.Context, paths []string) error {
 		return err
 	}
 	var results []*fit.Result
+	priors := r.flags.prior
 	for i, m := range models {
+		r.flags.prior = slices.DeleteFunc(slices.Clone(priors), func(prior string) bool {
+			name, _, _ := strings.Cut(prior, "=")
+			resolves := func(m *dsl.Model) bool { _, err := design.Resolve(m, name); return err == nil }
+			return !resolves(m) && slices.ContainsFunc(models, resolves)
+		})
 		result, err := r.flags.fit(ctx, m, data, names[i], m.File+": ")
 		if err != nil {
 			return fmt.Errorf("%s: %w", m.File, err)

@@ -35,6 +35,8 @@ func (c *checker) name(n *syntax.Node) value {
 		return leaf(dsl.Symbol(writtenName(n)), usesParameter)
 	case plain && (n.Text == "R0" || n.Text == "ngm.R0"):
 		return result("R0")
+	case c.isMeasured(n):
+		return result("final." + writtenName(n))
 	case strings.Contains(n.Text, ".") && !c.isDottedProduct(n.Text):
 		if name, ok := c.dotted(n); ok {
 			v := result(name)

@@ -112,5 +112,10 @@ func FitComparison(rows []ComparedFit) []doc.Block {
 		details = slices.Concat(details, []doc.Block{doc.Section(doc.Words(row.Model))}, FitEstimates(r), FitComments(r), FitForecast(r))
 	}
 	method := doc.Say(prose.New("fit.comparison.text"), prose.New("fit.noise."+string(rows[0].result.Noise)))
+	for _, row := range rows {
+		if row.result.Why.Key != "" {
+			method.Notes = append(method.Notes, row.result.Why)
+		}
+	}
 	return append([]doc.Block{doc.Section(prose.New("fit.comparison")), method, withoutEmptyColumns(table)}, details...)
 }
