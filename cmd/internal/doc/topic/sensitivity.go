@@ -47,8 +47,8 @@ func sensitivitySection(s *Study, a *numeric.Analysis) []doc.Block {
 		drawn := s.figure("sensitivity", prose.New("report.caption.sensitivity"), chart)
 		blocks = slices.Insert(blocks, afterTable, append([]doc.Block{doc.Say(prose.New("report.tornado", doc.Ref("sensitivity")))}, drawn...)...)
 	}
-	if local.Elasticities == nil {
+	if len(local.Elasticities) == 0 {
 		return blocks
 	}
-	return slices.Concat(blocks, s.thresholdMap(a, local), s.uncertainty())
+	return slices.Concat(blocks, s.thresholdMap(a, local), s.uncertainty(local))
 }

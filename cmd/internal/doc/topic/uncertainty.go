@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
@@ -35,7 +36,11 @@ func (s *Study) jobOfR0(spec design.Spec) (*batch.Job, error) {
 func (s *Study) thresholdMap(a *numeric.Analysis, local *sensitivity.Local) []doc.Block {
 	m, values := s.Model, s.Model.Values()
 	raising, critical, found := threshold(a.Split, local)
-	if !found || len(m.Compartments) > largestMapped {
+	if !found { // a large model has no critical values
+		raising = slices.Index(local.Elasticities, slices.Max(local.Elasticities))
+		critical = values[max(raising, 0)] / local.R0
+	}
+	if raising < 0 || len(m.Compartments) > largestMapped {
 		return nil
 	}
 	lowering := slices.Index(local.Elasticities, slices.Min(local.Elasticities))
@@ -69,10 +74,12 @@ func (s *Study) thresholdMap(a *numeric.Analysis, local *sensitivity.Local) []do
 	return slices.Concat([]doc.Block{doc.Subsection(prose.New("report.map.title")), doc.Say(reading...)}, s.figure("map", prose.New("report.caption.map", x, y), drawn))
 }
 
-// uncertainty samples every parameter about its value, for the PRCC and the histogram of R0.
-func (s *Study) uncertainty() []doc.Block {
+// uncertainty samples each parameter that R0 responds to about its value, for the PRCC and the histogram of R0.
+func (s *Study) uncertainty(local *sensitivity.Local) []doc.Block {
 	const samples, spread, mostSampled = 1000, 0.2, 60
-	vary := design.Around(s.Model, spread, true)
+	vary := slices.DeleteFunc(design.Around(s.Model, spread, true), func(axis string) bool {
+		return local.Elasticities[s.Model.Lookup(axis[:strings.LastIndex(axis, "=")]).Index] == 0
+	})
 	if len(vary) == 0 || len(vary) > mostSampled || len(s.Model.Compartments) > largestMapped {
 		return nil
 	}

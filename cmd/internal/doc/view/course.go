@@ -3,6 +3,7 @@ package view
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
@@ -36,7 +37,8 @@ func readOff(run figure.Run, q, at int) *dsl.Expr {
 	if math.Abs(run.Y[q][at]) < 1e-9*slices.Max(run.Y[q]) {
 		return dsl.Int(0)
 	}
-	return doc.Rounded(run.Y[q][at], readDigits)
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(run.Y[q][at], 'g', readDigits, 64), 64) // strconv wrote it
+	return doc.Rounded(rounded, readDigits)
 }
 
 // Course reads a figure of one run: the peak of each watched quantity, and where the solution ends.
@@ -81,6 +83,7 @@ func ScenarioVerdict(a *numeric.Analysis) (notes []prose.Note) {
 	if a.R0 != nil {
 		side := [...]string{"below", "at", "above"}[a.R0.Side+1]
 		notes = append(notes, prose.New("report.scenario.r0."+side, prose.Math(doc.Value(reproductionSymbol(a.Model), a.R0.Value))))
+		notes = append(notes, timeVerdict(a)...)
 	}
 	for _, e := range a.Equilibria {
 		if !e.Family {

@@ -19,6 +19,7 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	var matrices []doc.Block
 	folded := map[string]bool{}
 	if detail == Full {
+		matrices = groupTables(m, dsl.OpParameter, folded)
 		for _, family := range m.Families {
 			if table := matrixTable(m, family); table != nil {
 				matrices, folded[family.Name] = append(matrices, table...), true
@@ -47,13 +48,19 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	compartments := doc.Table{Caption: prose.New("view.caption.compartments"), Header: []prose.Note{
 		prose.New("view.column.compartment"), prose.New("view.column.initial"), prose.New("view.column.meaning"),
 	}}
-	families.crowded = len(m.Compartments) > mostRows
+	initial := groupTables(m, dsl.OpCompartment, folded)
 	for i, c := range m.Compartments {
+		family, _ := dsl.SplitElement(c.Name)
+		if families.crowded = len(m.Compartments) > mostRows || folded[family]; folded[family] && c.Description == "" {
+			continue
+		}
 		row := []prose.Note{doc.Math(m.Compartment(i)), valueCell(c.Initial), doc.Words(c.Description)}
 		compartments.Rows = families.add(compartments.Rows, c.Name, row)
 	}
-	return slices.Concat([]doc.Block{doc.Say(prose.New("view.parameters"))}, blocks, matrices,
-		[]doc.Block{doc.Say(prose.New("view.initial")), withoutEmptyColumns(compartments)}, describedLets(m))
+	if compartments.Rows != nil {
+		initial = append([]doc.Block{doc.Say(prose.New("view.initial")), withoutEmptyColumns(compartments)}, initial...)
+	}
+	return slices.Concat([]doc.Block{doc.Say(prose.New("view.parameters"))}, blocks, matrices, initial, describedLets(m))
 }
 
 // matrixTable sets out a family of parameters with two indices, such as contacts, unless it is very large.
@@ -69,14 +76,7 @@ func matrixTable(m *dsl.Model, family dsl.Family) []doc.Block {
 	table := doc.Table{Caption: prose.New("view.caption.matrix", prose.Math(dsl.Symbol(family.Name))), Header: append([]prose.Note{{}}, each(each(columns, dsl.LabelText), doc.Words)...)}
 	for _, row := range rows {
 		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(dsl.LabelText(row))}, each(columns, func(column string) prose.Note {
-			switch element := m.Lookup(dsl.ElementName(family.Name, row, column)); {
-			case element == nil: // a zero of a sparse matrix
-				return doc.Math(dsl.Int(0))
-			case element.Op == dsl.OpParameter:
-				return valueCell(m.Parameters[element.Index].Value)
-			default:
-				return doc.Math(element)
-			}
+			return elementCell(m, dsl.ElementName(family.Name, row, column))
 		})...))
 	}
 	return []doc.Block{doc.Say(prose.New("view.matrix", prose.Math(dsl.Symbol(family.Name)))), table}
