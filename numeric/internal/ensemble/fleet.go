@@ -60,7 +60,7 @@ func newFleet(f *Runner) *fleet {
 }
 
 func (f *fleet) run(ctx context.Context) error {
-	f.next, f.busy = 0, lanes.Width
+	f.next, f.busy, f.bank.InUse = 0, lanes.Width, lanes.Width
 	for lane := range f.members {
 		f.launch(ctx, lane)
 	}
@@ -69,6 +69,9 @@ func (f *fleet) run(ctx context.Context) error {
 		steps = 1
 	}
 	for f.busy > 0 && ctx.Err() == nil {
+		for f.members[f.bank.InUse-1] == idle {
+			f.bank.InUse--
+		}
 		if f.changed {
 			f.bank.Prepare()
 			f.bank.Run(&f.stepper.resume)
@@ -77,7 +80,7 @@ func (f *fleet) run(ctx context.Context) error {
 			f.bank.Run(&f.stepper.step)
 		}
 		f.changed = false
-		for lane, waiting := range f.waiting {
+		for lane, waiting := range f.waiting[:f.bank.InUse] {
 			if waiting != 0 && f.members[lane] != idle {
 				f.attend(ctx, lane)
 			}

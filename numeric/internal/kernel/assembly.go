@@ -27,10 +27,11 @@ type Assembly struct {
 
 // segment is code, followed by an operation that lanes do not have.
 type segment struct {
-	code     []lanes.Instruction
-	function func(x, y float64) float64
-	x, y     lanes.Operand
-	to       int
+	instructions []lanes.Instruction
+	code         *lanes.Code
+	function     func(x, y float64) float64
+	x, y         lanes.Operand
+	to           int
 }
 
 // Assemble compiles routines. What depends on parameters alone is hoisted out
@@ -149,7 +150,7 @@ func (a *Assembly) encode(g *Graph, moves []move, places map[Value]lanes.Operand
 	for _, m := range moves {
 		last, to := &segments[len(segments)-1], places[m.to]
 		if m.callee == nil {
-			last.code = append(last.code, a.layout.Encode(m.action, places[m.x], places[m.y], to))
+			last.instructions = append(last.instructions, a.layout.Encode(m.action, places[m.x], places[m.y], to))
 			continue
 		}
 		last.function, last.x, last.y, last.to = math.Pow, places[m.x], places[m.y], to.Index
@@ -158,8 +159,23 @@ func (a *Assembly) encode(g *Graph, moves []move, places map[Value]lanes.Operand
 		}
 		segments = append(segments, segment{})
 	}
-	for i := range segments {
-		segments[i].code = append(segments[i].code, lanes.Instruction{})
+	// A temporary value must reach memory only if a call or a later segment reads it.
+	read, last := map[int]bool{}, len(segments)-1
+	kept := func(register int) bool { return register < len(a.home) || read[register] }
+	segments[last].code = a.layout.Code(segments[last].instructions, kept)
+	for _, m := range slices.Backward(moves) {
+		if to := places[m.to]; to.Place != lanes.Uniform {
+			delete(read, to.Index)
+		}
+		for _, from := range []lanes.Operand{places[m.x], places[m.y]} {
+			if from.Place != lanes.Uniform {
+				read[from.Index] = true
+			}
+		}
+		if m.callee != nil {
+			last--
+			segments[last].code = a.layout.Code(segments[last].instructions, kept)
+		}
 	}
 	return segments
 }

@@ -1,8 +1,9 @@
 // Package lanes is a machine that runs each instruction on many numbers at once.
 //
 // It has one accumulator, which stays in the processor's vector registers, so
-// that a chain of operations costs little more than compiled code would. Its
-// three implementations (AVX-512, AVX2 and plain Go) give the same bits.
+// that a chain of operations costs little more than compiled code would. Where
+// it can, it has package native translate the instructions to machine code instead.
+// That and the three interpreters (AVX-512, AVX2 and plain Go) give the same bits.
 package lanes
 
 import (
@@ -10,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/epi-lang/epi/numeric/internal/native"
 )
 
 //go:generate go run generate.go
@@ -94,6 +97,9 @@ const (
 	numberBytes = 8
 	vectorBytes = Width * numberBytes
 	lineBytes   = 64
+	// Registers lie a line further apart than their size, so that one lane of many does not crowd a few sets of the cache.
+	strideBytes = vectorBytes + lineBytes
+	stride      = strideBytes / numberBytes
 )
 
 // Layout is the shape of a memory: registers, and then uniform numbers.
@@ -123,9 +129,9 @@ func (l *Layout) Encode(action Action, x, y, to Operand) Instruction {
 var Nowhere = Operand{Place: Uniform}
 
 func (l *Layout) offset(o Operand) uint32 {
-	start, size, count := 0, vectorBytes, l.Registers
+	start, size, count := 0, strideBytes, l.Registers
 	if o.Place == Uniform {
-		start, size, count = l.Registers*vectorBytes, numberBytes, len(l.Uniforms)
+		start, size, count = l.Registers*strideBytes, numberBytes, len(l.Uniforms)
 	}
 	if o.Index < 0 || o.Index >= count {
 		panic("lanes: an operand is outside the memory")
@@ -135,12 +141,24 @@ func (l *Layout) offset(o Operand) uint32 {
 
 // Set is an implementation of the machine.
 type Set struct {
-	Name string
-	run  func(code *Instruction, memory *float64) // nil for plain Go
+	Name      string
+	run       func(code *Instruction, memory *float64) // nil for plain Go
+	generated bool                                     // that is only for code that cannot be translated
 }
 
 // Sets are those that this processor can run, the fastest first.
-func Sets() []Set { return append(assembled(), Set{Name: "go"}) }
+func Sets() []Set {
+	sets := append(assembled(), Set{Name: "go"})
+	if !generates() {
+		return sets
+	}
+	first := Set{Name: native.Name}
+	if i := slices.IndexFunc(sets, func(s Set) bool { return s.Name == first.Name }); i >= 0 {
+		first = sets[i]
+	}
+	first.generated = true
+	return append([]Set{first}, sets...)
+}
 
 // Choose is the named set, or the fastest if the name is empty.
 func Choose(name string) (Set, error) {
@@ -151,23 +169,25 @@ func Choose(name string) (Set, error) {
 		}
 		names = append(names, set.Name)
 	}
-	return Set{}, fmt.Errorf("this processor has no instruction set %q; it has %s", name, strings.Join(names, ", "))
+	slices.Sort(names)
+	return Set{}, fmt.Errorf("this processor has no instruction set %q; it has %s", name, strings.Join(slices.Compact(names), ", "))
 }
 
 // Machine is a memory, and a way to run code on it.
 type Machine struct {
-	set    Set
-	memory []float64
-	spread []Vector // for plain Go: each uniform number in all lanes
+	set     Set
+	memory  []float64
+	scratch []float64 // for generated code
+	spread  []Vector  // for plain Go: each uniform number in all lanes
 }
 
 // Machine is a new machine, with zero in every register.
 func (l *Layout) Machine(set Set) *Machine {
-	memory := make([]float64, l.Registers*Width+len(l.Uniforms)+lineBytes/numberBytes)
+	memory := make([]float64, l.Registers*stride+len(l.Uniforms)+lineBytes/numberBytes)
 	// A vector that straddles two cache lines takes twice as long to load.
 	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))%lineBytes/numberBytes:]
-	copy(memory[l.Registers*Width:], l.Uniforms)
-	m := &Machine{set: set, memory: memory[:l.Registers*Width+len(l.Uniforms)]}
+	copy(memory[l.Registers*stride:], l.Uniforms)
+	m := &Machine{set: set, memory: memory[:l.Registers*stride+len(l.Uniforms)]}
 	if set.run == nil {
 		for _, x := range l.Uniforms {
 			m.spread = append(m.spread, Vector(slices.Repeat([]float64{x}, Width)))
@@ -177,17 +197,22 @@ func (l *Layout) Machine(set Set) *Machine {
 }
 
 // Register is a register of the machine.
-func (m *Machine) Register(i int) *Vector { return (*Vector)(m.memory[i*Width:]) }
+func (m *Machine) Register(i int) *Vector { return (*Vector)(m.memory[i*stride:]) }
 
-// Run runs code of the machine's own layout. The code must set the accumulator
-// before it reads it, and end with the zero Instruction, which stops.
-func (m *Machine) Run(code []Instruction) {
-	if code[len(code)-1] != (Instruction{}) {
-		panic("lanes: the code does not stop")
+// Run runs code of the machine's own layout, in the first so many lanes at least.
+func (m *Machine) Run(code *Code, lanes int) {
+	if m.set.generated {
+		if generated := code.generated(); generated != nil {
+			if len(m.scratch) < generated.Scratch {
+				m.scratch = make([]float64, generated.Scratch)
+			}
+			generated.Run(m.memory, min(max(lanes+3, 4)&^3, Width), m.scratch)
+			return
+		}
 	}
 	if m.set.run == nil {
-		m.interpret(code[:len(code)-1])
+		m.interpret(code.instructions[:len(code.instructions)-1])
 	} else {
-		m.set.run(&code[0], &m.memory[0])
+		m.set.run(&code.instructions[0], &m.memory[0])
 	}
 }

@@ -15,8 +15,8 @@ func awkward(random *rand.Rand) float64 {
 }
 
 func TestAssemblyAgreesWithPlainGo(t *testing.T) {
-	if len(assembled()) == 0 {
-		t.Skip("this processor has neither AVX2 nor AVX-512")
+	if len(Sets()) == 1 {
+		t.Skip("this processor has no vector instructions that lanes use")
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for trial := range 4 * Place(Select) * places * places * places {
@@ -32,23 +32,23 @@ func TestAssemblyAgreesWithPlainGo(t *testing.T) {
 			layout.Encode(Mul, Operand{Index: 4}, Operand{}, Operand{Index: 4}),
 			layout.Encode(Load, operand(Hot), Operand{}, Operand{Index: 2}),
 			layout.Encode(Load, operand(SecondHot), Operand{}, Operand{Index: 3}),
-			{},
 		}
 		plain := layout.Machine(Set{})
-		for i := range 4 * Width {
+		for i := range 4 * stride {
 			plain.memory[i] = awkward(random)
 		}
 		plain.Register(4).each(func(int) float64 { return 1 })
 		before := append([]float64(nil), plain.memory...)
-		plain.Run(code)
-		for _, set := range assembled() {
+		prepared := layout.Code(code, func(register int) bool { return register < 5 })
+		plain.Run(prepared, Width)
+		for _, set := range Sets() {
 			fast := layout.Machine(set)
 			copy(fast.memory, before)
-			fast.Run(code)
-			for i, want := range plain.memory[:5*Width] {
+			fast.Run(prepared, Width)
+			for i, want := range plain.memory[:5*stride] {
 				got := fast.memory[i]
-				if math.Float64bits(got) != math.Float64bits(want) && (!math.IsNaN(got) || !math.IsNaN(want)) && (action != RoughLog || !math.IsNaN(before[i%Width])) {
-					t.Fatalf("%s, code %d, a = %g: got %g, want %g", set.Name, code[3].code, before[i%Width], got, want)
+				if math.Float64bits(got) != math.Float64bits(want) && (!math.IsNaN(got) || !math.IsNaN(want)) && (action != RoughLog || !math.IsNaN(before[i%stride])) {
+					t.Fatalf("%s, code %d, a = %g: got %g, want %g", set.Name, code[3].code, before[i%stride], got, want)
 				}
 			}
 		}
@@ -59,7 +59,46 @@ func TestChooseNamesWhatThereIs(t *testing.T) {
 	if set, err := Choose("go"); err != nil || set.run != nil {
 		t.Errorf("plain Go is always there: %v", err)
 	}
-	if _, err := Choose("neon"); err == nil {
+	if _, err := Choose("mmx"); err == nil {
 		t.Error("an unknown set was accepted")
+	}
+}
+
+// Long programs on many registers make generated code spill, and overwrite what it has yet to read.
+func TestRandomProgramsGiveTheSameBitsEverywhere(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 300 {
+		layout := &Layout{Registers: 2 + random.IntN(200), Uniforms: []float64{awkward(random), 0.5, -3}}
+		operand := func() Operand {
+			if random.IntN(6) == 0 {
+				return Operand{random.IntN(3), Uniform}
+			}
+			return Operand{Index: random.IntN(layout.Registers)}
+		}
+		var code []Instruction
+		for i := range 1 + random.IntN(600) {
+			action := Action(1 + random.IntN(int(Select)))
+			if i == 0 || action == RoughLog || action == RoughExp || random.IntN(4) == 0 { // those two read the bits of a NaN
+				action = Load
+			}
+			code = append(code, layout.Encode(action, operand(), operand(), operand()))
+		}
+		kept := 1 + random.IntN(layout.Registers)
+		prepared, plain := layout.Code(code, func(register int) bool { return register < kept }), layout.Machine(Set{})
+		for i := range layout.Registers {
+			plain.Register(i).each(func(int) float64 { return random.NormFloat64() })
+		}
+		before := append([]float64(nil), plain.memory...)
+		plain.Run(prepared, Width)
+		for _, set := range Sets() {
+			fast := layout.Machine(set)
+			copy(fast.memory, before)
+			fast.Run(prepared, Width)
+			for i, want := range plain.memory[:kept*stride] {
+				if got := fast.memory[i]; math.Float64bits(got) != math.Float64bits(want) && (!math.IsNaN(got) || !math.IsNaN(want)) {
+					t.Fatalf("%+v: register %d is %g, want %g", set, i/stride, got, want)
+				}
+			}
+		}
 	}
 }

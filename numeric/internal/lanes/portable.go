@@ -6,7 +6,7 @@ func (m *Machine) operand(offset uint32, place Place) *Vector {
 	if place == Uniform {
 		return &m.spread[int(offset/numberBytes)-len(m.memory)+len(m.spread)]
 	}
-	return m.Register(int(offset / vectorBytes))
+	return m.Register(int(offset / strideBytes))
 }
 
 // interpret is the machine in plain Go, and the definition of its actions.
