@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/big"
 	"slices"
-	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -29,16 +29,27 @@ type Theorem struct {
 	ID             proof.ID
 	Verdict        Verdict
 	Argument       []proof.Step        // if it is proved
+	Assumed        []*dsl.Expr         // and if R0 exists only under conditions: those, under which it is proved
 	Counterexample *Counterexample     // if it is refuted
 	Obstacle       []prose.Note        // if it is open: what was tried, and what remains
 	Agreed         int                 // if it is open: the sampled parameter sets that do not contradict it
 	Conditionals   []proof.Conditional // if it is not proved: the special cases that are
+
+	evidence *proof.Evidence
+	witness  *witness
 }
 
 // Counterexample is a set of admissible parameters at which a theorem fails.
 type Counterexample struct {
 	Parameters []float64 // each stands for the decimal that it prints as
 	Evidence   []prose.Note
+}
+
+// witness is a counterexample with what confirms it.
+type witness struct {
+	Counterexample
+	equilibria [][]float64 // besides the one at which R0 is taken
+	state      []*big.Rat  // for a statement about the rates themselves
 }
 
 // Direction is the bifurcation at R0 = 1, in general and at the model's other values.
@@ -56,6 +67,7 @@ type Proofs struct {
 	Direction   *Direction
 	NoDirection error // why Direction is nil, if it was asked for
 	Warnings    []prose.Note
+	Chosen      bool // the theorems were asked for by name
 }
 
 // ProveOptions adjusts Prove. The zero value asks for everything at the usual effort.
@@ -66,6 +78,8 @@ type ProveOptions struct {
 }
 
 const largeForProof = 7
+
+var slowToFail = []proof.ID{proof.EndemicThreshold, proof.EndemicLocal, proof.EndemicGlobal}
 
 // Prove proves or refutes the standard theorems for all admissible parameters, or says that they are open. Its work
 // is bounded, and its result is the same on every run. The error says that the theorems do not apply to the model,
@@ -88,7 +102,7 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 			return nil, err
 		}
 	}
-	result := &Proofs{Model: m, Conserved: system.Conserved(), Warnings: changes}
+	result := &Proofs{Model: m, Conserved: system.Conserved(), Warnings: changes, Chosen: options.Theorems != nil}
 	if len(m.Events) > 0 {
 		result.Warnings = append(result.Warnings, prose.New("events.ignored"))
 	}
@@ -105,11 +119,11 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 	prove := func(quickOnly bool) {
 		for i := range result.Theorems {
 			t := &result.Theorems[i]
-			if quick := !strings.HasPrefix(string(t.ID), "endemic"); t.Verdict == Open && t.Obstacle == nil && (quick || !quickOnly) {
+			if quick := !slices.Contains(slowToFail, t.ID); t.Verdict == Open && t.Obstacle == nil && (quick || !quickOnly) {
 				progress("proving " + string(t.ID))
 				found := prover.Prove(t.ID)
 				if t.Argument, t.Obstacle = found.Argument, found.Obstacle; found.Proved {
-					t.Verdict, t.Agreed = Proved, 0
+					t.Verdict, t.Agreed, t.evidence = Proved, 0, found.Evidence
 				}
 			}
 		}
@@ -122,7 +136,15 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 	}
 	prove(false)
 	for i, theorem := range result.Theorems {
-		if theorem.Verdict != Proved {
+		if theorem.Verdict == Open {
+			progress("proving " + string(theorem.ID) + " where R0 exists")
+			if found := prover.WhereR0Exists(theorem.ID); found.Proved {
+				result.Theorems[i] = Theorem{ID: theorem.ID, Verdict: Proved, Argument: found.Argument, Assumed: found.Assumed, evidence: found.Evidence}
+			} else if found.Obstacle != nil {
+				result.Theorems[i].Obstacle = found.Obstacle
+			}
+		}
+		if result.Theorems[i].Verdict != Proved {
 			progress("seeking conditions for " + string(theorem.ID))
 			result.Theorems[i].Conditionals = prover.Conditionals(theorem.ID)
 		}

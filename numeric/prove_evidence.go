@@ -40,6 +40,12 @@ func (r *refuter) contradiction(id proof.ID, m *dsl.Model, n *Numbers) []prose.N
 		evidence = miscount(m, n, endemic)
 	case id == proof.EndemicGlobal && above:
 		evidence = noAttractor(m, n, endemic)
+	case id == proof.EndemicExists && above && len(endemic) == 0 && allFound(n, endemic):
+		evidence = []prose.Note{prose.New("refuted.none")}
+	case id == proof.Persistence && above:
+		if evidence = stableWithoutInfection(m, n); evidence == nil && len(endemic) == 0 && r.prover.BurnsOut() {
+			evidence = []prose.Note{prose.New("refuted.burnsOut")}
+		}
 	}
 	if evidence == nil {
 		return nil
@@ -127,6 +133,10 @@ func noAttractor(m *dsl.Model, n *Numbers, endemic []Equilibrium) []prose.Note {
 	case len(endemic) == 0 && allFound(n, endemic):
 		return []prose.Note{prose.New("refuted.none")}
 	}
+	return stableWithoutInfection(m, n)
+}
+
+func stableWithoutInfection(m *dsl.Model, n *Numbers) []prose.Note {
 	if k := slices.IndexFunc(n.Equilibria, func(e Equilibrium) bool { return e.Kind != symbolic.Endemic && e.Certified && e.Stability == Stable }); k >= 0 {
 		return []prose.Note{prose.New("refuted.otherStable").Showing(coordinates(m, n.Equilibria[k]))}
 	}

@@ -55,9 +55,8 @@ func (r *refuter) pointwise(t *Theorem) {
 		parameters := exactValues(r.space.Model(values))
 		for _, p := range probes {
 			state := r.state(random, min(draw, 6), p.empty, parameters)
-			if x := exactAt(p.formula, parameters, state); state != nil && x != nil && x.Sign() < 0 {
-				value, _ := x.Float64()
-				t.refuted(values, []prose.Note{p.failure(shown(value, 4), r.exactCoordinates(state)), r.howVerified()})
+			if evidence := r.failure(p, parameters, state); evidence != nil {
+				t.refuted(&witness{Counterexample: Counterexample{values, evidence}, state: state})
 				return
 			}
 		}
@@ -65,10 +64,32 @@ func (r *refuter) pointwise(t *Theorem) {
 	}
 }
 
+func (r *refuter) failure(p probe, parameters, state []*big.Rat) []prose.Note {
+	if len(state) != len(r.model.Compartments) || p.empty >= 0 && state[p.empty].Sign() != 0 || !r.keepsTotals(parameters, state) {
+		return nil
+	}
+	x := exactAt(p.formula, parameters, state)
+	if x == nil || x.Sign() >= 0 {
+		return nil
+	}
+	value, _ := x.Float64()
+	return []prose.Note{p.failure(shown(value, 4), r.exactCoordinates(state)), r.howVerified()}
+}
+
+// confirmAt words how a theorem fails at a state, and is nil if it does not.
+func (r *refuter) confirmAt(id proof.ID, parameters, state []*big.Rat) []prose.Note {
+	for _, p := range r.probes(id) {
+		if evidence := r.failure(p, parameters, state); evidence != nil {
+			return evidence
+		}
+	}
+	return nil
+}
+
 // exactAt is Exact, but that it rounds irrational parts to 16 digits, and then gives nil for a value too small to trust.
 func exactAt(e *dsl.Expr, parameters, state []*big.Rat) *big.Rat {
 	const trusted = 1e-6
-	if x := e.Exact(parameters, state); x != nil || state == nil {
+	if x := e.Exact(parameters, state); x != nil {
 		return x
 	}
 	at := dsl.Point{Parameters: toFloats(parameters), State: toFloats(state)}
@@ -94,7 +115,7 @@ func toFloats(exact []*big.Rat) []float64 {
 	return values
 }
 
-// state draws powers of ten for the compartments, and scales them to the conserved totals. It is nil if that fails.
+// state draws powers of ten for the compartments, and tries to scale them to the conserved totals.
 func (r *refuter) state(random *rand.Rand, spread, empty int, parameters []*big.Rat) []*big.Rat {
 	state := make([]*big.Rat, len(r.model.Compartments))
 	for i := range state {
@@ -103,8 +124,7 @@ func (r *refuter) state(random *rand.Rand, spread, empty int, parameters []*big.
 			state[i] = new(big.Rat)
 		}
 	}
-	totals := r.system.Conserved()
-	for _, total := range totals {
+	for _, total := range r.system.Conserved() {
 		scale := dsl.Node(dsl.OpDiv, total.Value, total.Sum).Exact(parameters, state)
 		for i, w := range total.Weights {
 			if w.Sign() != 0 && scale != nil && scale.Sign() > 0 {
@@ -112,13 +132,14 @@ func (r *refuter) state(random *rand.Rand, spread, empty int, parameters []*big.
 			}
 		}
 	}
-	if slices.ContainsFunc(totals, func(total symbolic.Conservation) bool {
+	return state
+}
+
+func (r *refuter) keepsTotals(parameters, state []*big.Rat) bool {
+	return !slices.ContainsFunc(r.system.Conserved(), func(total symbolic.Conservation) bool {
 		gap := dsl.Sub(total.Sum, total.Value).Exact(parameters, state)
 		return gap == nil || gap.Sign() != 0
-	}) {
-		return nil
-	}
-	return state
+	})
 }
 
 func (r *refuter) exactCoordinates(state []*big.Rat) *dsl.Expr {

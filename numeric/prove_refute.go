@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -22,6 +23,7 @@ type refuter struct {
 	prover *proof.Prover
 	effort int
 	space  *refute.Space
+	field  func() *refute.Field
 	open   []*Theorem
 	// exact and inexact count the solutions so far.
 	exact, inexact int
@@ -29,7 +31,10 @@ type refuter struct {
 
 func newRefuter(ctx context.Context, m *dsl.Model, system *symbolic.System, prover *proof.Prover, effort int) *refuter {
 	const maxEffort = 1_000_000
-	return &refuter{ctx: ctx, model: m, system: system, prover: prover, effort: min(max(effort, 1), maxEffort), space: refute.NewSpace(m)}
+	return &refuter{
+		ctx: ctx, model: m, system: system, prover: prover, effort: min(max(effort, 1), maxEffort), space: refute.NewSpace(m),
+		field: sync.OnceValue(func() *refute.Field { return refute.NewField(m, system.Conserved()) }),
+	}
 }
 
 func (r *refuter) refute(theorems []Theorem, progress func(string)) {
@@ -46,17 +51,21 @@ func (r *refuter) refute(theorems []Theorem, progress func(string)) {
 		progress("sampling parameters")
 		r.sample()
 	}
-	if !slices.ContainsFunc(r.open, func(t *Theorem) bool { return t.ID != proof.DFELocal }) {
+	if !slices.ContainsFunc(r.open, func(t *Theorem) bool { return t.ID == proof.DFEGlobal || slices.Contains(slowToFail, t.ID) }) {
 		return
 	}
 	progress("searching the endemic equilibria")
-	charts, field := r.prover.Charts(), refute.NewField(r.model, r.system.Conserved())
+	charts, field := r.prover.Charts(), r.field()
+	if len(r.system.Infected()) > 0 {
+		charts = append(charts, r.space.Manifold(r.system.Network().Flows, r.system.Conserved()))
+	}
 	for _, t := range slices.Clone(r.open) {
 		if score := r.score(t.ID, field); t.Verdict == Open && score != nil {
 			progress("seeking a counterexample to " + string(t.ID))
-			search := refute.Search{Space: r.space, Charts: charts, Field: field, Score: score, Fails: r.fails(t.ID), Effort: r.effort}
+			search := refute.Search{Space: r.space, Charts: charts, Field: field, Score: score, Effort: r.effort}
+			search.Fails = func(m *dsl.Model) bool { return r.fails(t.ID, m, search.State) }
 			if values, found := search.Run(r.ctx); found {
-				r.consider(values, false)
+				r.consider(values, search.State, false)
 			}
 			t.Agreed += search.Agreed
 		}
@@ -66,65 +75,70 @@ func (r *refuter) refute(theorems []Theorem, progress func(string)) {
 // sample solves the model's own values, its scenarios, and random ones.
 func (r *refuter) sample() {
 	count := r.effort * exactSamples(r.model)
-	r.consider(r.space.Home(), false)
+	r.consider(r.space.Home(), nil, false)
 	for _, scenario := range r.model.Scenarios[:min(len(r.model.Scenarios), count)] {
-		r.consider(refute.NewSpace(r.model.With(scenario.Assignments...)).Home(), false)
+		r.consider(refute.NewSpace(r.model.With(scenario.Assignments...)).Home(), nil, false)
 	}
 	for ; count > 0 && len(r.open) > 0 && r.ctx.Err() == nil; count-- {
 		values := r.space.Sample()
 		if values == nil {
 			return
 		}
-		r.consider(values, true)
+		r.consider(values, nil, true)
 	}
 }
 
-// solve is Solve, or nil. It gives up on a model that keeps outrunning exact algebra, at great cost each time.
-func (r *refuter) solve(m *dsl.Model) *Numbers {
+// solve is Solve, or nil. Where a model keeps outrunning exact algebra, at great cost each time, it only explores.
+func (r *refuter) solve(m *dsl.Model, near []float64) *Numbers {
 	const allowance = 2
 	if r.inexact >= allowance*r.effort+r.exact/10 {
-		return nil
+		return r.explore(m, near)
 	}
 	numbers, err := Solve(r.ctx, m)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil
-	}
-	if numbers.Searched {
-		r.inexact++
-	} else {
+	case !numbers.Searched:
 		r.exact++
+		return numbers
+	}
+	if r.inexact++; near != nil {
+		return r.explore(m, near)
 	}
 	return numbers
 }
 
-// consider judges every open theorem at some values.
-func (r *refuter) consider(values []float64, tidy bool) {
+// consider judges every open theorem at some values, at which an equilibrium may be known to lie near a state.
+func (r *refuter) consider(values, near []float64, tidy bool) {
 	if len(r.open) == 0 || !r.space.Admits(values) {
 		return
 	}
 	solved := r.space.Model(values)
-	numbers := r.solve(solved)
+	numbers := r.solve(solved, near)
 	if numbers == nil {
 		return
 	}
 	for _, t := range r.open {
-		switch evidence := r.contradiction(t.ID, solved, numbers); {
-		case t.Verdict != Open:
-		case evidence == nil && numbers.Complete && (numbers.R0 != nil || t.ID == proof.EndemicLocal && len(r.system.Infected()) > 0):
+		if t.Verdict != Open {
+			continue
+		}
+		switch found := r.counterexample(t.ID, solved, numbers); {
+		case found == nil && numbers.Complete && (numbers.R0 != nil || t.ID == proof.EndemicLocal && len(r.system.Infected()) > 0):
 			t.Agreed++
-		case evidence != nil && tidy:
-			if r.consider(r.space.Homeward(values, r.fails(t.ID)), false); t.Verdict == Open {
-				t.refuted(values, append(evidence, r.howVerified()))
+		case found != nil && tidy:
+			r.consider(r.space.Homeward(values, func(m *dsl.Model) bool { return r.fails(t.ID, m, nil) }), nil, false)
+			if t.Verdict == Open {
+				t.refuted(found)
 			}
-		case evidence != nil:
-			t.refuted(values, append(evidence, r.howVerified()))
+		case found != nil:
+			t.refuted(found)
 		}
 	}
 	r.open = slices.DeleteFunc(slices.Clone(r.open), func(t *Theorem) bool { return t.Verdict != Open })
 }
 
-func (t *Theorem) refuted(values []float64, evidence []prose.Note) {
-	t.Verdict, t.Counterexample, t.Obstacle, t.Agreed = Refuted, &Counterexample{values, evidence}, nil, 0
+func (t *Theorem) refuted(w *witness) {
+	t.Verdict, t.Counterexample, t.witness, t.Obstacle, t.Agreed = Refuted, &w.Counterexample, w, nil, 0
 }
 
 func (r *refuter) howVerified() prose.Note {
@@ -138,11 +152,9 @@ func (r *refuter) howVerified() prose.Note {
 	return prose.New("refuted.exact")
 }
 
-func (r *refuter) fails(id proof.ID) func(*dsl.Model) bool {
-	return func(m *dsl.Model) bool {
-		numbers := r.solve(m)
-		return numbers != nil && r.contradiction(id, m, numbers) != nil
-	}
+func (r *refuter) fails(id proof.ID, m *dsl.Model, near []float64) bool {
+	numbers := r.solve(m, near)
+	return numbers != nil && r.counterexample(id, m, numbers) != nil
 }
 
 // score is positive at an endemic equilibrium that seems to contradict a theorem. It is nil if there is none to use.

@@ -23,7 +23,7 @@ var randomModels = flag.Int("random-models", 10, "how many random models TestNot
 // randomEpidemic mixes the mechanisms that make the standard theorems true with those that break them.
 func randomEpidemic(random *rand.Rand) string {
 	var lines []string
-	count := 0
+	count, outside := 0, 0
 	parameter := func(within string) string {
 		count++
 		lines = append(lines, fmt.Sprintf("param p%d %s", count, within))
@@ -46,7 +46,31 @@ func randomEpidemic(random *rand.Rand) string {
 		names, first = append(names, "E"), "E"
 		flow(6, "E -> I : #*E*I", rate)
 	}
-	force := []string{"I", "I", "I/N", "I/(1 + I)", "I/(1 + S)", "I*(1 + I)", "I/(1 + I^2)"}[random.IntN(7)]
+	force := []string{"I", "I", "I/N", "I/(1 + I)", "I/(1 + S)", "I*(1 + I)", "I/(1 + I^2)", "I*exp(-I)", "min(I, 1)"}[random.IntN(9)]
+	switch random.IntN(8) {
+	case 0: // a vector, which may be logistic or have larvae
+		names, outside = append(names, "X", "Y"), 2
+		flow(1, "X => Y : #*X*"+strings.Replace(force, "S", "X", 1)+"\nX -> : m*X\nY -> : m*Y\nparam m", rate)
+		force = "Y"
+		switch random.IntN(3) {
+		case 0:
+			flow(1, "-> X : #", rate)
+		case 1:
+			flow(1, "-> X : #*(X + Y)\nX -> : X*(X + Y)\nY -> : Y*(X + Y)\ninit X = 1", rate)
+		default:
+			names, outside = append(names, "L"), 3
+			flow(1, "-> L : #*(X + Y)*(1 - L)\nL -> X : #*L\ninit X = 1", rate, rate)
+		}
+	case 1: // a second strain, which may take over the first's hosts
+		names = append(names, "J")
+		flow(1, "S => J : #*S*J\nJ -> R : #*J", rate, rate)
+		flow(2, "I -> J : #*I*J", rate)
+	case 2: // an immune response
+		names, outside = append(names, "Z"), 1
+		flow(1, "I -> : #*I*Z\n-> Z : #*I*Z\nZ -> : #*Z\ninfected "+strings.Join(slices.Compact([]string{first, "I"}), ", "), rate, rate, rate)
+	}
+	others := names[len(names)-outside:]
+	names = slices.Clone(names[:len(names)-outside])
 	flow(1, "S => "+first+" : beta*S*"+force)
 	flow(1, "I -> R : #*I", rate)
 	if flow(4, "S -> V : #*S", rate) {
@@ -59,6 +83,7 @@ func randomEpidemic(random *rand.Rand) string {
 	flow(8, "S -> R : #*S", rate)
 	flow(8, "R => "+first+" : #*beta*R*"+force, rate)
 	flow(10, "I -> R : #*I/(1 + I)", rate)
+	flow(12, "I -> R : #*min(I, 1)", rate)
 	switch random.IntN(6) {
 	case 0:
 		flow(1, "-> S : mu*N\ninit S = 99, I = 1")
@@ -74,7 +99,7 @@ func randomEpidemic(random *rand.Rand) string {
 	if strings.Contains(strings.Join(lines, ""), "N") {
 		lines = append(lines, "let N = "+strings.Join(names, " + "))
 	}
-	return "compartments " + strings.Join(names, ", ") + "\nparam mu, beta\n" + strings.Join(lines, "\n") + "\n"
+	return "compartments " + strings.Join(append(names, others...), ", ") + "\nparam mu, beta\n" + strings.Join(lines, "\n") + "\n"
 }
 
 // The refuter, which shares no argument with the prover, is set on every theorem that was proved. Refuted theorems
@@ -95,13 +120,18 @@ func TestNothingProvedCanBeRefuted(t *testing.T) {
 		newRefuter(t.Context(), m, symbolic.Derive(t.Context(), m), prover, 1).refute(theorems, func(string) {})
 		for _, theorem := range theorems {
 			result := prover.Prove(theorem.ID)
+			if !result.Proved && theorem.Verdict == Open {
+				if narrower := prover.WhereR0Exists(theorem.ID); narrower.Proved {
+					result = narrower
+				}
+			}
 			switch {
 			case result.Proved && theorem.Verdict == Refuted:
 				t.Errorf("seed %d: %s is proved, yet fails at %v\n%s", seed, theorem.ID, theorem.Counterexample, source)
 			case result.Proved:
 				proved++
-				if theorem.ID == proof.DFEGlobal || theorem.ID == proof.EndemicGlobal {
-					followSolutions(t, m, theorem.ID, source)
+				if theorem.ID == proof.DFEGlobal || theorem.ID == proof.EndemicGlobal || theorem.ID == proof.Persistence {
+					followSolutions(t, m, theorem.ID, result.Assumed, source)
 				}
 			case theorem.Verdict == Refuted && theorem.ID != proof.Cooperative:
 				refuted++
@@ -116,7 +146,7 @@ func TestNothingProvedCanBeRefuted(t *testing.T) {
 }
 
 // followSolutions tests a global theorem by simulation, which would notice a limit cycle around a stable equilibrium.
-func followSolutions(t *testing.T, m *dsl.Model, id proof.ID, source string) {
+func followSolutions(t *testing.T, m *dsl.Model, id proof.ID, assumed []*dsl.Expr, source string) {
 	random := rand.New(rand.NewPCG(4, 5))
 	for range 8 {
 		var changes []dsl.Assignment
@@ -132,10 +162,27 @@ func followSolutions(t *testing.T, m *dsl.Model, id proof.ID, source string) {
 		}
 		at := m.With(changes...)
 		numbers, err := Solve(t.Context(), at)
-		if err != nil || numbers.R0 == nil || numbers.R0.Side != map[proof.ID]int{proof.DFEGlobal: -1, proof.EndemicGlobal: 1}[id] {
+		if err != nil || numbers.R0 == nil || (numbers.R0.Side < 0) != (id == proof.DFEGlobal) || numbers.R0.Side == 0 ||
+			slices.ContainsFunc(assumed, func(e *dsl.Expr) bool { return e.Eval(dsl.Point{Parameters: at.Values()}) != 1 }) {
 			continue
 		}
-		limit := numbers.Equilibria[max(numbers.R0.Side, 0)]
+		if id == proof.Persistence { // which leaves no state without infection stable
+			if slices.ContainsFunc(numbers.Equilibria, func(e Equilibrium) bool { return e.Kind != symbolic.Endemic && e.Stability == Stable }) ||
+				numbers.Complete && !slices.ContainsFunc(numbers.Equilibria, func(e Equilibrium) bool { return e.Kind == symbolic.Endemic }) {
+				t.Errorf("persistence is proved, yet at %v the equilibria are %v\n%s", at.Values(), numbers.Equilibria, source)
+			}
+			continue
+		}
+		stable := slices.IndexFunc(numbers.Equilibria, func(e Equilibrium) bool {
+			return e.Stability == Stable && (e.Kind == symbolic.Endemic) == (id == proof.EndemicGlobal)
+		})
+		if stable < 0 {
+			if numbers.Complete {
+				t.Errorf("%s is proved, yet at %v no such equilibrium is stable\n%s", id, at.Values(), source)
+			}
+			continue
+		}
+		limit := numbers.Equilibria[stable]
 		until := -60 / real(limit.Eigenvalues[0])
 		var last []float64
 		_, err = Simulate(t.Context(), at, SimulationOptions{Until: until, Step: until}, func(_ float64, state []float64) error {

@@ -42,10 +42,12 @@ func TestTheManualsTablesOfVerdicts(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			expectCertificate(t, proofs)
 			for k, cell := range strings.Split(row[2], "|")[1:] {
 				theorem := proofs.Theorems[k]
 				verdict, condition, _ := strings.Cut(strings.TrimSpace(cell), "; holds if ")
-				if string(theorem.Verdict) != verdict || condition != "" && !slices.ContainsFunc(theorem.Conditionals, func(c proof.Conditional) bool {
+				verdict, assumed, _ := strings.Cut(verdict, " where ")
+				if dsl.Node(dsl.OpTuple, theorem.Assumed...).String() != "("+strings.Trim(assumed, "`")+")" || string(theorem.Verdict) != verdict || condition != "" && !slices.ContainsFunc(theorem.Conditionals, func(c proof.Conditional) bool {
 					return dsl.Node(dsl.OpTuple, c.Conditions...).String() == "("+strings.Trim(condition, "`")+")"
 				}) {
 					t.Errorf("%s is %s with %d special cases, but the page says %s", theorem.ID, theorem.Verdict, len(theorem.Conditionals), cell)

@@ -66,7 +66,7 @@ func (p *Prover) Bifurcation() (*Bifurcation, error) {
 // shorten uses the coefficients in the parameters alone, where they are short.
 func (n *narrator) shorten(b *Bifurcation, a, slope poly.Frac) {
 	if a.Len() <= arrangedTerms {
-		if e := n.withTotals(n.arranged(a)); algebra.Length(e) <= max(algebra.Length(b.A), shortLength/2) {
+		if e := n.withTotals(n.write(a)); algebra.Length(e) <= max(algebra.Length(b.A), shortLength/2) {
 			b.A, b.Backward[0] = e, signed(e, check.Positive)
 		}
 	}
@@ -96,7 +96,7 @@ func (n *narrator) naming(b *search.Bifurcation) (write func(poly.Frac) *dsl.Exp
 	}
 	for _, d := range b.Definitions {
 		if d.Role == search.Outflow {
-			meanings[n.Space.Variables[d.Var].Expr.Name] = n.withTotals(n.arranged(d.Value))
+			meanings[n.Space.Variables[d.Var].Expr.Name] = n.withTotals(n.write(d.Value))
 		}
 	}
 	critical = dsl.Named(parameter.Name+"*", write(b.Critical))

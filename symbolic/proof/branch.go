@@ -140,9 +140,10 @@ func (b *branch) prove(work int64, try func(*branch) attempt) Result {
 	}
 	var edges []*dsl.Expr
 	left := maxBranches * b.effort
-	var cover func(b *branch, path []*dsl.Expr) (failed []*dsl.Expr, ok bool)
 	root := b
-	cover = func(b *branch, path []*dsl.Expr) ([]*dsl.Expr, bool) {
+	var covered func(b *branch, path []*dsl.Expr) (found *cover, failed []*dsl.Expr)
+	covered = func(b *branch, path []*dsl.Expr) (*cover, []*dsl.Expr) {
+		all := &cover{}
 		for _, part := range b.split() {
 			path := slices.Clip(path)
 			if part.edge != nil {
@@ -151,23 +152,32 @@ func (b *branch) prove(work int64, try func(*branch) attempt) Result {
 				}
 			}
 			if left--; left < 0 || root.used()-start > 3*work {
-				return nil, false
+				return nil, nil
 			}
-			if len(path)+len(part.closed()) == 0 || (!brittle || len(part.closed()) == 0) && try(part).silently().run(work).Proved {
-				continue
+			result := inside
+			if len(path)+len(part.closed()) > 0 {
+				if result = (Result{}); !brittle || len(part.closed()) == 0 {
+					result = try(part).silently().run(work)
+				}
 			}
-			if len(part.closed()) == 0 {
-				return path, false
-			}
-			if failed, ok := cover(part, path); !ok {
-				return failed, false
+			switch {
+			case result.Proved:
+				all.parts = append(all.parts, result.Evidence.cover)
+			case len(part.closed()) == 0:
+				return nil, path
+			default:
+				found, failed := covered(part, path)
+				if all.parts = append(all.parts, found); found == nil {
+					return nil, failed
+				}
 			}
 		}
-		return nil, true
+		return all, nil
 	}
-	switch failed, ok := cover(b, nil); {
-	case ok:
+	switch found, failed := covered(b, nil); {
+	case found != nil:
 		inside.Argument = append(inside.Argument, Step{prose.New("step.edges"), []prose.Note{prose.New("proof.edges", prose.Math(edges...))}})
+		inside.Evidence = &Evidence{id: inside.Evidence.id, cover: found}
 		return inside
 	case failed != nil:
 		return Result{Obstacle: []prose.Note{prose.New("open.edge", prose.Math(failed...))}}

@@ -140,10 +140,10 @@ func corruptions(p *check.Problem, argument check.Argument) (all []check.Argumen
 			all = append(all, check.CriticalComparison{Steps: a.Steps[:k]})
 		}
 	case check.Planar:
-		b, c, d, e := a, a, a, a
-		b.Multiplier, c.Terms[1], d.Healthy = a.Multiplier.Neg(), doubled(a.Terms[1]), nil
+		b, c, e := a, a, a
+		b.Multiplier, c.Terms[1] = a.Multiplier.Neg(), doubled(a.Terms[1])
 		e.Terms[0] = append(slices.Clone(a.Terms[0]), p.Var(p.Starred[0]))
-		all = append(all, b, c, d, e)
+		all = append(all, b, c, e)
 		if a.Totals != nil {
 			a.Totals = nil
 			all = append(all, a)

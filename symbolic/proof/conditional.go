@@ -14,6 +14,7 @@ import (
 type Conditional struct {
 	Conditions []*dsl.Expr
 	Argument   []Step
+	Evidence   *Evidence
 }
 
 // condition narrows a model: by inequalities, and by setting parameters to zero.
@@ -34,17 +35,15 @@ func (p *Prover) Conditionals(id ID) (found []Conditional) {
 	if id != NonNegative && id != Bounded && t.burnsOut() {
 		return nil
 	}
-	var inside []*dsl.Expr
-	for _, i := range p.root.closed() {
-		inside = append(inside, openRange(p.root.model, i))
-	}
+	inside := p.root.openRanges()
 	needed, allowance := t.existence(id), min(p.spare, spareWork*p.effort/2)
 	var proved []condition
 	for _, c := range append([]condition{{}}, t.conditions(id)...) {
 		if allowance <= 0 || len(found) == wanted || slices.ContainsFunc(proved, c.implies) {
 			continue
 		}
-		b := p.variant(whole, condition{slices.Concat(needed, c.inequalities), c.zero})
+		under := condition{slices.Concat(withoutParameters(needed, c.zero), c.inequalities), c.zero}
+		b := p.variant(whole, under)
 		before := b.used()
 		if len(b.theories) == 0 {
 			before -= deriveWork
@@ -52,7 +51,8 @@ func (p *Prover) Conditionals(id ID) (found []Conditional) {
 		if v := b.theory(false); v.err == nil && v.isLike(t) {
 			if result := v.attempt(id).run(min(allowance, variantWork*p.effort)); result.Proved {
 				proved = append(proved, c)
-				found = append(found, Conditional{slices.Concat(c.formulas(t.Model), withoutParameters(slices.Concat(needed, inside), c.zero)), rewritten(result.Argument, v.namesWithin(t))})
+				result.Evidence.under, result.Evidence.interior = under, len(inside) > 0
+				found = append(found, Conditional{slices.Concat(c.formulas(t.Model), withoutParameters(slices.Concat(needed, inside), c.zero)), rewritten(result.Argument, v.namesWithin(t)), result.Evidence})
 			}
 		}
 		allowance, p.spare = allowance-(b.used()-before), p.spare-(b.used()-before)
@@ -119,23 +119,26 @@ func (p *Prover) variant(whole *branch, c condition) *branch {
 	if len(c.inequalities)+len(c.zero) == 0 {
 		return whole
 	}
-	key := fmt.Sprint(c.inequalities, c.zero)
+	key := fmt.Sprint(whole == p.root, c.inequalities, c.zero)
 	if p.variants[key] == nil {
 		p.variants[key] = whole.assuming(c.inequalities...).setting(new(big.Rat), c.zero...)
 	}
 	return p.variants[key]
 }
 
-// openRange says that a parameter is on no closed end of its range.
-func openRange(m *dsl.Model, i int) *dsl.Expr {
-	e, r := m.Parameter(i), m.Parameters[i].Range
-	if r.Low != nil {
-		e = dsl.Node(dsl.OpLess, dsl.Number(r.Low), e)
+// openRanges says that no parameter is on a closed end of its range.
+func (b *branch) openRanges() (conditions []*dsl.Expr) {
+	for _, i := range b.closed() {
+		e, r := b.model.Parameter(i), b.model.Parameters[i].Range
+		if r.Low != nil {
+			e = dsl.Node(dsl.OpLess, dsl.Number(r.Low), e)
+		}
+		if r.High != nil {
+			e = dsl.Node(dsl.OpLess, e, dsl.Number(r.High))
+		}
+		conditions = append(conditions, e)
 	}
-	if r.High != nil {
-		e = dsl.Node(dsl.OpLess, e, dsl.Number(r.High))
-	}
-	return e
+	return conditions
 }
 
 // withoutParameters drops the conditions that are about nothing else.

@@ -97,9 +97,14 @@ func (n *narrator) descartes(d check.Descartes, lemma check.Ground) []Step {
 	for k, c := range slices.Backward(coefficients) {
 		name := dsl.Symbol(numbered(letter, k))
 		names, sum = append(names, name), dsl.Add(sum, dsl.Mul(name, dsl.Pow(z, dsl.Int(int64(k)))))
-		lines = append(lines, equal(name, n.withR0(c.Frac())))
+		if c.Len() <= writtenTerms {
+			lines = append(lines, equal(name, n.withR0(c.Frac())))
+		}
 	}
 	notes = append(notes, prose.New("proof.polynomial").Showing(append([]*dsl.Expr{equal(sum, dsl.Int(0))}, lines...)...))
+	if len(lines) < len(names) {
+		notes = append(notes, prose.New("proof.tooLong", prose.Count(slices.MaxFunc(coefficients, func(a, b poly.Poly) int { return a.Len() - b.Len() }).Len())))
+	}
 	pattern := []*dsl.Expr{signed(names[0], check.Positive)}
 	for k := len(names) - 2; k > 0; k-- {
 		if k > d.Turn {
@@ -136,8 +141,7 @@ func (n *narrator) planar(a check.Planar, lemma check.Ground) []Step {
 		prose.New("proof.plane", prose.Math(x), prose.Math(y)).Showing(equal(rateOf(x), n.sum(a.Terms[0])), equal(rateOf(y), n.sum(a.Terms[1]))),
 		prose.New("proof.divergence", prose.Math(equal(multiplier, n.write(a.Multiplier)))).Showing(signed(divergence, check.Negative)))
 	notes = append(append(notes, n.signs(lemma.Obligations, check.Main)...), prose.New("proof.dulac"))
-	limit := append([]prose.Note{prose.New("proof.bendixson")}, n.limits(a.Rest)...)
-	limit = slices.Concat(limit, []prose.Note{prose.New("proof.bendixsonStable")}, n.limits(a.Healthy), []prose.Note{prose.New("proof.repels")})
+	limit := slices.Concat([]prose.Note{prose.New("proof.bendixson")}, n.limits(a.Rest), []prose.Note{prose.New("proof.limitSystem")})
 	return []Step{step("dulac", notes...), step("attraction", limit...)}
 }
 

@@ -5,18 +5,14 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
-	"github.com/epi-lang/epi/symbolic/proof/internal/search"
 )
-
-func init() { narrates((*narrator).comparison) }
 
 // level is a value at the DFE, by its name if it has one.
 func (n *narrator) level(value poly.Frac) *dsl.Expr {
 	if n.generation != nil {
-		if i := slices.IndexFunc(n.DFE, value.Equal); i >= 0 {
+		if i := slices.IndexFunc(n.DFE, value.Equal); i >= 0 && !value.IsZero() {
 			return n.general(n.generation.State[i])
 		}
 	}
@@ -55,6 +51,12 @@ func (n *narrator) limits(steps []check.Limit) (notes []prose.Note) {
 			notes = append(notes, prose.New("proof.repel", prose.Math(n.write(n.Sum(l.Members)))))
 		case check.Fade:
 			notes = append(notes, n.fade(l.Members)...)
+		case check.Barrier:
+			notes = append(notes, n.barrier(l)...)
+		case check.Ceiling, check.Floor:
+			notes = append(notes, n.ratios(l))
+		case check.Invade:
+			notes = append(notes, n.invade(l)...)
 		case check.Stationary:
 			var constant []*dsl.Expr
 			for _, y := range l.Y {
@@ -112,31 +114,6 @@ func (n *narrator) linear(steps []check.Limit) []prose.Note {
 	return []prose.Note{prose.New(keys[0]).Showing(lines...), prose.New(keys[1], prose.Math(results...))}
 }
 
-func (n *narrator) fade(members []int) []prose.Note {
-	g, p := n.checker.Known.Generation, n.Problem
-	var rows []int
-	var x, lines, zero []*dsl.Expr
-	for _, i := range members {
-		rows, x = append(rows, slices.Index(p.Infected, i)), append(x, n.Model.Compartment(i))
-	}
-	for k, row := range rows {
-		var linear []*dsl.Expr
-		for j, column := range rows {
-			linear = append(linear, dsl.Mul(n.births(row, column), x[j]), dsl.Mul(n.write(g.V[row][column].Neg()), x[j]))
-		}
-		lines, zero = append(lines, atMost(rateOf(x[k]), gainsFirst(linear))), append(zero, equal(x[k], dsl.Int(0)))
-	}
-	notes := []prose.Note{prose.New("proof.fade").Showing(lines...)}
-	if weights, row, ok := n.perron(); ok && len(members) == len(p.Infected) && len(members) > 1 {
-		l := dsl.Symbol(n.FreeName("L", "W", "U", "H"))
-		descent := dsl.Mul(dsl.Sub(n.r0, dsl.Int(1)), n.combination(row, x))
-		if function := n.combination(weights, x); algebra.Length(function) <= 3*shortLength {
-			notes = append(notes, prose.New("proof.linearFunction").Showing(equal(l, function), atMost(rateOf(l), descent)))
-		}
-	}
-	return append(notes, prose.New("proof.faded", prose.Math(zero...)))
-}
-
 // births is an entry of F, as the analysis writes it.
 func (n *narrator) births(row, column int) *dsl.Expr {
 	own := n.F[row][column]
@@ -148,72 +125,10 @@ func (n *narrator) births(row, column int) *dsl.Expr {
 	return n.write(own)
 }
 
-// perron finds c with c (F - V) = (R0 - 1) w, where w is a multiple of a row of F, as it can if F has rank one.
-func (n *narrator) perron() (c, w []poly.Frac, ok bool) {
-	g, p := n.checker.Known.Generation, n.Problem
-	if g.Power != 1 || len(g.Rows) == 0 {
-		return nil, nil, false
-	}
-	n.Ring.Try(writeWork, func() {
-		numerators, _ := poly.CommonDenominator(p.F[g.Rows[0]])
-		common := p.Ring.Int(0)
-		for _, x := range numerators {
-			common = poly.GCD(common, x)
-		}
-		first := slices.IndexFunc(numerators, func(x poly.Poly) bool { return !x.IsZero() })
-		sign := n.Space.SignOf(poly.NewFrac(numerators[first], common))
-		if sign == 0 {
-			return
-		}
-		for _, x := range numerators {
-			w = append(w, poly.NewFrac(x, common).Mul(p.Int(int64(sign))))
-		}
-		solution, _ := poly.Solve(search.Transposed(g.V), search.Transposed([][]poly.Frac{w})) // V is not singular
-		c, ok = slices.Concat(solution...), false
-		for j, column := range search.Transposed(g.Linear) {
-			if !p.Dot(c, column).Equal(g.T.Sub(p.Int(1)).Mul(w[j])) {
-				return
-			}
-		}
-		ok = true
-	})
-	return c, w, ok
-}
-
 // settling says that the totals settle, if there are any, and that the argument goes on where they have.
 func (n *narrator) settling(totals []check.Limit) []prose.Note {
 	if len(totals) == 0 {
 		return nil
 	}
 	return slices.Concat([]prose.Note{prose.New("proof.totals")}, n.limits(totals), []prose.Note{prose.New("proof.onTotals")})
-}
-
-func (n *narrator) comparison(argument check.Comparison, lemma check.Ground) []Step {
-	notes := append([]prose.Note{prose.New("proof.limitSet")}, n.limits(argument.Steps)...)
-	notes = append(notes, prose.New("proof.limitIsDFE"))
-	return paragraph("comparison", append(notes, n.follow(lemma.Obligations, check.Slack).devices()...)...)
-}
-
-// critical carries the comparison over to R0 = 1, and is empty if that was not proved. It searches here, outside the
-// theorem's budget, so that failing at R0 = 1 cannot cost the theorem.
-func (n *narrator) critical() Step {
-	if !n.search.Seek(check.DFECritical) || !n.verify() {
-		return Step{}
-	}
-	argument := n.checker.Known.By(check.DFECritical).Argument.(check.CriticalComparison)
-	var strict []*dsl.Expr
-	var seen []poly.Frac
-	for _, l := range argument.Steps {
-		for _, y := range l.Y {
-			if l.Kind == check.Wane && !slices.ContainsFunc(seen, y.Equal) {
-				part, value := n.deviation(y)
-				seen, strict = append(seen, y), append(strict, dsl.Node(dsl.OpLess, part, value))
-			}
-		}
-	}
-	contradiction := prose.New("proof.criticalSlack")
-	if strict != nil {
-		contradiction = prose.New("proof.criticalBelow", prose.Math(strict...))
-	}
-	return step("critical", prose.New("proof.critical"), contradiction, prose.New("proof.criticalStable"))
 }

@@ -13,6 +13,8 @@ import (
 func init() {
 	narrates((*narrator).lyapunov)
 	narrates((*narrator).attraction)
+	narrates((*narrator).dominance)
+	narrates((*narrator).exclusion)
 }
 
 func (n *narrator) lyapunov(l check.Lyapunov, lemma check.Ground) []Step {
@@ -30,8 +32,32 @@ func (n *narrator) attraction(a check.Attraction, _ check.Ground) []Step {
 	if len(n.checker.Known.By(check.Descends(n.checker.Known.Live[0])).Argument.(check.Lyapunov).Totals) == 0 {
 		return paragraph("attraction", prose.New("proof.attracts"))
 	}
+	if len(a.Healthy) == 0 {
+		return paragraph("attraction", prose.New("proof.attractsPersistent"))
+	}
 	notes := append([]prose.Note{prose.New("proof.attractsInLimit")}, n.limits(a.Healthy)...)
 	return paragraph("attraction", append(notes, prose.New("proof.repels"))...)
+}
+
+func (n *narrator) dominance(a check.Dominance, lemma check.Ground) []Step {
+	notes := []prose.Note{prose.New("proof.onFace", prose.Math(n.compartments(a.Face)...))}
+	var conditions []*dsl.Expr
+	for _, f := range a.Given {
+		core, sign := n.core(f.P.Frac())
+		conditions = append(conditions, n.inequality(core, f.Is.Times(sign)))
+	}
+	if conditions != nil {
+		notes = append(notes, prose.New("proof.saturated").Showing(conditions...))
+	}
+	return []Step{step("case", notes...), n.function(a.Lyapunov, lemma.Obligations), n.laSalle(a.Lyapunov)}
+}
+
+func (n *narrator) exclusion(a check.Exclusion, _ check.Ground) []Step {
+	notes := slices.Concat([]prose.Note{prose.New("proof.hofbauer")}, n.limits(a.Healthy), []prose.Note{prose.New("proof.saturatedEndemic")})
+	for _, f := range a.Invaded {
+		notes = append(notes, prose.New("proof.alwaysInvaded", prose.Math(n.compartments(f)...)))
+	}
+	return paragraph("attraction", append(notes, prose.New("proof.dominant"))...)
 }
 
 // weights names the weights of a Lyapunov function, and writes other formulas as multiples of them.
@@ -57,7 +83,7 @@ func (w *weights) multiple(f poly.Frac) *dsl.Expr {
 	best := w.write(f)
 	for k, value := range w.values {
 		if rest := f.Div(value); rest.Len() < f.Len() || rest.Len() == 2 {
-			if e := dsl.Mul(w.names[k], w.write(rest)); algebra.Length(e) < algebra.Length(best) || best.Name == "⋯" {
+			if e := dsl.Mul(w.names[k], w.write(rest)); algebra.Length(e) < algebra.Length(best) {
 				best = e
 			}
 		}
@@ -69,28 +95,30 @@ func (n *narrator) function(l check.Lyapunov, log []check.Obligation) Step {
 	notes := n.settling(l.Totals)
 	w, g := &weights{narrator: n}, n.FreeName("g", "h", "phi", "psi")
 	name, u := dsl.Symbol(n.FreeName("L", "W", "U", "H")), dsl.Symbol(n.Letter)
-	var function, derivative []*dsl.Expr
+	var function []*dsl.Expr
 	for i, c := range l.Volterra {
 		if !c.IsZero() {
 			function = append(function, dsl.Mul(w.name(c), n.starred(i), dsl.Call(g, dsl.Div(n.Model.Compartment(i), n.starred(i)))))
 		}
 	}
 	for _, square := range l.Squares {
-		star, _ := square.Of.Subs(n.At(l.Face)) // a polynomial
-		function = append(function, dsl.Mul(dsl.Div(w.name(square.Weight), dsl.Int(2)), dsl.Pow(n.difference(square.Of.Sub(star)), dsl.Int(2))))
+		function = append(function, dsl.Mul(dsl.Div(w.name(square.Weight), dsl.Int(2)), dsl.Pow(n.deviationOf(square.Of, l.Face), dsl.Int(2))))
 	}
-	for _, gap := range l.Gaps {
-		derivative = append(derivative, dsl.Neg(dsl.Mul(w.multiple(gap.Weight), dsl.Call(g, n.write(l.Ratio(n.Problem, gap))))))
-	}
-	for _, loss := range l.Losses {
-		derivative = append(derivative, dsl.Neg(dsl.Mul(w.multiple(loss.Weight), dsl.Pow(n.difference(loss.Of), dsl.Int(2)))))
+	for i, c := range l.Linear {
+		if !c.IsZero() {
+			function = append(function, dsl.Mul(w.name(c), n.Model.Compartment(i)))
+		}
 	}
 	volterra := equal(dsl.Call(g, u), dsl.Sub(dsl.Sub(u, dsl.Int(1)), dsl.Call("log", u)))
-	notes = append(notes,
-		prose.New("proof.function", prose.Math(volterra), prose.Math(equal(u, dsl.Int(1)))).Showing(equal(name, dsl.Add(function...))),
-		prose.New("proof.derivative").Showing(signed(equal(rateOf(name), dsl.Add(derivative...)), check.NonPositive)),
-		prose.New("proof.weights"))
+	notes = append(notes, prose.New("proof.function", prose.Math(volterra), prose.Math(equal(u, dsl.Int(1)))).Showing(equal(name, dsl.Add(function...))))
+	notes = append(notes, w.derivative(l, name, g)...)
 	return step("lyapunov", append(notes, n.signs(log, check.Weight)...)...)
+}
+
+// deviationOf writes a polynomial less its value at an equilibrium.
+func (n *narrator) deviationOf(f poly.Frac, face check.Face) *dsl.Expr {
+	star, _ := f.Subs(n.At(face)) // a polynomial
+	return n.difference(f.Sub(star))
 }
 
 // difference writes a linear form in x - x* with each difference in brackets, if it is one.

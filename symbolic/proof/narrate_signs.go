@@ -82,7 +82,7 @@ func (n *narrator) signs(log []check.Obligation, topics ...check.Topic) (notes [
 		if len(lines) == 0 || slices.Contains(shown, all.String()) || len(shown) == maxCharts {
 			continue
 		}
-		if slices.ContainsFunc(lines, func(e *dsl.Expr) bool { return e.Args[1].Name == "⋯" || algebra.Length(e) > 3*shortLength }) {
+		if slices.ContainsFunc(lines, func(e *dsl.Expr) bool { return algebra.Length(e) > 3*shortLength }) {
 			var solved []*dsl.Expr
 			for _, line := range lines {
 				solved = append(solved, line.Args[0])
@@ -193,9 +193,6 @@ func scaled(chart []*check.Change) (primed []int) {
 
 // primed writes a formula in a chart's variables, without the model's names, whose meaning the chart may have changed.
 func (n *narrator) primed(f poly.Frac, primed []int) *dsl.Expr {
-	if f.Len() > writtenTerms {
-		return n.write(f)
-	}
 	return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		accents, count := []string{"tilde", "hat", "bar", "dot"}, 0
 		for _, v := range primed {

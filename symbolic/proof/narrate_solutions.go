@@ -13,7 +13,6 @@ import (
 func init() {
 	narrates((*narrator).inward)
 	narrates((*narrator).cooperation)
-	narrates((*narrator).bounds)
 	narrates((*narrator).regularity)
 }
 
@@ -25,7 +24,14 @@ func (n *narrator) inward(check.Inward, check.Ground) []Step {
 	var lines []*dsl.Expr
 	for i, equation := range n.system.Equations() {
 		without := n.Outside(n.Whole() &^ check.FaceOf(i))
-		if empty, defined := n.Rates[i].Subs(without); defined {
+		if n.Cornered(n.Rates[i]) {
+			lines = append(lines, signed(equal(rateOf(n.Model.Compartment(i)), dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+				if e.Op == dsl.OpCompartment && e.Index == i {
+					return dsl.Int(0)
+				}
+				return e
+			})(equation)), check.NonNegative))
+		} else if empty, defined := n.Rates[i].Subs(without); defined {
 			line := equal(rateOf(n.Model.Compartment(i)), n.surviving(equation, without, empty))
 			if !empty.IsZero() {
 				line = signed(line, check.NonNegative)
@@ -73,73 +79,6 @@ func negated(e *dsl.Expr) int {
 		return 1
 	}
 	return 0
-}
-
-// sumName names a sum of compartments: by the model's own name for it, if it has one.
-func (n *narrator) sumName(weights []poly.Frac, fallback string) *dsl.Expr {
-	sum := n.Dot(weights, n.Vector())
-	for _, let := range n.Model.Lets {
-		if value, defined := n.Space.Frac(let.Expr); defined && value.Equal(sum) {
-			return let.Expr
-		}
-	}
-	formula := n.combination(weights, n.compartments(n.Whole()))
-	if len(formula.Args) == 0 {
-		return formula
-	}
-	return dsl.Named(fallback, formula)
-}
-
-func (n *narrator) bounds(bounds check.Bounds, lemma check.Ground) []Step {
-	var notes []prose.Note
-	for _, total := range n.system.Conserved() {
-		notes = append(notes, prose.New("proof.conserved", prose.Math(total.Sum)))
-	}
-	letter := n.FreeName("N", "W", "M", "Q")
-	for k, g := range bounds.Groups {
-		name := letter
-		if len(bounds.Groups)+len(n.Totals) > 1 {
-			name = numbered(letter, k+1+len(n.Totals))
-		}
-		sum := n.sumName(g.Weights, name)
-		exact := equal(rateOf(sum), n.termwise(n.Dot(g.Weights, n.Rates)))
-		if g.Decay == nil {
-			notes = append(notes, prose.New("proof.neverGrows", prose.Math(sum)).Showing(signed(exact, check.NonPositive)))
-			continue
-		}
-		decay, ceiling := n.slowest(g)
-		bound := dsl.Sub(n.termwise(g.Inflow), dsl.Mul(decay, sum))
-		line := atMost(exact, bound)
-		if gap, defined := n.Space.Frac(dsl.Sub(bound, exact.Args[1])); defined && gap.IsZero() {
-			line = equal(rateOf(sum), bound)
-		}
-		notes = append(notes, prose.New("proof.group", prose.Math(sum)).Showing(line))
-		if n.Moves(g.Inflow) {
-			notes = append(notes, prose.New("proof.groupFollows", prose.Math(sum)))
-		} else {
-			notes = append(notes, prose.New("proof.region", prose.Math(atMost(sum, ceiling)), prose.Math(sum)))
-		}
-	}
-	return paragraph("bounds", append(notes, n.follow(lemma.Obligations, check.Slack).devices()...)...)
-}
-
-// slowest is the least of a group's rates of decay, and the inflow over that.
-func (n *narrator) slowest(g check.Group) (decay, ceiling *dsl.Expr) {
-	var least []poly.Frac
-	exceeds := func(a, b poly.Frac) bool { return n.Shows(n.checker.Parameters(), a.Sub(b), check.NonNegative) }
-	for i, d := range g.Decay {
-		if !g.Weights[i].IsZero() && !slices.ContainsFunc(least, func(other poly.Frac) bool { return exceeds(d, other) }) {
-			least = append(slices.DeleteFunc(least, func(other poly.Frac) bool { return exceeds(other, d) }), d)
-		}
-	}
-	if len(least) == 1 {
-		return n.write(least[0]), n.write(g.Inflow.Div(least[0]))
-	}
-	decay = dsl.Call("min")
-	for _, d := range least {
-		decay.Args = append(decay.Args, n.write(d))
-	}
-	return decay, dsl.Div(n.write(g.Inflow), decay)
 }
 
 func (n *narrator) regularity(check.Regularity, check.Ground) []Step {

@@ -49,6 +49,17 @@ func monic(x *dsl.Expr, coefficients []*dsl.Expr) *dsl.Expr {
 	return sum
 }
 
+// product gathers equal factors into powers, as every characteristic polynomial is written.
+func product(factors []*dsl.Expr) *dsl.Expr {
+	var powers []*dsl.Expr
+	for len(factors) > 0 {
+		first, before := factors[0], len(factors)
+		factors = slices.DeleteFunc(slices.Clone(factors), func(e *dsl.Expr) bool { return e.String() == first.String() })
+		powers = append(powers, dsl.Pow(first, dsl.Int(int64(before-len(factors)))))
+	}
+	return dsl.Mul(powers...)
+}
+
 // routhHurwitz words the test of a matrix, whose obligations are in the log.
 func (n *narrator) routhHurwitz(matrix [][]poly.Frac, log []check.Obligation, write func(poly.Frac) *dsl.Expr) []prose.Note {
 	letters := slices.DeleteFunc([]string{"a", "b", "d", "e", "f", "h", "m"}, func(letter string) bool {
@@ -80,10 +91,7 @@ func (n *narrator) routhHurwitz(matrix [][]poly.Frac, log []check.Obligation, wr
 		}
 		factors, letters = append(factors, monic(n.eigenvalue(), names)), letters[min(1, len(letters)-1):]
 	}
-	notes := []prose.Note{prose.New("proof.factors").Showing(factors...)}
-	if len(factors) == 1 {
-		notes[0].Key = "proof.factor"
-	}
+	notes := []prose.Note{prose.New("proof.factor").Showing(product(factors))}
 	if lines == nil {
 		return append(notes, prose.New("proof.realRoots"))
 	}
@@ -108,32 +116,42 @@ func (n *narrator) localThreshold(_ check.LocalThreshold, lemma check.Ground) []
 // infectedBlock shows where R0 enters the characteristic polynomial. The proof does not need it.
 func (n *narrator) infectedBlock() Step {
 	const maxDegree = 6
-	g, letter := n.checker.Known.Generation, n.FreeName("A", "C", "Q", "G")
-	if g.Power == 0 || len(g.Rows) == 0 || len(g.Linear) > maxDegree {
+	g, letter, cycles := n.checker.Known.Generation, n.FreeName("A", "C", "Q", "G"), n.checker.Cycles()
+	if g.Power == 0 || len(cycles) != 1 || len(cycles[0]) > maxDegree {
 		return Step{}
+	}
+	var rows []int
+	for _, i := range cycles[0] {
+		rows = append(rows, slices.Index(n.Infected, i))
 	}
 	var coefficients, abridged []poly.Frac
 	matrix, meanings := n.abridgedLinear()
-	if !n.Ring.Try(writeWork, func() { coefficients, abridged = poly.CharPoly(g.Linear)[1:], poly.CharPoly(matrix)[1:] }) {
+	if !n.Ring.Try(writeWork, func() {
+		coefficients, abridged = poly.CharPoly(check.Principal(g.Linear, rows))[1:], poly.CharPoly(check.Principal(matrix, rows))[1:]
+	}) {
 		return Step{}
 	}
 	var names, lines []*dsl.Expr
-	for k, c := range coefficients {
+	for k := range coefficients {
 		names = append(names, dsl.Symbol(numbered(letter, k+1)))
-		if k == len(coefficients)-1 { // det(V - F) = det V det(I - K)
-			lines = append(lines, equal(names[k], dsl.Mul(n.write(poly.Det(g.V)), dsl.Sub(dsl.Int(1), dsl.Pow(n.r0, dsl.Int(int64(g.Power)))))))
-			continue
-		}
+	}
+	last := len(names) - 1
+	for k, c := range coefficients[:last] {
 		value := meanings(n.write(abridged[k]))
 		if c.Len() <= arrangedTerms {
 			value = algebra.Shortest(value, n.withR0(c))
 		}
-		if algebra.Length(value) > 2*shortLength {
-			value = dsl.Symbol("⋯")
+		if algebra.Length(value) <= 2*shortLength {
+			lines = append(lines, equal(names[k], value))
 		}
-		lines = append(lines, equal(names[k], value))
 	}
-	return step("infected", prose.New("proof.infectedBlock", prose.Math(monic(n.eigenvalue(), names))).Showing(lines...), prose.New("proof.lastCoefficient"))
+	// det(V - F) = det V det(I - K), and the other blocks are the same in both.
+	lines = append(lines, equal(names[last], dsl.Mul(n.write(poly.Det(check.Principal(g.V, rows))), dsl.Sub(dsl.Int(1), dsl.Pow(n.r0, dsl.Int(int64(g.Power)))))))
+	key := "proof.infectedBlock"
+	if len(rows) < len(g.Linear) {
+		key = "proof.infectedFactor"
+	}
+	return step("infected", prose.New(key, prose.Math(monic(n.eigenvalue(), names))).Showing(lines...), prose.New("proof.lastCoefficient"))
 }
 
 // abridgedLinear is F - V with a symbol for each entry of F, and a function that writes those symbols out.

@@ -26,11 +26,13 @@ const (
 	EndemicLocal     ID = "endemic-local"
 	EndemicGlobal    ID = "endemic-global"
 	Cooperative      ID = "cooperative"
+	EndemicExists    ID = "endemic-exists"
+	Persistence      ID = "persistence"
 )
 
 // IDs lists the theorems in the order of a paper.
 func IDs() []ID {
-	return []ID{NonNegative, Bounded, DFELocal, DFEGlobal, EndemicThreshold, EndemicLocal, EndemicGlobal, Cooperative}
+	return []ID{NonNegative, Bounded, DFELocal, DFEGlobal, EndemicThreshold, EndemicLocal, EndemicGlobal, Cooperative, EndemicExists, Persistence}
 }
 
 // Statement is what the theorem says.
@@ -45,6 +47,8 @@ type Result struct {
 	Proved   bool
 	Argument []Step       // if proved
 	Obstacle []prose.Note // if not: what was tried, and what remains to be shown
+	Evidence *Evidence    // if a theorem is proved
+	Assumed  []*dsl.Expr  // if proved by WhereR0Exists: the conditions under which it does
 	Proviso  []*dsl.Expr  // if not: conditions that R0 itself needs, under which a claim was proved
 }
 
@@ -89,9 +93,49 @@ func (p *Prover) Prove(id ID) Result {
 	return p.root.prove(theoremWork*p.effort, func(b *branch) attempt { return b.theory(false).attempt(id) })
 }
 
+// WhereR0Exists is Prove under the conditions that R0 itself needs, such as that mosquitoes breed fast enough to
+// survive. It proves nothing if the theorem does not speak of R0, or if the ranges see to those conditions.
+func (p *Prover) WhereR0Exists(id ID) Result {
+	whole := p.root.interior().theory(false)
+	if whole.err != nil || !id.aboutR0() || p.contradictory() != nil {
+		return Result{}
+	}
+	needed := whole.existence(id)
+	if needed == nil {
+		return Result{}
+	}
+	b := p.variant(p.root, condition{inequalities: needed})
+	if t := b.theory(false); t.err != nil || t.vacuous() {
+		return Result{}
+	}
+	result := b.prove(theoremWork*p.effort, func(b *branch) attempt { return b.theory(false).attempt(id) })
+	if result.Proved {
+		result.Assumed, result.Evidence.under.inequalities = needed, needed
+	}
+	return result
+}
+
+func (t *theory) vacuous() bool {
+	return t.search.Shows(t.search.Parameters(), t.Int(1), check.Impossible)
+}
+
+// BurnsOut reports whether it is proved that infection always runs out in the end, as in a closed SIR model.
+func (p *Prover) BurnsOut() (out bool) {
+	t := p.root.theory(false)
+	if t.err != nil {
+		return false
+	}
+	t.Ring.Try(variantWork*p.effort, func() {
+		if t.search.Seek(check.Faces, check.Regular) {
+			_, out = t.search.Known.By(check.Faces).Argument.(check.Burnout)
+		}
+	})
+	return out && t.verify()
+}
+
 // contradictory says so if no parameters are admissible, which would make every statement true.
 func (p *Prover) contradictory() error {
-	if t := p.root.theory(false); t.err == nil && t.search.Shows(t.search.Parameters(), t.Space.Int(1), check.Impossible) {
+	if t := p.root.theory(false); t.err == nil && t.vacuous() {
 		return prose.New("open.contradictory")
 	}
 	return nil
@@ -120,7 +164,7 @@ func (a attempt) run(work int64) Result {
 	}
 	n := a.narrator()
 	if found {
-		return Result{Proved: true, Argument: slices.DeleteFunc(a.argument(n), func(s Step) bool { return len(s.Notes) == 0 })}
+		return Result{Proved: true, Evidence: &Evidence{id: a.id, cover: &cover{theory: a.theory}}, Argument: slices.DeleteFunc(a.argument(n), func(s Step) bool { return len(s.Notes) == 0 })}
 	}
 	if s.Unmet != nil || a.id == "" {
 		a.obstacles[a.id] = s.Unmet
@@ -168,7 +212,7 @@ func (t *theory) attempt(id ID) attempt {
 
 // prerequisite names an earlier theorem that this one needs and that was not proved.
 func (t *theory) prerequisite(id ID) []prose.Note {
-	if id != Bounded && id != DFEGlobal && id != EndemicGlobal {
+	if id != Bounded && id != DFEGlobal && id != EndemicGlobal && id != Persistence {
 		return nil
 	}
 	nonNegative, bounded := true, true

@@ -7,7 +7,6 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/problem"
 	"github.com/epi-lang/epi/symbolic/proof/internal/search"
@@ -43,8 +42,7 @@ func (t *theory) state(fixed bool, effort int64) error {
 		return err
 	}
 	for _, rate := range t.Model.Rates() {
-		summands, _ := t.Read(terms.Summands(rate.WrittenOut())...) // their sum is defined
-		hints.Summands = append(hints.Summands, summands)
+		hints.Summands = append(hints.Summands, t.spread(rate))
 	}
 	t.noThreshold = t.locate()
 	if err := t.Explain(); err != nil {
@@ -58,6 +56,40 @@ func (t *theory) state(fixed bool, effort int64) error {
 	}
 	t.search, t.checker = search.New(t.Problem, hints, t.Prover, effort), check.New(t.Problem)
 	return nil
+}
+
+// spread multiplies out the brackets of a formula that is defined, so that no term gets a denominator that is not its own.
+func (t *theory) spread(e *dsl.Expr) (summands []poly.Frac) {
+	scaled := func(list []poly.Frac, by poly.Frac) (out []poly.Frac) {
+		for _, x := range list {
+			out = append(out, x.Mul(by))
+		}
+		return out
+	}
+	value, _ := t.Space.Frac(e)
+	if value.IsZero() || !t.Space.HasState(value.Den().Frac()) {
+		return []poly.Frac{value}
+	}
+	switch e.Op {
+	case dsl.OpNamed, dsl.OpNew:
+		return t.spread(e.Args[0])
+	case dsl.OpNeg:
+		return scaled(t.spread(e.Args[0]), t.Int(-1))
+	case dsl.OpAdd:
+		return append(t.spread(e.Args[0]), t.spread(e.Args[1])...)
+	case dsl.OpSub:
+		return append(t.spread(e.Args[0]), scaled(t.spread(e.Args[1]), t.Int(-1))...)
+	case dsl.OpMul:
+		right := t.spread(e.Args[1])
+		for _, factor := range t.spread(e.Args[0]) {
+			summands = append(summands, scaled(right, factor)...)
+		}
+		return summands
+	case dsl.OpDiv:
+		below, _ := t.Space.Frac(e.Args[1])
+		return scaled(t.spread(e.Args[0]), below.Inv())
+	}
+	return []poly.Frac{value}
 }
 
 // locate reads the state at which R0 is taken.
@@ -86,7 +118,7 @@ func (t *theory) linearize() error {
 		row := make([]poly.Frac, len(p.Infected))
 		for k, j := range p.Infected {
 			var ok bool
-			row[k], ok = p.Diff(birth, j).Subs(p.At(0))
+			row[k], ok = p.Diff(p.NearDFE(birth), j).Subs(p.At(0))
 			defined = defined && ok
 		}
 		p.F = append(p.F, row)

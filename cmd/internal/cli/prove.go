@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/symbolic/proof"
 )
@@ -18,15 +20,16 @@ func proveCommand(a *app) *cobra.Command {
 		Short:   "Prove or refute the stability theorems, for all parameter values",
 		GroupID: groupAnalysis,
 		Long: `Answer the standard theorems for all admissible parameters: non-negative and
-bounded solutions, the threshold at R0 = 1, and the local and global stability of
-both equilibria. Each is proved, with an argument that was checked in exact
-arithmetic; refuted, with values that reproduce the failure; or open. The
-direction of the bifurcation at R0 = 1 follows.
+bounded solutions, the threshold at R0 = 1, persistence, and the local and global
+stability of both equilibria. Each is proved, with an argument that was checked
+in exact arithmetic; refuted, with values that reproduce the failure; or open.
+The direction of the bifurcation at R0 = 1 follows.
 
 Parameters are positive unless the file gives a range or an "assume" line.`,
 		Example: `  epi prove sveit --brief
   epi prove seiv-logistic --theorem endemic-local
-  epi prove mine.epi --effort 10 -o proofs.tex`,
+  epi prove mine.epi --effort 10 -o proofs.tex
+  epi prove sveit --brief --certificate sveit.json`,
 	}
 	t := a.topicCommand(cmd)
 	var ids []string
@@ -36,6 +39,7 @@ Parameters are positive unless the file gives a range or an "assume" line.`,
 	effortFlag(cmd, &t.options.Effort, "a theorem is left open")
 	chosen := cmd.Flags().StringSlice("theorem", nil, "answer only the theorems with these `IDS`: "+oneOf(ids))
 	brief := cmd.Flags().Bool("brief", false, "give the verdicts without the arguments")
+	certificate := cmd.Flags().String("certificate", "", `also write every proof and counterexample to this `+"`FILE`"+`, for "epi verify"`)
 	completeFlag(cmd, "theorem", ids...)
 	return t.answers(func(s *topic.Study) (topic.Answer, error) {
 		var theorems []proof.ID
@@ -47,6 +51,12 @@ Parameters are positive unless the file gives a range or an "assume" line.`,
 				theorems = append(theorems, proof.ID(id))
 			}
 		}
-		return topic.Proofs(s, theorems, *brief)
+		var keep func([]byte) error
+		if *certificate == "-" {
+			return topic.Answer{}, errors.New("--certificate needs the name of a file")
+		} else if *certificate != "" {
+			keep = func(data []byte) error { return atomicfile.WriteFile(*certificate, data) }
+		}
+		return topic.Proofs(s, theorems, *brief, keep)
 	})
 }

@@ -25,6 +25,8 @@ type Search struct {
 
 	// Agreed counts the random points at which Score was negative.
 	Agreed int
+	// State is near the equilibrium that seems to fail, while Fails is asked and after Run has succeeded.
+	State []float64
 
 	repairs int // left for the point that is being rounded
 }
@@ -101,6 +103,7 @@ func (s *Search) visit(chart proof.Chart, u []float64) candidate {
 
 // starts draws points on ever wider scales, and picks the best of each scale, after the chart's own leads.
 func (s *Search) starts(ctx context.Context, chart proof.Chart) (best []candidate) {
+	const fruitless = 60 // draws, after which a chart that has given nothing is left
 	effort, spreads := max(s.Effort, 1), []float64{0.7, 1.5, 3, 5}
 	for _, lead := range chart.Leads {
 		if c := s.visit(chart, lead); !math.IsInf(c.score, -1) {
@@ -109,7 +112,7 @@ func (s *Search) starts(ctx context.Context, chart proof.Chart) (best []candidat
 	}
 	for _, spread := range spreads {
 		var drawn []candidate
-		for k := 0; k < effort*draws/len(spreads) && ctx.Err() == nil; k++ {
+		for k := 0; k < effort*draws/len(spreads) && (k < effort*fruitless || drawn != nil) && ctx.Err() == nil; k++ {
 			u := make([]float64, chart.Dimension)
 			for j := range u {
 				u[j] = spread * s.Space.random.NormFloat64()
@@ -170,6 +173,7 @@ func (s *Search) move(p Point, parameters []float64) (Point, float64) {
 func (s *Search) rounded(p Point) []float64 {
 	margin := s.judge(p) / 20
 	if _, score := s.move(p, p.Parameters); score <= margin {
+		s.State = p.State
 		return s.roundedBlindly(p.Parameters)
 	}
 	s.repairs = maxRepairs
@@ -186,6 +190,7 @@ func (s *Search) rounded(p Point) []float64 {
 			}
 		}
 	}
+	s.State = p.State
 	return p.Parameters
 }
 

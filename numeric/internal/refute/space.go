@@ -16,6 +16,7 @@ import (
 type Space struct {
 	model  *dsl.Model
 	home   []float64 // the model's values, with short ones in place of those that are missing, long or on an edge
+	ranges [][2]float64
 	random *rand.Rand
 }
 
@@ -25,6 +26,9 @@ const homeDigits = 6
 // NewSpace returns the space of m's parameters.
 func NewSpace(m *dsl.Model) *Space {
 	s := &Space{model: m, home: m.Values(), random: rand.New(rand.NewPCG(8, 9))}
+	for i := range s.home {
+		s.ranges = append(s.ranges, floatRange(m.Parameters[i].Range))
+	}
 	for i, x := range s.home {
 		if s.home[i] = round(x, homeDigits); math.IsNaN(s.coordinate(i, s.home[i])) {
 			s.home[i] = round(s.value(i, 0), homeDigits)
@@ -36,16 +40,17 @@ func NewSpace(m *dsl.Model) *Space {
 // Home is an admissible point as close to the model's values as can be, unless its assumptions rule that out.
 func (s *Space) Home() []float64 { return slices.Clone(s.home) }
 
-func (s *Space) ends(i int) (low, high float64) {
-	low, high = math.Inf(-1), math.Inf(1)
-	if r := s.model.Parameters[i].Range; r.Low != nil {
-		low, _ = r.Low.Float64()
+func floatRange(r dsl.Range) [2]float64 {
+	ends := [2]float64{math.Inf(-1), math.Inf(1)}
+	for k, end := range []*big.Rat{r.Low, r.High} {
+		if end != nil {
+			ends[k], _ = end.Float64()
+		}
 	}
-	if r := s.model.Parameters[i].Range; r.High != nil {
-		high, _ = r.High.Float64()
-	}
-	return low, high
+	return ends
 }
+
+func (s *Space) ends(i int) (low, high float64) { return s.ranges[i][0], s.ranges[i][1] }
 
 // value maps the real line onto the range of parameter i.
 func (s *Space) value(i int, u float64) float64 {
@@ -58,6 +63,18 @@ func (s *Space) value(i int, u float64) float64 {
 		return high - math.Exp(-u)
 	default:
 		return low + (high-low)/(1+math.Exp(-u))
+	}
+}
+
+// speed is the derivative of value at u, where it is x.
+func (s *Space) speed(i int, u, x float64) float64 {
+	switch low, high := s.ends(i); {
+	case math.IsInf(low, 0) && math.IsInf(high, 0):
+		return math.Cosh(u)
+	case math.IsInf(low, 0) || math.IsInf(high, 0):
+		return min(x-low, high-x)
+	default:
+		return (x - low) * (high - x) / (high - low)
 	}
 }
 

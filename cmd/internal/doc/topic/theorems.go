@@ -28,9 +28,16 @@ func (s *Study) proveAll() (*view.Theorems, error) {
 	return view.NewTheorems(proofs, s.Language), nil
 }
 
-// Proofs answers those theorems, or all if there are none; if brief, without the arguments.
-func Proofs(s *Study, ids []proof.ID, brief bool) (Answer, error) {
+// Proofs answers those theorems, or all if there are none; if brief, without the arguments. If there is a
+// keep, it is given their certificate.
+func Proofs(s *Study, ids []proof.ID, brief bool, keep func(certificate []byte) error) (Answer, error) {
 	proofs, err := s.prove(ids)
+	if err == nil && keep != nil {
+		var data []byte
+		if data, err = certificate(s.ctx, proofs); err == nil {
+			err = keep(data)
+		}
+	}
 	if err != nil {
 		return Answer{}, err
 	}
@@ -57,9 +64,9 @@ func theorems(s *Study) []doc.Block {
 	}
 	return slices.Concat(
 		[]doc.Block{theorems.Scope(), doc.Subsection(prose.New("report.local"))},
-		theorems.State(proof.DFELocal, proof.EndemicThreshold, proof.EndemicLocal),
+		theorems.State(proof.DFELocal, proof.EndemicThreshold, proof.EndemicExists, proof.EndemicLocal),
 		[]doc.Block{doc.Subsection(prose.New("report.global"))},
-		theorems.State(proof.DFEGlobal, proof.EndemicGlobal, proof.Cooperative),
+		theorems.State(proof.DFEGlobal, proof.Persistence, proof.EndemicGlobal, proof.Cooperative),
 	)
 }
 

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -15,13 +16,22 @@ import (
 
 var verdictTones = map[numeric.Verdict]doc.Tone{numeric.Proved: doc.Good, numeric.Refuted: doc.Bad, numeric.Open: doc.Caution}
 
+// listed leaves out that a model is not cooperative, as few are, unless that was asked.
+func listed(p *numeric.Proofs) []numeric.Theorem {
+	return slices.DeleteFunc(slices.Clone(p.Theorems), func(t numeric.Theorem) bool {
+		return t.ID == proof.Cooperative && t.Verdict != numeric.Proved && !p.Chosen
+	})
+}
+
 // ProofSummary is the table of verdicts.
 func ProofSummary(p *numeric.Proofs) []doc.Block {
 	table := doc.Table{Header: []prose.Note{prose.New("prove.theorem"), prose.New("prove.verdict"), prose.New("prove.provedIf")}}
 	conditional := false
-	for i, t := range p.Theorems {
+	for i, t := range listed(p) {
 		row := []prose.Note{doc.Words(fmt.Sprintf("%d. %s", i+1, t.ID)), prose.New("prove." + string(t.Verdict)), doc.Words("")}
-		if len(t.Conditionals) > 0 {
+		if len(t.Assumed) > 0 {
+			row[2], conditional = doc.Math(t.Assumed...), true
+		} else if len(t.Conditionals) > 0 {
 			row[2], conditional = doc.Math(t.Conditionals[0].Conditions...), true
 		}
 		table.Rows = append(table.Rows, row)
@@ -71,7 +81,7 @@ func rangeCondition(e *dsl.Expr, r dsl.Range) []*dsl.Expr {
 // Proofs gives the verdicts, then each theorem with its grounds, then the direction of the bifurcation.
 func Proofs(p *numeric.Proofs) []doc.Block {
 	blocks, given := ProofSummary(p), givenSteps{}
-	for i, t := range p.Theorems {
+	for i, t := range listed(p) {
 		number := strconv.Itoa(i + 1)
 		blocks = append(blocks,
 			doc.Subsection(prose.New("prove.heading", prose.Text(number), prose.Text(string(t.ID)))),
@@ -81,7 +91,11 @@ func Proofs(p *numeric.Proofs) []doc.Block {
 		}
 		switch t.Verdict {
 		case numeric.Proved:
-			blocks = append(append(blocks, verdict(prose.New("prove.checked"))), given.argument(t.Argument, "("+number+")")...)
+			notes := []prose.Note{prose.New("prove.checked")}
+			if len(t.Assumed) > 0 {
+				notes = slices.Insert(notes, 0, prose.New("prove.whereR0", prose.Math(t.Assumed...)))
+			}
+			blocks = append(append(blocks, verdict(notes...)), given.argument(t.Argument, t.Assumed, "("+number+")")...)
 		case numeric.Refuted:
 			if len(p.Model.Parameters) == 0 {
 				blocks = append(blocks, verdict(t.Counterexample.Evidence...))
@@ -101,25 +115,29 @@ func Proofs(p *numeric.Proofs) []doc.Block {
 				Lead: prose.New("lead.conditional", prose.Text(label)), Tone: doc.Good,
 				Notes: []prose.Note{prose.New("prove.conditional", prose.Math(c.Conditions...))},
 			})
-			blocks = append(blocks, given.argument(c.Argument, "("+label+")")...)
+			blocks = append(blocks, given.argument(c.Argument, c.Conditions, "("+label+")")...)
 		}
 	}
 	return append(blocks, direction(p)...)
 }
 
-// givenSteps remembers under which theorem each step was first given, by its text.
-type givenSteps map[string]string
+// givenSteps remembers under which theorem each step was first given, by its text and that theorem's conditions.
+type givenSteps map[[2]string]string
 
-// argument gives the steps that are new, and refers to the others.
-func (g givenSteps) argument(steps []proof.Step, theorem string) (blocks []doc.Block) {
+// argument gives the steps that are new, and refers to the others: only to theorems with no conditions, or the same.
+func (g givenSteps) argument(steps []proof.Step, conditions []*dsl.Expr, theorem string) (blocks []doc.Block) {
 	var earlier []prose.Note
+	scope := ""
+	if len(conditions) > 0 {
+		scope = dsl.Node(dsl.OpTuple, conditions...).String()
+	}
 	for _, step := range steps {
 		var text strings.Builder
 		for _, note := range step.Notes {
 			text.WriteString(note.Error())
 		}
-		if first, ok := g[text.String()]; !ok {
-			g[text.String()] = theorem
+		if first := cmp.Or(g[[2]string{text.String(), ""}], g[[2]string{text.String(), scope}]); first == "" {
+			g[[2]string{text.String(), scope}] = theorem
 			blocks = append(blocks, doc.Paragraph{Lead: step.Title, Notes: step.Notes})
 		} else if key := step.Title.Key + ".given"; first != theorem && !slices.ContainsFunc(earlier, func(n prose.Note) bool { return n.Key == key }) {
 			earlier = append(earlier, prose.New(key, prose.Text(first)))

@@ -19,6 +19,7 @@ type theoremJSON struct {
 	ID             proof.ID          `json:"id"`
 	Statement      string            `json:"statement"`
 	Verdict        numeric.Verdict   `json:"verdict"`
+	Assumed        []*string         `json:"assumed"`
 	Counterexample *Object[Number]   `json:"counterexample"`
 	Argument       []string          `json:"argument"`
 	Agreed         int               `json:"samples_agreed"`
@@ -66,7 +67,7 @@ func ProofsData(p *numeric.Proofs) ProofsJSON {
 }
 
 func theoremAsJSON(m *dsl.Model, t numeric.Theorem) theoremJSON {
-	out := theoremJSON{ID: t.ID, Statement: t.ID.Statement().Error(), Verdict: t.Verdict, Argument: each(t.Argument, stepAsText), Agreed: t.Agreed}
+	out := theoremJSON{ID: t.ID, Statement: t.ID.Statement().Error(), Verdict: t.Verdict, Assumed: each(t.Assumed, Formula), Argument: each(t.Argument, stepAsText), Agreed: t.Agreed}
 	out.Argument = append(out.Argument, each(t.Obstacle, prose.Note.Error)...)
 	if c := t.Counterexample; c != nil {
 		values := ByParameter(m, Numbers(c.Parameters))

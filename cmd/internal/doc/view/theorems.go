@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic/proof"
@@ -33,9 +34,11 @@ func (t *Theorems) Direction() []doc.Block { return direction(t.proofs) }
 // Verdicts is one line for each statement.
 func (t *Theorems) Verdicts() doc.Block {
 	table := doc.Table{Header: []prose.Note{prose.New("prove.theorem"), prose.New("prove.verdict")}}
-	for _, theorem := range t.proofs.Theorems {
+	for _, theorem := range listed(t.proofs) {
 		verdict := prose.New("prove." + string(theorem.Verdict))
-		if len(theorem.Conditionals) > 0 {
+		if len(theorem.Assumed) > 0 {
+			verdict = prose.New("prove.provedWhere", prose.Math(theorem.Assumed...))
+		} else if len(theorem.Conditionals) > 0 {
 			verdict = prose.New("view.theorem.partly."+string(theorem.Verdict), prose.Math(theorem.Conditionals[0].Conditions...))
 		}
 		table.Rows = append(table.Rows, []prose.Note{theorem.ID.Statement(), verdict})
@@ -47,15 +50,15 @@ func (t *Theorems) Verdicts() doc.Block {
 func (t *Theorems) State(ids ...proof.ID) []doc.Block {
 	var blocks []doc.Block
 	for _, id := range ids {
-		at := slices.IndexFunc(t.proofs.Theorems, func(theorem numeric.Theorem) bool { return theorem.ID == id })
-		if at < 0 {
+		at := slices.IndexFunc(listed(t.proofs), func(theorem numeric.Theorem) bool { return theorem.ID == id })
+		if at < 0 || id == proof.EndemicExists && t.outright(proof.EndemicThreshold) { // which says more
 			continue
 		}
-		theorem := t.proofs.Theorems[at]
+		theorem := listed(t.proofs)[at]
 		quoted := doc.Paragraph{Tone: verdictTones[theorem.Verdict], Notes: []prose.Note{id.Statement()}}
 		switch theorem.Verdict {
 		case numeric.Proved:
-			blocks = append(blocks, t.proved(theorem.Argument, id.Statement())...)
+			blocks = append(blocks, t.proved(id, theorem.Assumed, theorem.Argument)...)
 		case numeric.Refuted:
 			quoted.Lead = prose.New("view.theorem.false")
 			blocks = append(blocks, quoted, counterexampleInWords(t.proofs.Model, theorem.Counterexample))
@@ -68,17 +71,25 @@ func (t *Theorems) State(ids ...proof.ID) []doc.Block {
 			blocks = append(blocks, quoted, remains)
 		}
 		for _, special := range theorem.Conditionals {
-			blocks = append(blocks, t.proved(special.Argument, prose.New("view.theorem.suppose", prose.Math(special.Conditions...)), id.Statement())...)
+			blocks = append(blocks, t.proved(id, special.Conditions, special.Argument)...)
 		}
 	}
 	return blocks
 }
 
-func (t *Theorems) proved(steps []proof.Step, statement ...prose.Note) []doc.Block {
+func (t *Theorems) outright(id proof.ID) bool {
+	return slices.ContainsFunc(t.proofs.Theorems, func(theorem numeric.Theorem) bool { return theorem.ID == id && theorem.Verdict == numeric.Proved })
+}
+
+func (t *Theorems) proved(id proof.ID, conditions []*dsl.Expr, steps []proof.Step) []doc.Block {
+	statement := []prose.Note{id.Statement()}
+	if len(conditions) > 0 {
+		statement = slices.Insert(statement, 0, prose.New("view.theorem.suppose", prose.Math(conditions...)))
+	}
 	t.numbers++
 	number := strconv.Itoa(t.numbers)
 	blocks := []doc.Block{doc.Paragraph{Lead: prose.New("view.theorem", prose.Text(number)), Tone: doc.Good, Notes: statement}}
-	for i, block := range t.given.argument(steps, doc.Sentence(nil, t.language, prose.New("view.theorem.cited", prose.Text(number)))) {
+	for i, block := range t.given.argument(steps, conditions, doc.Sentence(nil, t.language, prose.New("view.theorem.cited", prose.Text(number)))) {
 		paragraph, ok := block.(doc.Paragraph)
 		if !ok {
 			blocks = append(blocks, block)

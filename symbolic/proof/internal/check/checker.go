@@ -97,6 +97,18 @@ func require(holds bool, reason string) {
 	}
 }
 
+// Guard runs a search that uses the checker's formulas, and stops it where one of them does not apply.
+func Guard(search func()) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			if _, ours := cause.(rejection); !ours {
+				panic(cause)
+			}
+		}
+	}()
+	search()
+}
+
 // Try applies an argument's rule, asking the oracle for each proof and checking it.
 func (c *Checker) Try(argument Argument, oracle Oracle) (err error) {
 	c.oracle, c.current = oracle, &Accepted{Lemma: Lemma{Argument: argument}, uses: map[Finding]*Accepted{}}
@@ -122,6 +134,9 @@ func (c *Checker) Try(argument Argument, oracle Oracle) (err error) {
 
 // need demands that goal be defined on r and have a sign within one of the wanted sets. It returns the sign shown.
 func (c *Checker) need(topic Topic, r *Region, goal poly.Frac, wanted ...Sign) Sign {
+	if c.Cornered(goal) {
+		return c.byPieces(topic, r, goal, wanted)
+	}
 	o := Obligation{Topic: topic, Region: r, Goal: goal, Wanted: wanted}
 	show := func(p poly.Poly, wanted ...Sign) Sign {
 		if s := r.Evident(p); slices.ContainsFunc(wanted, s.Within) {

@@ -61,7 +61,7 @@ type Descartes struct {
 func (d Descartes) verify(c *Checker) {
 	c.use(Threshold)
 	face, z := c.onlyFace(), c.Ring.Var(d.Unknown)
-	require(len(c.Atoms) == 0 && !c.Equilibria(face).Mentions(d.Unknown) && !c.states.Mentions(d.Unknown), "the unknown is not new")
+	require(c.Rational() && !c.Equilibria(face).Mentions(d.Unknown) && !c.states.Mentions(d.Unknown), "the unknown is not new")
 	require(!c.Excess().Has(d.Unknown) && !slices.ContainsFunc(c.Rates, func(f poly.Frac) bool { return f.Has(d.Unknown) }), "the unknown is not new")
 	for _, f := range append([]poly.Frac{d.Polynomial.Frac()}, d.State...) {
 		require(!c.Moves(f) && !slices.ContainsFunc(c.Starred, f.Has), "a formula has more than one unknown")
@@ -137,23 +137,14 @@ type Index struct {
 
 func (a Index) verify(c *Checker) {
 	c.use(Dissipative, Regular)
-	for i := range c.State {
-		holders := 0
-		for _, t := range c.Totals {
-			if !t.Weights[i].IsZero() {
-				holders++
-				c.need(Routine, c.parameters, t.Weights[i].Mul(t.Value), Positive)
-			}
-		}
-		require(holders <= 1, "the totals overlap")
-	}
+	c.convex()
 	c.invades()
-	c.pinned(c.follow(c.Healthy(), a.Healthy, Compare, Decay, Stationary), 0)
+	c.pinned(c.follow(c.Healthy(), a.Healthy, ofAnySet...), 0)
 	c.give(Exists)
 	if a.Unique {
 		require(c.onlyFace() == c.Whole(), "an endemic equilibrium may lie on the boundary")
 		r, jacobian := Linearized{Face: c.Whole(), Chart: a.Chart}.jacobian(c)
-		c.need(Determinant, r, poly.Det(jacobian).Mul(c.Int(-1).Pow(len(jacobian))), Positive)
+		c.need(Determinant, r, negatedDet(jacobian), Positive)
 		c.give(AtMostOne)
 	}
 }
@@ -164,5 +155,19 @@ type Subcritical struct{}
 func (Subcritical) verify(c *Checker) {
 	c.use(Threshold)
 	c.need(Main, c.parameters, c.Excess(), NonPositive)
-	c.give(Exists, AtMostOne, Attracts)
+	c.give(Exists, AtMostOne, Attracts, Persistent)
+}
+
+// convex demands that the conserved totals cut the orthant into simplices.
+func (c *Checker) convex() {
+	for i := range c.State {
+		holders := 0
+		for _, t := range c.Totals {
+			if !t.Weights[i].IsZero() {
+				holders++
+				c.need(Routine, c.parameters, t.Weights[i].Mul(t.Value), Positive)
+			}
+		}
+		require(holders <= 1, "the totals overlap")
+	}
 }

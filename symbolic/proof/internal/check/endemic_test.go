@@ -71,7 +71,7 @@ func init() {
 		b.state("compartments S, I\ninfected I\nparam mu, p in (0, 1)\nS' = mu - p*mu*S*I - mu*S\nI' = p*mu*S*I - mu*I", "1, 0", "p*mu*1")
 		b.given(check.NextGeneration{})
 		return check.Subcritical{}
-	}, gives(check.Exists, check.AtMostOne, check.Attracts), "without NextGeneration", "(0, 1) => (0, 2)", "- mu*I => - mu*I/2")
+	}, gives(check.Exists, check.AtMostOne, check.Attracts, check.Persistent), "without NextGeneration", "(0, 1) => (0, 2)", "- mu*I => - mu*I/2")
 
 	tries("routh-hurwitz", func(b *bench) check.Argument {
 		b.sir()
@@ -98,21 +98,63 @@ func init() {
 	tries("attraction", func(b *bench) check.Argument { b.sirKnown(); b.given(b.sirVolterra()); return check.Attraction{} }, gives(check.Attracts),
 		"without Lyapunov", "without Regularity", "without Supports")
 
-	tries("dominance", func(b *bench) check.Argument {
-		b.state("compartments S, I, J\ninfected I, J\nparam A, mu, beta, c\nS' = A - beta*S*I - c*S*J - mu*S\nI' = beta*S*I - mu*I\nJ' = c*S*J - mu*J", "A/mu, 0, 0", "0")
-		b.given(check.Inward{}, b.sirBounds(), check.Regularity{}, check.Supports{Feeds: []check.Feed{{To: 0}}})
-		l := b.volterra("on S I")
-		l.Given, l.Linear = []check.Fact{check.That(b.f("beta - c"), check.Positive)}, b.list("0, 0, 1")
-		l.Drains = []check.Weighted{{Weight: b.f("mu - c*S_"), Of: b.f("J")}}
-		return check.Dominance{Lyapunov: l}
-	}, nil, "without Regularity", "beta - c => c - beta", "beta - c => beta", "0, 0, 1 => 0, 0, 2", "0, 0, 1 => 0, 1, 1", "mu - c*S_ => mu")
+	tries("dominance", func(b *bench) check.Argument { b.strains(); return b.dominant() }, gives(check.Dominant(3)),
+		"without Regularity", "beta > c => beta >= 0", "0, 0, 1 => 0, 0, 2", "0, 0, 1 => 0, 1, 1", "mu - S_*c => mu")
+
+	tries("exclusion", func(b *bench) check.Argument {
+		b.strains()
+		b.given(b.dominant())
+		return check.Exclusion{Healthy: []check.Limit{b.step(check.Decay, "-A/mu + S", "-mu")}, Invaded: []check.Face{b.face("invaded S J")}}
+	}, gives(check.Attracts, check.Exists), "without Dominance", "without NextGeneration", "invaded S J => invaded S I", "beta > c => beta < c", "-A/mu + S => 0*S",
+		"(mu - c*S_) => 2*mu - c*S_")
 
 	tries("planar", func(b *bench) check.Argument {
 		b.sirKnown()
-		b.given(b.sirDescartes(), check.RouthHurwitz{Linearized: check.Linearized{Face: whole}})
-		a := check.Planar{Pair: [2]int(b.members("pair S I")), Multiplier: b.f("1/I"), Healthy: b.sirRecovers(), Rest: b.sirVolterra().Rest}
+		b.given(b.sirDescartes(), check.Persistence{Healthy: b.sirRecovers()})
+		a := check.Planar{Pair: [2]int(b.members("pair S I")), Multiplier: b.f("1/I"), Rest: b.sirVolterra().Rest}
 		a.Terms[0], a.Terms[1] = b.list("A, -beta*S*I, -mu*S"), b.list("beta*S*I, -(gamma + mu)*I")
 		return a
-	}, gives(check.Attracts), "without Descartes", "without RouthHurwitz", "without Rest", "pair S I => pair S R", "1/I => -1/I", "1/I => 1", "1/I => 1/(I*R)",
-		"A, -beta*S*I => 2*A, -beta*S*I", "S - A/mu, R => S - A/mu, 0")
+	}, gives(check.Attracts), "without Descartes", "without Persistence", "without Rest", "pair S I => pair S R", "1/I => -1/I", "1/I => 1", "1/I => 1/(I*R)",
+		"A, -beta*S*I => 2*A, -beta*S*I")
+
+	tries("lone", func(b *bench) check.Argument {
+		b.sirKnown()
+		b.given(check.Persistence{Healthy: b.sirRecovers()}, check.RouthHurwitz{Linearized: check.Linearized{Face: whole}})
+		return check.Lone{}
+	}, gives(check.AtMostOne), "without Persistence", "without RouthHurwitz", "without Supports")
+
+	tries("feedback", func(b *bench) check.Argument {
+		b.sir()
+		return check.Feedback{Loops: []check.Loop{{Moves: b.list("-1, 1, 0"), Direct: b.list("0, beta*S_, 0"), Back: b.list("beta*I_, 0, 0")}}}
+	}, gives(check.Stable(whole)), "-1, 1, 0 => -1, 2, 0", "beta*I_, 0, 0 => 0, 0, 0", "0, beta*S_, 0 => 0, -beta*S_, 0", "0, beta*S_, 0 => 1, beta*S_, 0",
+		"0, beta*S_, 0 => 0, beta*S, 0", "I' = beta*S*I => I' = I^2 + beta*S*I", "A - beta*S*I => A*S - beta*S*I", "A - beta*S*I => A + beta*S*I",
+		"A - beta*S*I => A - R^2 - beta*S*I", "R' = gamma*I - mu*R => R' = mu*R - gamma*I")
+
+	tries("squeeze", func(b *bench) check.Argument {
+		b.state("compartments S, I\ninfected I\nparam A, mu, beta, gamma\nS' = A - beta*S*I + gamma*I - mu*S\nI' = beta*S*I - gamma*I - mu*I", "A/mu, 0", "beta*A/mu")
+		total := b.step(check.Decay, "S + I - A/mu", "-mu")
+		b.given(check.Inward{}, b.cappedBounds(), check.Regularity{}, check.NextGeneration{}, check.Supports{Feeds: []check.Feed{{To: 0}}},
+			check.Supercritical{}, check.Persistence{Healthy: []check.Limit{total}})
+		steps := []check.Limit{total, {Kind: check.Ceiling, Y: b.list("I"), Levels: b.list("(I_)")}, {Kind: check.Floor, Y: b.list("I"), Levels: b.list("1*I_")}}
+		if b.omit("the total") {
+			steps = steps[1:]
+		}
+		return check.Squeeze{Steps: steps}
+	}, gives(check.Attracts, check.AtMostOne, check.Stable(3)), "without Persistence", "without Supercritical", "without the total",
+		"(I_) => I_/2", "(I_) => 2*I_", "1*I_ => 2*I_", "1*I_ => I")
+}
+
+// strains has two that compete, of which the first always wins.
+func (b *bench) strains() {
+	b.state("compartments S, I, J\ninfected I, J\nparam A, mu, beta, c\nassume beta > c\nS' = A - beta*S*I - c*S*J - mu*S\nI' = beta*S*I - mu*I\nJ' = c*S*J - mu*J",
+		"A/mu, 0, 0", "beta*A/mu, 0; 0, c*A/mu")
+	b.given(check.Inward{}, b.sirBounds(), check.Regularity{}, check.NextGeneration{}, check.Supports{Feeds: []check.Feed{{To: 0}}, Barren: []check.Face{7}})
+}
+
+func (b *bench) dominant() check.Dominance {
+	l := b.volterra("on S I")
+	l.Given, l.Linear = []check.Fact{check.That(b.f("(mu - c*S_)"), check.NonNegative)}, b.list("0, 0, 1")
+	l.LaSalle = append(l.LaSalle, check.Limit{Kind: check.Stationary, Y: b.list("beta*(I - I_) + c*J")})
+	l.Drains = []check.Weighted{{Weight: b.f("mu - S_*c"), Of: b.f("J")}}
+	return check.Dominance{Lyapunov: l}
 }

@@ -36,13 +36,17 @@ type NextGeneration struct{}
 func (NextGeneration) verify(c *Checker) {
 	c.checkTotals()
 	require(c.DFE != nil && len(c.Infected) > 0, "there is no disease-free equilibrium")
+	for _, x := range slices.Concat(c.DFE, slices.Concat(c.F...)) {
+		require(!c.Moves(x) && !slices.ContainsFunc(c.Starred, x.Has), "the disease-free equilibrium or F is not in the parameters")
+	}
+	c.smoothAtDFE()
 	at, healthy := c.At(0), c.Outside(c.Whole()&^FaceOf(c.Infected...))
 	for _, d := range c.Denominators() {
 		c.need(Routine, c.parameters, d.Subs(at), Positive, Negative)
 	}
 	for i, x := range c.DFE {
 		c.need(Routine, c.parameters, x, NonNegative)
-		c.need(Routine, c.parameters, subs(c.Rates[i], at), Zero)
+		c.need(Routine, c.parameters, subs(c.NearDFE(c.Rates[i]), at), Zero)
 	}
 	for _, t := range c.Totals {
 		c.need(Routine, c.parameters, c.Dot(t.Weights, c.DFE).Sub(t.Value), Zero)
@@ -50,7 +54,7 @@ func (NextGeneration) verify(c *Checker) {
 	g := &Generation{Linear: c.Jacobian(0, c.Infected)}
 	var transitions, births [][]poly.Frac
 	for row, i := range c.Infected {
-		require(c.DFE[i].IsZero() && subs(c.Rates[i], healthy).IsZero(), "infection arises from none")
+		require(c.DFE[i].IsZero() && subs(c.NearDFE(c.Rates[i]), healthy).IsZero(), "infection arises from none")
 		require(slices.Contains(c.Kept(), i), "a total replaces an infected compartment")
 		transitions, g.V = append(transitions, nil), append(g.V, nil)
 		for column, x := range c.F[row] {
@@ -62,7 +66,7 @@ func (NextGeneration) verify(c *Checker) {
 			g.Rows = append(g.Rows, row)
 		}
 	}
-	c.metzler(Pivot, transitions)
+	c.metzler(Pivot, c.parameters, transitions)
 	for row := range c.Infected {
 		births = append(births, slices.Repeat([]poly.Frac{c.Int(0)}, len(g.Rows)))
 		if k := slices.Index(g.Rows, row); k >= 0 {
@@ -132,7 +136,7 @@ func (Anchor) verify(c *Checker) {
 	healthy := c.Outside(c.Whole() &^ FaceOf(c.Infected...))
 	nonlinear := func(rate poly.Frac) bool {
 		rate, defined := rate.Subs(healthy)
-		return !defined || slices.ContainsFunc(c.State, func(i int) bool { return c.Moves(c.Diff(rate, i)) })
+		return !defined || c.Cornered(rate) || slices.ContainsFunc(c.State, func(i int) bool { return c.Moves(c.Diff(rate, i)) })
 	}
 	if !c.Declared && slices.ContainsFunc(c.Rates, nonlinear) {
 		c.use(DFEStable)
@@ -145,6 +149,9 @@ func (Anchor) verify(c *Checker) {
 // to the DFE.
 func (c *Checker) invades() {
 	c.use(Threshold)
+	if !c.Smooth() {
+		c.staysEmpty(c.Infected)
+	}
 	linear := c.Known.Generation.Linear
 	for _, block := range Blocks(linear) {
 		for _, row := range block {
@@ -157,7 +164,7 @@ func (c *Checker) invades() {
 					rest &^= FaceOf(c.Infected[column])
 				}
 			}
-			require(subs(c.Rates[c.Infected[row]], c.Outside(rest)).IsZero(), "an infected rate is not led by its linear part")
+			require(subs(c.NearDFE(c.Rates[c.Infected[row]]), c.Outside(rest)).IsZero(), "an infected rate is not led by its linear part")
 		}
 	}
 }

@@ -21,6 +21,8 @@ var theorems = map[string][]Finding{
 	"endemic-threshold": {Anchored, Faces, NoneBelow, Exists, AtMostOne},
 	"endemic-local":     {Faces}, // and each face is Stable
 	"endemic-global":    {Anchored, Attracts, Exists},
+	"endemic-exists":    {Anchored, Exists},
+	"persistence":       {Anchored, Persistent},
 	"cooperative":       {Cooperative},
 }
 

@@ -29,6 +29,16 @@ const (
 	Repel                       // the sum of Members grows wherever it is small, so it is positive
 	Stationary                  // Y = 0, so Y' = 0
 	Wane                        // Fade for one irreducible block, which holds if R0 = 1 too, since it keeps each Y below 0
+	Barrier                     // each Y falls wherever it is not negative, so it is negative
+	Ceiling                     // whichever Y most exceeds its level, in proportion, falls; so none exceeds it
+	Floor                       // and the other way round, for positive Y
+	Invade                      // Repel for a population in stages Y, whose linearisation at 0 is the unstable matrix A
+)
+
+// The kinds that hold of any compact invariant set, and of the limit set of a positive solution.
+var (
+	ofAnySet    = []LimitKind{Compare, Decay, Stationary, Barrier, Ceiling, Floor}
+	ofLimitSets = append([]LimitKind{Repel, Invade}, ofAnySet...)
 )
 
 // Limit is a step that adds facts about an invariant set.
@@ -36,24 +46,25 @@ type Limit struct {
 	Kind    LimitKind
 	Y       []poly.Frac
 	A       [][]poly.Frac
+	Levels  []poly.Frac
 	Members []int
 }
 
 // Facts lists what a valid step shows.
 func (l Limit) Facts(p *Problem) (facts []Fact) {
-	is := map[LimitKind]Sign{Compare: NonPositive, Decay: Zero, Fade: Zero, Repel: Positive, Stationary: Zero, Wane: Zero}[l.Kind]
-	if l.Kind == Repel {
-		return []Fact{That(p.Sum(l.Members), is)}
+	switch l.Kind {
+	case Repel, Invade:
+		return []Fact{That(p.Sum(l.Members), Positive)}
+	case Fade, Wane:
+		return p.Empty(l.Members)
 	}
-	if l.Kind == Fade || l.Kind == Wane {
-		for _, i := range l.Members {
-			facts = append(facts, Fact{p.Ring.Var(p.State[i]), is})
-		}
-		return facts
-	}
-	for _, y := range l.Y {
-		if l.Kind == Stationary {
+	is := map[LimitKind]Sign{Compare: NonPositive, Decay: Zero, Stationary: Zero, Barrier: Negative, Ceiling: NonPositive, Floor: NonNegative}[l.Kind]
+	for i, y := range l.Y {
+		switch l.Kind {
+		case Stationary:
 			y = p.Along(y, p.Rates)
+		case Ceiling, Floor:
+			y = y.Sub(l.Levels[i])
 		}
 		facts = append(facts, That(y, is))
 	}
@@ -81,10 +92,10 @@ func (c *Checker) follow(r *Region, steps []Limit, allowed ...LimitKind) *Region
 func (c *Checker) limit(r *Region, l Limit) {
 	switch l.Kind {
 	case Compare:
-		c.metzler(Routine, l.A)
+		c.metzler(Routine, c.constants(r, l.A), l.A)
 		c.linear(r, l.Y, l.A, NonNegative)
 	case Decay:
-		c.hurwitz(c.parameters, l.A)
+		c.hurwitz(c.constants(r, l.A), l.A)
 		c.linear(r, l.Y, l.A, Zero)
 	case Fade: // a principal submatrix of a stable Metzler matrix is stable
 		c.subordinate(r, l.Members)
@@ -93,12 +104,29 @@ func (c *Checker) limit(r *Region, l Limit) {
 	case Repel:
 		require(len(l.Members) > 0, "a compartment is needed")
 		x := c.Sum(l.Members)
-		c.need(Routine, r.With(Limit{Kind: Fade, Members: l.Members}.Facts(c.Problem)...), c.Along(x, c.Rates).Div(x), Positive)
+		c.need(Routine, r.With(c.Empty(l.Members)...), c.Along(x, c.Rates).Div(x), Positive)
+	case Barrier:
+		c.barrier(r, l)
+	case Ceiling:
+		c.squeeze(r, l, Positive)
+	case Floor:
+		c.squeeze(r, l, Negative)
+	case Invade:
+		c.invade(r, l)
 	case Stationary:
+		require(c.Smooth(), "the rates have corners")
 		for _, y := range l.Y {
 			c.need(Routine, r, y, Zero)
 		}
 	}
+}
+
+// constants is where the signs in a constant matrix are sought: on r if it names an equilibrium.
+func (c *Checker) constants(r *Region, a [][]poly.Frac) *Region {
+	if slices.ContainsFunc(slices.Concat(a...), func(x poly.Frac) bool { return slices.ContainsFunc(c.Starred, x.Has) }) {
+		return r
+	}
+	return c.parameters
 }
 
 // subordinate demands that some infected compartments grow no faster than F - V says. It returns their rows in that
@@ -146,7 +174,7 @@ func (c *Checker) linear(r *Region, y []poly.Frac, a [][]poly.Frac, is Sign) pol
 	for i, row := range a {
 		require(!slices.ContainsFunc(row, c.Moves), "a matrix depends on the state")
 		for _, x := range row {
-			c.defined(c.parameters, x)
+			c.defined(c.constants(r, a), x)
 		}
 		c.defined(r, y[i])
 		slack := c.Dot(row, y).Sub(c.Along(y[i], c.Rates))
@@ -174,7 +202,7 @@ func (p *Problem) Settled(r *Region, totals []Limit) *Region {
 
 // Healthy is the region of states without infection.
 func (c *Checker) Healthy() *Region {
-	return c.states.With(Limit{Kind: Fade, Members: c.Infected}.Facts(c.Problem)...)
+	return c.states.With(c.Empty(c.Infected)...)
 }
 
 // Comparison shows that if R0 < 1, the limit set of every positive solution is the DFE.
@@ -182,7 +210,7 @@ type Comparison struct{ Steps []Limit }
 
 func (a Comparison) verify(c *Checker) {
 	c.use(Regular, Threshold)
-	c.pinned(c.follow(c.states, a.Steps, Compare, Decay, Fade, Repel, Stationary), 0)
+	c.pinned(c.follow(c.states, a.Steps, append([]LimitKind{Fade}, ofLimitSets...)...), 0)
 	c.give(DFEAttracts)
 }
 
@@ -192,6 +220,6 @@ type CriticalComparison struct{ Steps []Limit }
 
 func (a CriticalComparison) verify(c *Checker) {
 	c.use(Regular, Threshold)
-	c.pinned(c.follow(c.states, a.Steps, Compare, Decay, Wane, Repel, Stationary), 0)
+	c.pinned(c.follow(c.states, a.Steps, append([]LimitKind{Wane}, ofLimitSets...)...), 0)
 	c.give(DFECritical)
 }

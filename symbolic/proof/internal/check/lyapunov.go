@@ -13,7 +13,6 @@ func Descends(f Face) Finding { return Finding(fmt.Sprint("a Lyapunov function o
 func init() {
 	method[Lyapunov]("lyapunov")
 	method[Attraction]("attraction")
-	method[Dominance]("dominance")
 }
 
 // Lyapunov shows that an endemic equilibrium x* is asymptotically stable. With g(u) = u - 1 - ln u,
@@ -71,9 +70,33 @@ func (l Lyapunov) Ratio(p *Problem, gap Gap) poly.Frac {
 	return m
 }
 
-// Pairs is the region of an equilibrium and of a state at which L is finite.
+// Pairs is the region of an equilibrium and of a state at which L is finite, and the totals have settled.
 func (l Lyapunov) Pairs(c *Checker) *Region {
-	return c.Occupied(c.states, l.Logged()).With(c.equilibriumFacts(l.Face)...).With(c.placed(l.Face, l.Given)...)
+	r := c.Occupied(c.states, l.Logged()).With(c.equilibriumFacts(l.Face)...).With(c.placed(l.Face, l.Given)...)
+	for _, total := range l.Totals {
+		if total.Kind == Ceiling || total.Kind == Floor { // which the equations would not show plainly
+			for _, f := range total.Facts(c.Problem) {
+				r = r.With(That(f.P.Subs(c.At(l.Face)), f.Is))
+			}
+		}
+	}
+	return c.Settled(r, l.Totals)
+}
+
+// settle follows the steps by which some totals settle, on the way to an equilibrium with support f. If they are not
+// linear, they keep it stable all the same: a solution that came from it would have a compact invariant closure, on
+// which they hold.
+func (c *Checker) settle(totals []Limit, f Face) *Region {
+	for _, total := range totals {
+		for _, x := range slices.Concat(total.Y, total.Levels, slices.Concat(total.A...)) {
+			require(!slices.ContainsFunc(c.Starred, x.Has), "a total names the equilibrium")
+		}
+		if total.Kind != Decay {
+			c.use(Regular)
+			require(f == c.Whole(), "the equilibrium may lack a population")
+		}
+	}
+	return c.follow(c.states, totals, ofLimitSets...)
 }
 
 // Deviations lists what vanishes where L does.
@@ -181,16 +204,13 @@ func (l Lyapunov) verify(c *Checker) {
 // Outbib 1996); it attracts by LaSalle's principle; and the totals decay to where all that holds.
 func (l Lyapunov) stabilizes(c *Checker) {
 	c.use(Faces)
-	require(slices.Contains(c.Known.Live, l.Face) && len(c.Atoms) == 0, "the support is not established")
+	require(slices.Contains(c.Known.Live, l.Face) && c.Rational(), "the support is not established")
 	require(l.Logged()&^l.Face == 0 && len(l.Volterra) == len(c.State), "a Volterra term is for an empty compartment")
 	if l.Face != c.Whole() {
 		c.use(Invariant)
 	}
-	c.follow(c.states, l.Totals, Decay)
-	for _, total := range l.Totals {
-		require(!slices.ContainsFunc(total.Y, func(y poly.Frac) bool { return slices.ContainsFunc(c.Starred, y.Has) }), "a total names the equilibrium")
-	}
-	pairs := c.Settled(l.Pairs(c), l.Totals)
+	c.settle(l.Totals, l.Face)
+	pairs := l.Pairs(c)
 	invariant := c.follow(pairs.With(l.descends(c, pairs)...), l.LaSalle, Stationary)
 	var level []Fact
 	for _, d := range l.Deviations(c.Problem) {
@@ -204,25 +224,18 @@ func (l Lyapunov) stabilizes(c *Checker) {
 //
 // Without Totals that is LaSalle's principle. With them, L decreases only within the limit set of a solution. If L
 // is finite somewhere in that set, the set holds the equilibrium, which is asymptotically stable, and so nothing
-// else. If not, the set is free of infection, and Healthy shows that it is the DFE, which repels.
+// else. If not, the set is free of infection, and Healthy shows that it is the DFE, which repels; or without Healthy,
+// persistence rules that out.
 type Attraction struct{ Healthy []Limit }
 
 func (a Attraction) verify(c *Checker) {
 	c.use(Regular, Descends(c.onlyFace()))
-	if l := c.Known.By(Descends(c.onlyFace())).Argument.(Lyapunov); len(l.Totals) > 0 {
+	if l := c.Known.By(Descends(c.onlyFace())).Argument.(Lyapunov); len(l.Totals) > 0 && len(a.Healthy) == 0 {
+		require(l.Logged()&^c.Enduring() == 0, "infection may persist on the boundary")
+	} else if len(l.Totals) > 0 {
 		require(!slices.ContainsFunc(c.Known.Closed, func(f Face) bool { return l.Logged()&^f != 0 }), "infection may persist on the boundary")
 		c.invades()
-		c.pinned(c.follow(c.Healthy(), a.Healthy, Compare, Decay, Repel, Stationary), 0)
+		c.pinned(c.follow(c.Healthy(), a.Healthy, ofLimitSets...), 0)
 	}
 	c.give(Attracts)
-}
-
-// Dominance shows by LaSalle's principle that each equilibrium on one face that meets a condition is stable and
-// attracts every positive solution, whatever lies on the other faces.
-type Dominance struct{ Lyapunov }
-
-func (a Dominance) verify(c *Checker) {
-	c.use(Regular)
-	require(a.Totals == nil, "the function is for settled totals only")
-	a.stabilizes(c)
 }

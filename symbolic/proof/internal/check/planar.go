@@ -8,20 +8,19 @@ import (
 
 func init() { method[Planar]("planar") }
 
-// Planar shows that if R0 > 1, the one endemic equilibrium, known to be asymptotically stable, attracts every
-// positive solution, where two compartments have equations of their own once some totals have settled.
+// Planar shows that if R0 > 1, the one endemic equilibrium attracts every positive solution, where two compartments
+// have equations of their own once some totals have settled.
 //
-// By the theorem of Poincaré and Bendixson, the projection of a limit set holds a closed orbit or an equilibrium.
-// Dulac's criterion rules out the first. The states over a positive equilibrium of the plane are a convex invariant
-// set, so they hold an endemic equilibrium, and Rest shows that the limit set does. What remains is solutions that
-// tend to the DFE, which repels those with infection.
+// The flow is persistent, so limit sets lie inside the plane's region. Dulac's criterion leaves no closed orbit and no
+// loop there. The states over an equilibrium of the plane are a convex invariant set, so they hold the endemic
+// equilibrium, and Rest shows that no other solution among them is bounded. By the theorem of Poincaré and Bendixson
+// it is globally asymptotically stable in the limit system, and so in the model (Thieme 1992).
 type Planar struct {
 	Totals     []Limit
 	Pair       [2]int
 	Terms      [2][]poly.Frac // of the pair's rates, in the pair alone
 	Multiplier poly.Frac
 	Rest       []Limit // lead from the pair's values at the equilibrium to the others'
-	Healthy    []Limit
 }
 
 func (a Planar) rate(p *Problem, k int) poly.Frac {
@@ -43,19 +42,19 @@ func (a Planar) Over(c *Checker) *Region {
 }
 
 func (a Planar) verify(c *Checker) {
-	pair, infected := FaceOf(a.Pair[:]...), FaceOf(c.Infected...)
-	c.use(Regular, Dissipative, Stable(c.onlyFace()), Exists, AtMostOne)
-	require(a.Pair[0] != a.Pair[1] && pair&infected != 0, "the plane has no infected compartment")
-	require(!slices.ContainsFunc(c.Known.Closed, func(f Face) bool { return (pair|infected)&^f != 0 }), "infection may persist on the boundary")
+	pair := FaceOf(a.Pair[:]...)
+	c.use(AtMostOne)
+	require(a.Pair[0] != a.Pair[1] && pair&FaceOf(c.Infected...) != 0 && c.Smooth(), "the plane has no infected compartment")
+	require(pair&^c.Enduring() == 0, "infection may persist on the boundary")
 	for _, total := range a.Totals {
+		require(total.Kind == Decay, "a total is not linear")
 		for _, y := range total.Y {
-			require(!slices.ContainsFunc(c.Starred, y.Has), "a total names the equilibrium")
 			for i := range c.State {
 				require(!c.Moves(c.Diff(y, i)), "a total is not linear") // or the plane's region might not be convex
 			}
 		}
 	}
-	settled, inside := c.follow(c.states, a.Totals, Decay), c.Occupied(c.Settled(c.orthant, a.Totals), pair)
+	settled, inside := c.settle(a.Totals, c.onlyFace()), c.Occupied(c.Settled(c.orthant, a.Totals), pair)
 	for _, d := range c.Denominators() {
 		c.need(Routine, inside, d.Frac(), Positive, Negative)
 	}
@@ -76,7 +75,5 @@ func (a Planar) verify(c *Checker) {
 	}
 	c.need(Main, inside, a.Divergence(c.Problem), Negative)
 	c.pinned(c.follow(a.Over(c), a.Rest, Decay), c.onlyFace())
-	c.invades()
-	c.pinned(c.follow(c.Healthy(), a.Healthy, Compare, Decay, Stationary), 0)
 	c.give(Attracts)
 }

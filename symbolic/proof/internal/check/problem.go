@@ -17,6 +17,7 @@ type Problem struct {
 	Admissible []Fact // on the parameters
 	Totals     []Total
 	Atoms      []Atom
+	Corners    []Corner
 	Opaque     []int // the parameters on which some variable depends in a way that the facts do not say
 
 	Infected []int         // nil if there is no valid split
@@ -94,6 +95,7 @@ func (p *Problem) Dot(a, b []poly.Frac) poly.Frac {
 
 // Diff is the derivative of f with respect to compartment i.
 func (p *Problem) Diff(f poly.Frac, i int) poly.Frac {
+	require(!p.Cornered(f), "a corner has no derivative")
 	slope := p.Int(0)
 	if f.Has(p.State[i]) {
 		slope = f.Diff(p.State[i])
@@ -115,7 +117,7 @@ func (p *Problem) Along(f poly.Frac, direction []poly.Frac) poly.Frac {
 
 // Moves reports whether f depends on the state.
 func (p *Problem) Moves(f poly.Frac) bool {
-	return slices.ContainsFunc(p.State, f.Has) || slices.ContainsFunc(p.Atoms, func(a Atom) bool { return f.Has(a.Var) })
+	return slices.ContainsFunc(p.State, f.Has) || slices.ContainsFunc(p.Atoms, func(a Atom) bool { return f.Has(a.Var) }) || p.Cornered(f)
 }
 
 // Denominators lists the irreducible factors of the rates' denominators that depend on the state.
@@ -175,10 +177,16 @@ func (p *Problem) Kept() (kept []int) {
 func (p *Problem) Jacobian(f Face, part []int) [][]poly.Frac {
 	at, matrix := p.At(f), make([][]poly.Frac, len(part))
 	for row, i := range part {
+		rate := p.Rates[i]
+		if f == 0 {
+			rate = p.NearDFE(rate)
+		} else if p.Cornered(rate) {
+			return nil
+		}
 		for _, j := range part {
-			entry := p.Diff(p.Rates[i], j)
+			entry := p.Diff(rate, j)
 			for _, t := range p.Totals {
-				entry = entry.Sub(p.Diff(p.Rates[i], t.Eliminated).Mul(t.Weights[j].Div(t.Weights[t.Eliminated])))
+				entry = entry.Sub(p.Diff(rate, t.Eliminated).Mul(t.Weights[j].Div(t.Weights[t.Eliminated])))
 			}
 			entry, ok := entry.Subs(at)
 			if !ok {
@@ -190,73 +198,5 @@ func (p *Problem) Jacobian(f Face, part []int) [][]poly.Frac {
 	return matrix
 }
 
-// New returns a checker that knows nothing yet.
-func New(p *Problem) *Checker {
-	c := &Checker{Problem: p, parameters: Everywhere().With(p.Admissible...), faces: map[Face]*Region{}}
-	var signs, defined []Fact
-	for _, v := range p.State {
-		signs = append(signs, Fact{p.Ring.Var(v), NonNegative})
-	}
-	for _, d := range p.Denominators() {
-		defined = append(defined, Fact{d, NonZero})
-	}
-	c.orthant = c.parameters.With(append(signs, p.stateFacts(nil)...)...)
-	c.states = c.orthant.With(defined...)
-	return c
-}
-
-func (p *Problem) stateFacts(at map[int]poly.Frac) (facts []Fact) {
-	for _, a := range p.Atoms {
-		for _, f := range a.Facts {
-			facts = append(facts, That(f.P.Subs(at), f.Is))
-		}
-	}
-	for _, t := range p.Totals {
-		facts = append(facts, That(subs(p.Dot(t.Weights, p.Vector()), at).Sub(t.Value), Zero))
-	}
-	return facts
-}
-
-// Parameters is the region of admissible parameters.
-func (c *Checker) Parameters() *Region { return c.parameters }
-
-// States is the region of admissible parameters and non-negative states at which the rates are defined.
-func (c *Checker) States() *Region { return c.states }
-
-// Equilibria is the region of admissible parameters and of equilibria with support f, in the Starred variables.
-// For the empty Face, which stands for the DFE, it is that of the parameters.
-func (c *Checker) Equilibria(f Face) *Region {
-	if f == 0 {
-		return c.parameters
-	}
-	if c.faces[f] == nil {
-		c.faces[f] = c.parameters.With(c.equilibriumFacts(f)...)
-	}
-	return c.faces[f]
-}
-
-func (p *Problem) equilibriumFacts(f Face) (facts []Fact) {
-	at := p.At(f)
-	for i, v := range p.Starred {
-		if f.Has(i) {
-			facts = append(facts, Fact{p.Ring.Var(v), Positive})
-		}
-	}
-	for _, d := range p.Denominators() {
-		facts = append(facts, That(d.Subs(at), NonZero))
-	}
-	for _, i := range p.Kept() {
-		facts = append(facts, That(p.Rates[i].Num().Subs(at), Zero))
-	}
-	return append(facts, p.stateFacts(at)...)
-}
-
-// checkTotals confirms that the totals are conserved, and that each replaces a compartment that the others lack.
-func (c *Checker) checkTotals() {
-	for k, t := range c.Totals {
-		require(c.Dot(t.Weights, c.Rates).IsZero(), "a total is not conserved")
-		for j, other := range c.Totals {
-			require(other.Weights[t.Eliminated].IsZero() == (j != k), "the totals are not independent")
-		}
-	}
-}
+// Rational reports whether the rates are quotients of polynomials in the state.
+func (p *Problem) Rational() bool { return len(p.Atoms) == 0 && p.Smooth() }

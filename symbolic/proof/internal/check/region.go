@@ -69,6 +69,9 @@ type Fact struct {
 	Is Sign
 }
 
+// Equal reports whether two facts are written alike.
+func (f Fact) Equal(g Fact) bool { return f.Is == g.Is && f.P.Equal(g.P) }
+
 // That is the fact that a fraction is defined and has one of some signs.
 func That(f poly.Frac, is Sign) Fact {
 	if is == Zero {

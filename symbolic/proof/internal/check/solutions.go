@@ -39,7 +39,7 @@ func (c *Checker) whileEmpty(i int, r *Region, is Sign) {
 	if !ok {
 		return // the rates are undefined there
 	}
-	if c.Moves(rate.Den().Frac()) || len(c.Totals) > 0 {
+	if c.Moves(rate.Den().Frac()) || len(c.Totals) > 0 || c.Cornered(rate) {
 		r = r.With(Fact{c.Ring.Var(c.State[i]), Zero}, Fact{rate.Den(), NonZero})
 	}
 	c.need(Inflow, r, rate, is)
@@ -64,6 +64,7 @@ type Group struct {
 	Weights []poly.Frac
 	Inflow  poly.Frac   // a polynomial in compartments that are known to be bounded
 	Decay   []poly.Frac // nil if the claim is just dW/dt <= 0
+	Beyond  []poly.Frac // constants; the claim is made only where W exceeds them
 }
 
 // Bounds shows that solutions are bounded, one group after another.
@@ -95,7 +96,7 @@ func (b Bounds) verify(c *Checker) {
 			dissipative = false
 		} else {
 			require(!c.Moves(g.Inflow.Den().Frac()), "an inflow is no polynomial")
-			require(!slices.ContainsFunc(c.Atoms, func(a Atom) bool { return g.Inflow.Has(a.Var) }), "an inflow is no polynomial")
+			require(!slices.ContainsFunc(c.Atoms, func(a Atom) bool { return g.Inflow.Has(a.Var) }) && !c.Cornered(g.Inflow), "an inflow is no polynomial")
 			require(subs(g.Inflow, c.Outside(bounded)).Equal(g.Inflow), "an inflow is not known to be bounded")
 			c.defined(c.parameters, g.Inflow)
 			slack = slack.Add(g.Inflow)
@@ -110,7 +111,12 @@ func (b Bounds) verify(c *Checker) {
 				slack = slack.Sub(g.Decay[i].Mul(w).Mul(c.Var(c.State[i])))
 			}
 		}
-		c.need(Slack, c.states, slack, NonNegative)
+		large := c.states
+		for _, level := range g.Beyond {
+			c.weight(level, c.parameters)
+			large = large.With(That(c.Dot(g.Weights, c.Vector()).Sub(level), Positive))
+		}
+		c.need(Slack, large, slack, NonNegative)
 	}
 	require(bounded == c.Whole(), "a compartment is in no group")
 	if c.give(Bounded); dissipative {
@@ -130,6 +136,7 @@ type Regularity struct{}
 
 func (Regularity) verify(c *Checker) {
 	c.use(Bounded)
+	require(!slices.ContainsFunc(c.Corners, func(k Corner) bool { return !k.Continuous }), "a rate jumps")
 	for _, d := range c.Denominators() {
 		sign := c.need(Routine, c.orthant, d.Frac(), NonNegative, NonPositive)
 		if sign&Zero == 0 {

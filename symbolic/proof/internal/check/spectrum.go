@@ -55,6 +55,17 @@ func Principal(a [][]poly.Frac, part []int) [][]poly.Frac {
 	return out
 }
 
+// Transposed turns a matrix that is not empty.
+func Transposed(a [][]poly.Frac) [][]poly.Frac {
+	out := make([][]poly.Frac, len(a[0]))
+	for _, row := range a {
+		for j, x := range row {
+			out[j] = append(out[j], x)
+		}
+	}
+	return out
+}
+
 // Factors splits the characteristic polynomial of a matrix into monic factors, each as 1, a1, ..., an.
 func (p *Problem) Factors(a [][]poly.Frac) (factors [][]poly.Frac) {
 	for _, block := range Blocks(a) {
@@ -71,7 +82,7 @@ func (p *Problem) Factors(a [][]poly.Frac) (factors [][]poly.Frac) {
 				monic = append(monic, poly.NewFrac(x, c[len(c)-1]))
 			}
 			if len(monic) > 1 {
-				factors = append(factors, monic)
+				factors = append(factors, slices.Repeat([][]poly.Frac{monic}, part.Exp)...)
 			}
 		}
 	}
@@ -95,18 +106,18 @@ func (c *Checker) hurwitz(r *Region, a [][]poly.Frac) {
 }
 
 // metzler demands that a be non-negative off its diagonal, and that -a be a non-singular M-matrix.
-func (c *Checker) metzler(topic Topic, a [][]poly.Frac) {
+func (c *Checker) metzler(topic Topic, r *Region, a [][]poly.Frac) {
 	for i, row := range a {
 		require(len(row) == len(a), "a matrix is not square")
 		for j, x := range row {
-			if c.defined(c.parameters, x); i != j && !x.IsZero() {
-				c.need(Routine, c.parameters, x, NonNegative)
+			if c.defined(r, x); i != j && !x.IsZero() {
+				c.need(Routine, r, x, NonNegative)
 			}
 		}
 	}
 	for _, block := range Blocks(a) {
 		for k := range block {
-			c.need(topic, c.parameters, poly.Det(Principal(a, block[:k+1])).Mul(c.Int(-1).Pow(k+1)), Positive)
+			c.need(topic, r, negatedDet(Principal(a, block[:k+1])), Positive)
 		}
 	}
 }
@@ -198,6 +209,7 @@ type Holds struct {
 }
 
 func (a Holds) verify(c *Checker) {
+	require(!c.Cornered(a.Goal), "a corner is not taken at the equilibrium")
 	if a.Face == 0 && c.DFE == nil {
 		c.need(Main, c.parameters.With(a.Given...), a.Goal, a.Is)
 		return

@@ -111,6 +111,7 @@ func (b Burnout) verify(c *Checker) {
 	left := c.Whole()
 	for _, feed := range b.Feeds {
 		require(bits.OnesCount64(uint64(feed.From)) == 1, "one compartment is emptied at a time")
+		require(c.Smooth(), "the rates have corners")
 		c.need(Routine, c.Occupied(c.states, feed.From), subs(c.Rates[feed.To], c.Outside(left)), Positive)
 		left &^= feed.From
 	}

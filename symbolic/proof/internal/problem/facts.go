@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
@@ -115,6 +114,9 @@ func (t *Statement) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
 		like(kernel.Args[0], y.Sub(one))
 	case name == "log":
 		like(kernel.Args[0].Sub(one), y)
+		if kernel.HasState && t.Shows(r, kernel.Args[0], check.Positive) {
+			say(kernel.Args[0].Sub(one).Sub(y), check.NonNegative)
+		}
 	case name == "abs":
 		say(y, check.NonNegative)
 		say(y.Pow(2).Sub(kernel.Args[0].Pow(2)), check.Zero)
@@ -127,42 +129,6 @@ func (t *Statement) kernelFacts(r *check.Region, v int) (facts []check.Fact) {
 		say(product, check.Zero)
 	}
 	return facts
-}
-
-// Explain adds what is known of the functions in the model: facts for those of the parameters, and atoms for
-// exponentials of the state. Any other function of the state is beyond the checker.
-func (t *Statement) Explain() error {
-	p := t.Problem
-	for v := 0; v < len(t.Space.Variables); v++ {
-		kernel := t.Space.Variables[v]
-		if kernel.Kind != algebra.Kernel {
-			continue
-		}
-		for _, argument := range kernel.Args {
-			p.Opaque = append(p.Opaque, argument.Vars()...)
-		}
-		p.Opaque = append(p.Opaque, v)
-		r := check.Everywhere().With(p.Admissible...)
-		if !kernel.HasState {
-			p.Admissible = append(p.Admissible, t.kernelFacts(r, v)...)
-			continue
-		}
-		exponent := kernel.Args[0]
-		if kernel.Expr.Name != "exp" || !t.Space.IsRational(exponent) || t.Space.HasState(exponent.Den().Frac()) {
-			return prose.New("open.notRational", prose.Math(kernel.Expr))
-		}
-		atom, diseaseFree := check.Atom{Var: v, AtDFE: t.Space.Var(v)}, map[int]poly.Frac{}
-		for i, x := range p.State {
-			r = r.With(check.Fact{P: p.Ring.Var(x), Is: check.NonNegative})
-			if atom.Gradient = append(atom.Gradient, exponent.Diff(x).Mul(t.Space.Var(v))); p.DFE != nil {
-				diseaseFree[x] = p.DFE[i]
-			}
-		}
-		atom.Facts = t.kernelFacts(r, v)
-		atom.AtDFE, _ = t.Space.Subs(atom.AtDFE, diseaseFree) // an exponential is always defined
-		p.Atoms = append(p.Atoms, atom)
-	}
-	return nil
 }
 
 // KernelsOf lists the facts on r about the functions in some polynomials that the problem does not have.

@@ -45,7 +45,7 @@ type bifurcator struct {
 
 // Bifurcation finds the null vectors and the coefficients, or returns nil. It takes its symbols from symbol.
 func (s *Search) Bifurcation(symbol func(role Role, compartment int) int) (found *Bifurcation) {
-	if !s.Seek(check.DFEStable) {
+	if !s.Smooth() || !s.Seek(check.DFEStable) {
 		return nil
 	}
 	s.within(usualWork, func() bool {
@@ -156,7 +156,7 @@ func (b *bifurcator) build(block []int) bool {
 	b.Critical = poly.NewFrac(line[0].Neg(), line[1])
 	var okRight, okLeft bool
 	b.Right, okRight = b.nullVector(Right, b.jacobian, b.Kept(), members[0])
-	b.Left, okLeft = b.nullVector(Left, Transposed(check.Principal(b.jacobian, b.positions(b.Infected))), b.Infected, members[0])
+	b.Left, okLeft = b.nullVector(Left, check.Transposed(check.Principal(b.jacobian, b.positions(b.Infected))), b.Infected, members[0])
 	if !okRight || !okLeft {
 		return false
 	}
@@ -197,17 +197,6 @@ func (b *bifurcator) nullVector(role Role, matrix [][]poly.Frac, compartments []
 		return ok || block[0] == first
 	})
 	return vector, len(left) == 0
-}
-
-// Transposed turns a matrix that is not empty.
-func Transposed(a [][]poly.Frac) [][]poly.Frac {
-	out := make([][]poly.Frac, len(a[0]))
-	for _, row := range a {
-		for j, x := range row {
-			out[j] = append(out[j], x)
-		}
-	}
-	return out
 }
 
 // Forward writes out the symbols of b, and tries to prove that the bifurcation is always forward. It also returns

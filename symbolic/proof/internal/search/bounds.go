@@ -25,6 +25,12 @@ func (s *Search) groups() (groups []check.Group) {
 				return true
 			}
 		}
+		for _, i := range s.members(s.Whole() &^ bounded) {
+			if g, ok := s.capped(i); ok {
+				take(g)
+				return true
+			}
+		}
 		for _, members := range s.Populations {
 			if check.FaceOf(members...)&^bounded != 0 && s.Shows(s.States(), s.Along(s.Sum(members), s.Rates), check.NonPositive) {
 				take(check.Group{Weights: s.indicator(members)})
@@ -42,18 +48,20 @@ func (s *Search) groups() (groups []check.Group) {
 }
 
 func (s *Search) candidateGroups(bounded check.Face) (whole [][]int) {
-	var parts [][]int
+	var parts, rest [][]int
 	for _, members := range s.Populations {
 		population := check.FaceOf(members...)
 		if population&^bounded == 0 {
 			continue
 		}
-		whole = append(whole, members)
+		if whole = append(whole, members); population&bounded != 0 {
+			rest = append(rest, s.members(population&^bounded))
+		}
 		for _, i := range s.members(population &^ bounded) {
 			parts = append(parts, s.members(population&bounded|check.FaceOf(i)))
 		}
 	}
-	return append(whole, parts...)
+	return slices.Concat(whole, parts, rest)
 }
 
 // balanced weighs the members by 1, and adds earlier groups whose losses pay for the members' nonlinear gains, as
@@ -82,7 +90,7 @@ func (s *Search) group(weights []poly.Frac, bounded check.Face) (check.Group, bo
 	g := check.Group{Weights: weights, Inflow: s.Int(0), Decay: s.zeros(len(weights))}
 	for _, t := range terms {
 		floor := t.shape.Den().Subs(s.Outside(0))
-		if s.compartments(t.shape.Num().Frac())&^bounded == 0 && !floor.IsZero() && !s.positive(t.coef.Neg()) {
+		if s.compartments(t.shape.Num().Frac())&^bounded == 0 && !s.Cornered(t.shape) && !floor.IsZero() && !s.positive(t.coef.Neg()) {
 			g.Inflow = g.Inflow.Add(t.coef.Mul(t.shape.Num().Frac()).Div(floor))
 		}
 	}
@@ -117,6 +125,19 @@ func (s *Search) group(weights []poly.Frac, bounded check.Face) (check.Group, bo
 		slack = slack.Sub(g.Decay[i].Mul(weights[i]).Mul(s.x(i)))
 	}
 	return g, s.Shows(s.States(), slack.Add(g.Inflow), check.NonNegative)
+}
+
+// capped bounds a compartment that only loses once it is past its capacity.
+func (s *Search) capped(i int) (check.Group, bool) {
+	g := check.Group{Weights: s.indicator([]int{i}), Inflow: s.Int(0), Decay: s.zeros(len(s.State))}
+	g.Decay[i] = s.coefficient(s.terms[i], s.x(i)).Neg()
+	for _, level := range s.capacities(i) {
+		beyond := s.States().With(check.That(s.x(i).Sub(level), check.Positive))
+		if g.Beyond = []poly.Frac{level}; s.positive(g.Decay[i]) && s.Shows(beyond, s.Rates[i].Add(g.Decay[i].Mul(s.x(i))), check.NonPositive) {
+			return g, true
+		}
+	}
+	return g, false
 }
 
 // gains keeps the positive terms of a numerator.

@@ -1,6 +1,8 @@
 package search
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -11,24 +13,60 @@ import (
 func (s *Search) descartes() bool {
 	return s.once("descartes", func() bool {
 		face, ok := s.onlyFace()
-		if !ok || !s.Seek(check.Threshold) || s.Known.Generation.Power == 0 || len(s.Atoms) > 0 {
+		if !ok || !s.Seek(check.Threshold) || s.Known.Generation.Power == 0 || !s.Rational() {
 			return false
 		}
 		return s.within(2*largeWork, func() bool {
-			ways := [][]poly.Frac{s.equations(face), s.separated(face)}
-			if len(s.Denominators()) > 0 {
-				slices.Reverse(ways)
+			all := s.reductionsToOne(face)
+			for k := range all {
+				s.within(smallWork/2, func() bool { return s.solveFor(face, &all[k]) })
 			}
-			for _, unknown := range s.unknowns(face) {
-				for _, equations := range ways {
-					if s.within(largeWork, func() bool { return s.countRoots(face, unknown, equations) }) {
-						return true
-					}
+			slices.SortStableFunc(all, func(a, b reduction) int { return cmp.Compare(a.size(), b.size()) })
+			for _, r := range all {
+				if s.within(largeWork, func() bool { return s.solveFor(face, &r) && s.countRoots(r) }) {
+					return true
 				}
 			}
 			return false
 		})
 	})
+}
+
+// reduction is one way to leave one equation in one unknown.
+type reduction struct {
+	meaning   poly.Frac
+	equations []poly.Frac
+	tried     bool
+	state     []poly.Frac // nil unless it has worked
+	last      poly.Frac
+}
+
+func (r reduction) size() (terms int) {
+	if r.state == nil {
+		return math.MaxInt
+	}
+	for _, x := range r.state {
+		terms += x.Len()
+	}
+	return terms + r.last.Len()
+}
+
+// reductionsToOne pairs each unknown with each order of the equations. The last order spares the first equation, and
+// so finds the susceptible from the balance of the infected.
+func (s *Search) reductionsToOne(face check.Face) (all []reduction) {
+	plain := s.equations(face)
+	ways := [][]poly.Frac{plain, s.separated(face)}
+	if len(s.Denominators()) > 0 {
+		slices.Reverse(ways)
+	} else {
+		ways = append(ways, append(slices.Clone(plain[1:]), plain[0]))
+	}
+	for _, unknown := range s.unknowns(face) {
+		for _, equations := range ways {
+			all = append(all, reduction{meaning: unknown, equations: equations})
+		}
+	}
+	return all
 }
 
 // unknowns lists the quantities in which papers write their polynomial: an infectious compartment, a force of
@@ -66,137 +104,30 @@ func (s *Search) unknowns(face check.Face) (list []poly.Frac) {
 	return slices.Concat(first(list, 2), forces, first(ratios, 1))
 }
 
-// balances lists the terms of each equation of an equilibrium, with those that receive new infections last.
-func (s *Search) balances(face check.Face) (rows [][]term) {
-	var last [][]term
-	for _, t := range s.Totals {
-		rows = append(rows, s.split(s.Dot(t.Weights, s.Vector()).Sub(t.Value)))
+func (s *Search) solveFor(face check.Face, r *reduction) bool {
+	if r.tried {
+		return r.state != nil
 	}
-	for _, i := range s.Kept() {
-		switch {
-		case !face.Has(i):
-		case slices.Contains(pick(s.Infected, s.Known.Generation.Rows), i):
-			last = append(last, slices.Clone(s.terms[i]))
-		default:
-			rows = append(rows, slices.Clone(s.terms[i]))
-		}
-	}
-	slices.Reverse(last)
-	return append(rows, last...)
-}
-
-func (s *Search) summed(rows [][]term, face check.Face) (equations []poly.Frac) {
-	for _, row := range rows {
-		sum := s.Int(0)
-		for _, t := range row {
-			sum = sum.Add(t.value())
-		}
-		sum, _ = sum.Subs(s.Outside(face)) // zero if undefined, which ends the attempt
-		equations = append(equations, sum)
-	}
-	return equations
-}
-
-func (s *Search) equations(face check.Face) []poly.Frac { return s.summed(s.balances(face), face) }
-
-// separated combines the equations so that as many as possible are linear.
-func (s *Search) separated(face check.Face) []poly.Frac {
-	rows := s.balances(face)
-	for k := len(rows) - 1; k >= 0; k-- {
-		at := slices.IndexFunc(rows[k], func(t term) bool { return !t.linear() })
-		for i := 0; i < k && at >= 0; i++ {
-			factor := s.coefficient(rows[i], rows[k][at].shape).Div(rows[k][at].coef).Neg()
-			for _, t := range rows[k] {
-				if !factor.IsZero() {
-					rows[i] = addTerm(rows[i], term{t.coef.Mul(factor), t.shape})
-				}
-			}
-		}
-	}
-	return s.summed(rows, face)
-}
-
-// essential drops the factors of an equation that cannot vanish where the compartments are positive.
-func (s *Search) essential(f poly.Frac) (kept []poly.Poly) {
-	_, factors := f.Num().Factor()
-	for _, factor := range factors {
-		if _, negative := factor.P.Signs(); negative > 0 && (s.Moves(factor.P.Frac()) || factor.P.Has(s.Unknown)) {
-			kept = append(kept, factor.P)
-		}
-	}
-	return kept
-}
-
-// maxEliminated is the length, in terms, at which an elimination is given up.
-const maxEliminated = 1400
-
-// eliminate solves all equations but one for the compartments. It asks nothing of its pivots: the result is checked.
-func (s *Search) eliminate(face check.Face, equations []poly.Frac) (state []poly.Frac, last poly.Frac, ok bool) {
-	for i := range s.State {
-		state = append(state, s.x(i))
-		if !face.Has(i) {
-			state[i] = s.Int(0)
-		}
-	}
-	for len(equations) > 1 {
-		row, value := s.pivot(equations)
-		if row < 0 {
-			return nil, last, false
-		}
-		equations = slices.Delete(equations, row, row+1)
-		for _, list := range [][]poly.Frac{state, equations} {
-			for k := range list {
-				if list[k], ok = list[k].Subs(value); !ok || list[k].Len() > maxEliminated*int(s.Effort) {
-					return nil, last, false
-				}
-			}
-		}
-	}
-	return state, equations[0], !slices.ContainsFunc(state, s.Moves)
-}
-
-// pivot picks the simplest equation that is linear in a compartment, sparing the last if it can.
-func (s *Search) pivot(equations []poly.Frac) (row int, value map[int]poly.Frac) {
-	const nonlinear, lastEquation = 1_000, 1_000_000
-	row, least := -1, 0
-	for k, equation := range equations {
-		for _, p := range s.essential(equation) {
-			for _, i := range s.members(s.compartments(p.Frac())) {
-				c := p.Coeffs(s.State[i])
-				cost := p.Len() + c[len(c)-1].Len()
-				if s.Moves(c[len(c)-1].Frac()) {
-					cost += nonlinear
-				}
-				if k == len(equations)-1 {
-					cost += lastEquation
-				}
-				if len(c) == 2 && (row < 0 || cost < least) {
-					row, least, value = k, cost, map[int]poly.Frac{s.State[i]: poly.NewFrac(c[0].Neg(), c[1])}
-				}
-			}
-		}
-	}
-	return row, value
-}
-
-func (s *Search) countRoots(face check.Face, meaning poly.Frac, equations []poly.Frac) bool {
-	z := s.Var(s.Unknown)
-	equations = slices.Clone(equations)
-	if meaning.Len() > 2 { // a force of infection: naming it makes the equations linear
+	equations := slices.Clone(r.equations)
+	if r.meaning.Len() > 2 { // a force of infection: naming it makes the equations linear
 		for k := range equations {
-			equations[k] = s.naming(equations[k], meaning)
+			equations[k] = s.naming(equations[k], r.meaning)
 		}
 	}
-	state, last, ok := s.eliminate(face, append([]poly.Frac{meaning.Sub(z)}, equations...))
-	if !ok {
-		return false
+	state, last, ok := s.eliminate(face, append([]poly.Frac{r.meaning.Sub(s.Var(s.Unknown))}, equations...))
+	if r.tried = true; ok {
+		r.state, r.last = state, last
 	}
+	return ok
+}
+
+func (s *Search) countRoots(r reduction) bool {
 	above := s.Parameters().With(check.That(s.Excess(), check.Positive))
-	for _, p := range s.essential(last) {
+	for _, p := range s.essential(r.last) {
 		if s.Shows(above, p.Coeffs(s.Unknown)[0].Frac(), check.Positive) {
 			p = p.Neg()
 		}
-		d := check.Descartes{Unknown: s.Unknown, Meaning: meaning, State: state, Polynomial: p, Turn: 1}
+		d := check.Descartes{Unknown: s.Unknown, Meaning: r.meaning, State: r.state, Polynomial: p, Turn: 1}
 		c := p.Coeffs(s.Unknown)
 		for d.Turn < len(c)-2 && s.Shows(above, c[d.Turn].Frac(), check.NonPositive) {
 			d.Turn++

@@ -13,7 +13,7 @@ func (s *Search) Dominates(f check.Face, given []check.Fact) bool {
 	if s.attempt(smallWork, check.Holds{Face: f, Given: given, Goal: s.Int(1), Is: check.Impossible}) {
 		return true
 	}
-	return len(s.Atoms) == 0 && s.Seek(check.Regular) && s.within(largeWork, func() bool {
+	return s.Rational() && s.Seek(check.Regular) && s.within(largeWork, func() bool {
 		samples := s.samples(f)
 		if len(samples) == 0 {
 			return false
@@ -25,6 +25,26 @@ func (s *Search) Dominates(f check.Face, given []check.Fact) bool {
 			}
 		}
 		return false
+	})
+}
+
+// exclusion tries to prove that whichever equilibrium cannot be invaded is globally stable.
+func (s *Search) exclusion() bool {
+	const mostFaces = 8
+	if !s.Seek(check.Faces) || len(s.Known.Live) < 2 || len(s.Known.Live) > mostFaces || len(s.Totals) > 0 || !s.Rational() || !s.Seek(check.Dissipative, check.Regular) {
+		return false
+	}
+	healthy, ok := s.healthy(true)
+	return ok && s.within(2*largeWork, func() bool {
+		a := check.Exclusion{Healthy: healthy}
+		for _, f := range s.Known.Live {
+			if s.Shows(s.Where(f, s.Saturated(f)), s.Int(1), check.Impossible) {
+				a.Invaded = append(a.Invaded, f)
+			} else if !s.Dominates(f, s.Saturated(f)) {
+				return false
+			}
+		}
+		return s.Argue(a)
 	})
 }
 

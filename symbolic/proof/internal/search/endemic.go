@@ -85,11 +85,7 @@ func (s *Search) inCharts(work int64, r *check.Region, argument func(chart []che
 
 // Hurwitz tries to prove by the Routh-Hurwitz test that the equilibria with support f are stable where given holds.
 func (s *Search) Hurwitz(f check.Face, given []check.Fact) bool {
-	return s.hurwitz(largeWork, f, given)
-}
-
-func (s *Search) hurwitz(work int64, f check.Face, given []check.Fact) bool {
-	return s.inCharts(work, s.Where(f, given), func(chart []check.Step) check.Argument {
+	return s.inCharts(largeWork, s.Where(f, given), func(chart []check.Step) check.Argument {
 		return check.RouthHurwitz{Linearized: check.Linearized{Face: f, Given: given, Chart: chart}}
 	})
 }
@@ -124,16 +120,26 @@ func (s *Search) Holds(claim check.Holds) bool {
 	return false
 }
 
-// stable tries a short Routh-Hurwitz test, else a Lyapunov function, else a long test.
-func (s *Search) stable(f check.Face) bool {
+// shortHurwitz takes the Routh-Hurwitz test only if it can be written out.
+func (s *Search) shortHurwitz(f check.Face) bool {
+	const writtenTerms = 40
 	exhausted := s.Exhausted
-	s.Exhausted = false
-	if s.hurwitz(smallWork, f, nil) {
-		return true
-	}
-	long := s.Exhausted
-	s.Exhausted = exhausted
-	return s.lyapunov(f) || long && s.Hurwitz(f, nil)
+	defer func() { s.Exhausted = exhausted }()
+	return s.within(2*smallWork, func() bool {
+		chart := s.Prover.Charts(s.Equilibria(f))[0]
+		jacobian := s.Jacobian(f, s.Kept())
+		for _, row := range jacobian {
+			for j := range row {
+				row[j], _ = chart.Of(row[j]) // zero if undefined, which only misleads the search
+			}
+		}
+		for _, monic := range s.Factors(jacobian) {
+			if len(monic) > 4 || slices.ContainsFunc(append(poly.FirstHurwitz(monic, len(monic)-2), monic...), func(x poly.Frac) bool { return x.Num().Len() > writtenTerms }) {
+				return false
+			}
+		}
+		return s.Hurwitz(f, nil)
+	})
 }
 
 func (s *Search) subcritical() bool {

@@ -54,7 +54,7 @@ func (d *descent) settle(members []int, mayRepel bool) (value poly.Frac, ok bool
 	case len(c) == 3 && c[0].IsZero() && !c[1].IsZero():
 		value = poly.NewFrac(c[1], c[2]).Neg()
 		logistic := scalar(check.Decay, sum.Inv().Sub(value.Inv()), poly.NewFrac(c[1], alone.Den()).Neg())
-		return value, d.take(logistic) || mayRepel && d.take(check.Limit{Kind: check.Repel, Members: members}, logistic)
+		return value, d.take(logistic) || mayRepel && (d.take(check.Limit{Kind: check.Repel, Members: d.breeders(members)}, logistic) || d.take(check.Limit{Kind: check.Repel, Members: members}, logistic))
 	case len(c) == 3 && !c[0].IsZero() && d.DFE != nil:
 		// With a supply besides, the roots are the disease-free level and a negative one, and the ratio of the
 		// distances from them decays.
@@ -122,7 +122,12 @@ func (d *descent) recover(mayRepel bool) bool {
 			d.settle(slices.DeleteFunc(slices.Clone(members), func(i int) bool { return slices.Contains(d.Infected, i) && i != members[0] }), mayRepel)
 		}
 	}
-	return len(repeat(blocks, step)) == 0
+	return len(repeat(blocks, func(block check.Limit) bool {
+		if stages, _ := d.stages(d.population(block.Members[0])); step(block) || d.settleStages(stages, mayRepel) && step(block) {
+			return true
+		}
+		return d.settleStages(slices.Collect(slices.Chunk(block.Members, 1)), mayRepel)
+	})) == 0
 }
 
 // healthy finds the steps from the states without infection to the DFE.
@@ -137,12 +142,12 @@ func (d *descent) capPopulations() {
 	for _, members := range d.Populations {
 		sum := d.Sum(members)
 		rate := d.Along(sum, d.Rates)
-		if _, ok := d.settle(members, true); ok || rate.IsZero() {
+		if d.levels(members, true) != nil || rate.IsZero() {
 			continue
 		}
 		size, _ := sum.Subs(d.At(0))
 		for _, i := range members {
-			if slope, ok := d.Diff(rate, i).Subs(d.At(0)); ok && d.take(scalar(check.Compare, sum.Sub(size), slope)) {
+			if slope, ok := d.Diff(d.NearDFE(rate), i).Subs(d.At(0)); ok && d.take(scalar(check.Compare, sum.Sub(size), slope)) {
 				break
 			}
 		}

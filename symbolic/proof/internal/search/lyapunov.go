@@ -8,21 +8,20 @@ import (
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
-// level is a sum of compartments that is conserved, or tends to a constant.
-type level struct{ sum, value poly.Frac }
-
 // reduced is the system on a face, where some totals have reached their levels.
 type reduced struct {
 	face  check.Face
 	steps []check.Limit
+	fixed []level  // of single compartments
 	terms [][]term // nil for a compartment that a level replaces
 }
 
 // lyapunov tries to prove by a Lyapunov function that equilibria with support f are stable.
 func (s *Search) lyapunov(f check.Face) bool {
 	return s.once(fmt.Sprint("lyapunov", f), func() bool {
-		s.Seek(check.Invariant)
-		return len(s.Atoms) == 0 && s.within(2*largeWork, func() bool {
+		s.Seek(check.Regular)
+		s.Seek(check.Threshold)
+		return s.Rational() && s.within(2*largeWork, func() bool {
 			samples := s.samples(f)
 			if len(samples) == 0 {
 				return false
@@ -55,16 +54,21 @@ func (s *Search) reductions(f check.Face) []reduced {
 	for _, t := range s.Totals {
 		levels = append(levels, level{s.Dot(t.Weights, s.Vector()), t.Value})
 	}
+	var fixed []level
 	for _, members := range s.Populations {
-		if value, ok := d.settle(members, false); ok {
-			levels = append(levels, level{s.Sum(members), value})
+		for _, l := range d.levels(members, f == s.Whole() && s.Known.Has(check.Regular) && s.Known.Has(check.Threshold)) {
+			if len(l.sum.Vars()) == 1 && len(members) > 1 {
+				fixed = append(fixed, l)
+			} else {
+				levels = append(levels, l)
+			}
 		}
 	}
 	systems := []reduced{plain}
 	if len(levels) == 0 {
 		return systems
 	}
-	settled := reduced{face: f, steps: d.steps}
+	settled := reduced{face: f, steps: d.steps, fixed: fixed}
 	if systems = append(systems, s.reduce(settled, levels, nil)); len(s.Denominators()) > 0 {
 		slices.Reverse(systems)
 	}
@@ -83,13 +87,16 @@ func (s *Search) reductions(f check.Face) []reduced {
 }
 
 func (s *Search) reduce(system reduced, levels []level, replaced []int) reduced {
-	values := s.Outside(system.face)
+	values, free := s.Outside(system.face), system.face&^check.FaceOf(replaced...)
+	for _, l := range system.fixed {
+		values[l.sum.Vars()[0]], free = l.value, free&^s.compartments(l.sum)
+	}
 	for k, i := range replaced {
 		rest, _ := levels[k].value.Sub(levels[k].sum).Subs(s.Outside(system.face))
 		values[s.State[i]] = s.x(i).Add(rest.Div(s.Diff(levels[k].sum, i)))
 	}
 	system.terms = make([][]term, len(s.State))
-	for _, i := range s.members(system.face &^ check.FaceOf(replaced...)) {
+	for _, i := range s.members(free) {
 		var summands []poly.Frac
 		for _, t := range s.terms[i] {
 			summand, _ := s.levelled(t.value(), levels).Subs(values) // zero if undefined: the checker has the last word
@@ -138,10 +145,15 @@ func (s *Search) levelled(f poly.Frac, levels []level) poly.Frac {
 	return f
 }
 
-// core is the set of compartments that bear on the nonlinear terms. The others merely follow.
+// core is the set of compartments that bear on the nonlinear terms of a cycle of infection. The others merely follow,
+// as people do who catch a disease from animals and do not pass it on.
 func (s *Search) core(system reduced) (core check.Face) {
+	driving := s.Infected
+	if s.Known.Has(check.Threshold) && len(s.Cycles()) > 0 {
+		driving = slices.Concat(s.Cycles()...)
+	}
 	for i, row := range system.terms {
-		if slices.ContainsFunc(row, func(t term) bool { return !t.linear() }) && slices.Contains(s.Infected, i) {
+		if slices.ContainsFunc(row, func(t term) bool { return !t.linear() }) && slices.Contains(driving, i) {
 			core |= check.FaceOf(i)
 		}
 	}
@@ -153,82 +165,4 @@ func (s *Search) core(system reduced) (core check.Face) {
 		}
 	}
 	return core
-}
-
-// finish finds the rest of the argument for a function whose derivative is not positive.
-func (s *Search) finish(l check.Lyapunov, found bool) bool {
-	return found && s.Argue(s.withInvariance(l))
-}
-
-func (s *Search) onlyLyapunov() bool {
-	f, ok := s.onlyFace()
-	return ok && s.lyapunov(f)
-}
-
-// attraction makes a Lyapunov function global.
-func (s *Search) attraction() bool {
-	var a check.Attraction
-	ok := s.Seek(check.Regular) && s.onlyLyapunov()
-	if ok && len(s.Known.By(check.Descends(s.Known.Live[0])).Argument.(check.Lyapunov).Totals) > 0 {
-		a.Healthy, ok = s.healthy(true)
-	}
-	return ok && s.attempt(usualWork, a)
-}
-
-// withInvariance adds the steps that lead from dL/dt = 0 to the equilibrium.
-func (s *Search) withInvariance(l check.Lyapunov) check.Lyapunov {
-	pairs := s.Settled(l.Pairs(s.Checker), l.Totals)
-	l.LaSalle = s.laSalle(l, pairs)
-	var zero []check.Fact
-	for _, y := range l.Deviations(s.Problem) {
-		zero = append(zero, check.That(y, check.Zero))
-	}
-	l.Rest = s.followers(pairs.With(zero...), l.Face)
-	return l
-}
-
-// followers brings to the equilibrium the compartments that a region does not already hold there.
-func (s *Search) followers(r *check.Region, f check.Face) []check.Limit {
-	d := descent{Search: s, region: r}
-	free := slices.DeleteFunc(s.Kept(), func(i int) bool { return s.Shows(r, s.deviations([]int{i}, f)[0], check.Zero) })
-	repeat(s.blocks(f, free), func(block check.Limit) bool { return d.take(block) })
-	return d.steps
-}
-
-// laSalle differentiates what is known to be constant where dL/dt = 0, until L is zero.
-func (s *Search) laSalle(l check.Lyapunov, pairs *check.Region) []check.Limit {
-	var still []check.Fact
-	var ratios []poly.Frac
-	vanishes := func(weight, y poly.Frac) {
-		where := s.Where(l.Face, l.Given)
-		if s.Moves(weight) {
-			where = pairs
-		}
-		if s.Shows(where, weight, check.Positive) {
-			still, ratios = append(still, check.That(y, check.Zero)), append(ratios, y)
-		}
-	}
-	for _, gap := range l.Gaps {
-		vanishes(gap.Weight, l.Ratio(s.Problem, gap).Sub(s.Int(1)))
-	}
-	for _, loss := range slices.Concat(l.Losses, l.Drains) {
-		vanishes(loss.Weight, loss.Of)
-	}
-	d, open := descent{Search: s, region: pairs.With(still...)}, l.Deviations(s.Problem)
-	for {
-		var fixed []poly.Frac
-		open = slices.DeleteFunc(open, func(y poly.Frac) bool {
-			zero := s.Shows(d.region, y, check.Zero)
-			if zero {
-				fixed = append(fixed, y)
-			}
-			return zero
-		})
-		if fixed == nil {
-			fixed, ratios = ratios, nil
-		}
-		if len(open) == 0 || fixed == nil || !d.take(check.Limit{Kind: check.Stationary, Y: fixed}) {
-			return d.steps
-		}
-	}
 }

@@ -13,7 +13,7 @@ func (s *Search) ways(f check.Finding) []func() bool {
 	}
 	for _, face := range s.Known.Live {
 		if f == check.Stable(face) {
-			return []func() bool{func() bool { return s.stable(face) }}
+			return s.waysToStability(face)
 		}
 	}
 	return map[check.Finding][]func() bool{
@@ -29,10 +29,22 @@ func (s *Search) ways(f check.Finding) []func() bool {
 		check.DFECritical: {s.critical},
 		check.Faces:       {s.burnout, s.supports},
 		check.NoneBelow:   {s.descartes, s.supercritical},
-		check.Exists:      {s.subcritical, s.descartes, s.index},
-		check.AtMostOne:   {s.subcritical, s.descartes, s.onlyLyapunov, s.sameIndex},
-		check.Attracts:    {s.subcritical, s.attraction, s.planar},
+		check.Exists:      {s.subcritical, s.descartes, s.index, s.persistence},
+		check.Persistent:  {s.subcritical, s.persistence},
+		check.AtMostOne:   {s.subcritical, s.descartes, s.onlyLyapunov, s.sameIndex, s.lone},
+		check.Attracts:    {s.subcritical, s.attraction, s.planar, s.monotone, s.exclusion},
 	}[f]
+}
+
+// waysToStability has the arguments that a person would give first, and the longest last.
+func (s *Search) waysToStability(f check.Face) []func() bool {
+	return []func() bool{
+		func() bool { return s.shortHurwitz(f) },
+		func() bool { return s.lyapunov(f) },
+		func() bool { return f == s.Whole() && s.feedback() },
+		func() bool { return s.Hurwitz(f, nil) },
+		s.monotone,
+	}
 }
 
 // Seek tries to show some findings in turn, and searches for each only once.

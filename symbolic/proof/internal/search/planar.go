@@ -16,11 +16,10 @@ func (s *Search) planar() bool {
 			if len(core) != 2 {
 				continue
 			}
-			healthy, ok := s.healthy(false)
-			if !ok || !s.Seek(check.Stable(f), check.Exists, check.AtMostOne) {
+			if !s.Seek(check.AtMostOne, check.Persistent) {
 				return false
 			}
-			a := check.Planar{Totals: system.steps, Pair: [2]int(core), Healthy: healthy}
+			a := check.Planar{Totals: system.steps, Pair: [2]int(core)}
 			for k, i := range core {
 				for _, t := range system.terms[i] {
 					a.Terms[k] = append(a.Terms[k], t.value())

@@ -152,7 +152,7 @@ func (s *Search) mixedWeights(f secants) [][]poly.Frac {
 	for _, entry := range entries {
 		columns = append(columns, products(entry))
 	}
-	solution, ok := poly.Solve(Transposed(columns), Transposed([][]poly.Frac{products([2]int{root, root})}))
+	solution, ok := poly.Solve(check.Transposed(columns), check.Transposed([][]poly.Frac{products([2]int{root, root})}))
 	if !ok {
 		return nil
 	}
@@ -173,7 +173,7 @@ func (s *Search) square(n int) (zero [][]poly.Frac) {
 
 // descentForm is -dL/dt as a symmetric form in the deviations.
 func (s *Search) descentForm(weights, a [][]poly.Frac) [][]poly.Frac {
-	form, columns := s.square(len(a)), Transposed(a)
+	form, columns := s.square(len(a)), check.Transposed(a)
 	for i := range a {
 		for j := range a {
 			form[i][j] = s.Dot(weights[i], columns[j]).Add(s.Dot(weights[j], columns[i])).Div(s.Int(-2))

@@ -53,6 +53,7 @@ func New(p *check.Problem, hints Hints, prover *sign.Prover, effort int64) *Sear
 	for _, summands := range hints.Summands {
 		s.terms = append(s.terms, s.split(summands...))
 	}
+	s.within(usualWork, func() bool { s.joinPopulations(); return true })
 	return s
 }
 
@@ -68,7 +69,7 @@ func (s *Search) oracle(r *check.Region, p poly.Poly, wanted ...check.Sign) *che
 
 // within runs f under a budget, and reports whether it finished and succeeded.
 func (s *Search) within(work int64, f func() bool) (ok bool) {
-	if !s.Ring.Try(work*s.Effort, func() { ok = f() }) {
+	if !s.Ring.Try(work*s.Effort, func() { check.Guard(func() { ok = f() }) }) {
 		s.Exhausted = true
 	}
 	return ok
@@ -98,9 +99,7 @@ func (s *Search) once(name string, search func() bool) bool {
 // Shows reports whether f provably has a sign on r. It adds nothing to the certificate.
 func (s *Search) Shows(r *check.Region, f poly.Frac, is check.Sign) (ok bool) {
 	s.Ring.Try(smallWork*s.Effort, func() {
-		p := check.That(f, is).P
-		shown, err := r.Sign(p, s.oracle(r, p, is))
-		ok = err == nil && shown.Within(is)
+		ok = s.Try(check.Query{Region: r, Goal: check.That(f, is).P, Is: is}, s.oracle) == nil
 	})
 	return ok
 }

@@ -123,3 +123,11 @@ func (s *Search) Split(f poly.Frac) (pairs [][2]poly.Frac) {
 
 // Coefficient is that of a shape in f.
 func (s *Search) Coefficient(f, shape poly.Frac) poly.Frac { return s.coefficient(s.split(f), shape) }
+
+// Terms lists those of a compartment's rate.
+func (s *Search) Terms(i int) (list []poly.Frac) {
+	for _, t := range s.terms[i] {
+		list = append(list, t.value())
+	}
+	return list
+}
