@@ -42,7 +42,9 @@ func chain(value, p Interval, a jet, q Interval, b jet) jet {
 	return j
 }
 
-func (a jet) through(value, slope Interval) jet { return chain(value, slope, a, whole(0, newtonBits), a) }
+func (a jet) through(value, slope Interval) jet {
+	return chain(value, slope, a, whole(0, newtonBits), a)
+}
 
 func (a jet) times(b jet) jet { return chain(a.value.Mul(b.value), b.value, a, a.value, b) }
 
