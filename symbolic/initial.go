@@ -1,10 +1,6 @@
 package symbolic
 
-import (
-	"context"
-
-	"github.com/epi-lang/epi/dsl"
-)
+import "github.com/epi-lang/epi/dsl"
 
 // AtStart is m with its rates as they are at time 0, and without its events.
 func AtStart(m *dsl.Model) *dsl.Model {
@@ -24,13 +20,4 @@ func AtStart(m *dsl.Model) *dsl.Model {
 	}))
 	start.Events, start.Period, start.FrozenAt = nil, nil, nil
 	return start
-}
-
-// InitialR0 is the formula in parameters for the R0 of AtStart(m), or nil if none is found.
-func InitialR0(ctx context.Context, m *dsl.Model) *dsl.Expr {
-	generation, err := Derive(ctx, AtStart(m)).NextGeneration()
-	if err != nil || generation.R0 == nil || generation.R0.Contains(dsl.OpCompartment) || generation.R0.Contains(dsl.OpSymbol) {
-		return nil
-	}
-	return generation.R0
 }

@@ -41,14 +41,13 @@ func (f *fitter) bootstrap() *Sample {
 
 // summarize fills in a sample from its points.
 func (f *fitter) summarize(s *Sample) {
-	for i, u := range s.points {
-		draw := f.natural(u)
-		if f.r0 != nil && i > 0 && slices.Equal(u, s.points[i-1]) {
-			draw = s.Draws[i-1]
-		} else if f.r0 != nil {
-			draw = append(draw, f.r0.value(u))
+	for _, u := range s.points {
+		s.Draws = append(s.Draws, f.natural(u))
+	}
+	if f.r0 != nil {
+		for i, value := range f.r0.at(s.points...) {
+			s.Draws[i] = append(s.Draws[i], value)
 		}
-		s.Draws = append(s.Draws, draw)
 	}
 	names := make([]string, len(f.coordinates))
 	for j := range names {

@@ -39,7 +39,7 @@ func (f *fitter) estimates(walks []*walk) {
 	if f.r0 == nil {
 		return
 	}
-	r.R0 = &Estimate{Name: "R0", Value: f.r0.value(f.best.u), Low: math.NaN(), High: math.NaN()}
+	r.R0 = &Estimate{Name: "R0", Value: f.r0.at(f.best.u)[0], Low: math.NaN(), High: math.NaN()}
 	if n := 2 * len(f.coordinates); len(walks) > n {
 		r.R0.interval(walks[n], walks[n+1], math.Exp)
 		r.R0.Flat = walks[n].level() || walks[n+1].level() || math.IsInf(r.R0.Low, 0) && math.IsInf(r.R0.High, 0)
@@ -74,7 +74,7 @@ func (f *fitter) describe(m *dsl.Model) {
 	r, n := f.result, float64(len(f.y))
 	var changes []dsl.Assignment
 	for _, e := range r.Estimates[:len(f.unknown)] {
-		changes = append(changes, dsl.Assignment{Target: e.Target, Value: decimal(strconv.FormatFloat(e.Value, 'g', digits, 64))})
+		changes = append(changes, rounded(e.Target, e.Value, digits))
 	}
 	r.Model, r.Changes, r.Noise, r.Converged = m.With(changes...), changes, f.noise, f.best.converged
 	r.Starts, r.Hits = f.search.starts, f.search.hits
@@ -88,6 +88,10 @@ func (f *fitter) describe(m *dsl.Model) {
 	}
 	r.AIC, r.BIC = 2*parameters-2*r.LogLikelihood, math.Log(n)*parameters-2*r.LogLikelihood
 	r.Correlation, r.Rivals = f.correlation(), f.rivals()
+}
+
+func rounded(target *dsl.Expr, value float64, digits int) dsl.Assignment {
+	return dsl.Assignment{Target: target, Value: decimal(strconv.FormatFloat(value, 'g', digits, 64))}
 }
 
 // law is the noise at the optimum. A variance allows for what was estimated.

@@ -247,6 +247,21 @@ func TestMisleadingFitsAreWarnedOf(t *testing.T) {
 	}
 }
 
+// R0 has no formula here, but is beta times a constant.
+func TestTheIntervalOfAnR0WithoutAFormula(t *testing.T) {
+	m := model(t, `index g = 1..4
+compartments S[g], I[g]
+param C[g, g] = [[3, 1, 2, 1], [1, 4, 1, 2], [2, 1, 5, 1], [1, 1, 3, 2]], beta = 1e-4, rho = 1
+S[a] => I[a] : beta*S[a]*sum(b in g, C[a, b]*I[b])
+I[a] -> : 0.2*I[a]
+init S[a] = 1000, I[a] = 1
+observe y = rho*I[1]`)
+	r := run(t, m, synthetic(t, m, 20, 1, noises(1)[fit.Poisson]), "beta rho", fit.Options{Noise: fit.Poisson})
+	beta := r.Estimates[0]
+	near(t, "the lower limit", r.R0.Low/r.R0.Value, beta.Low/beta.Value, 1e-4)
+	near(t, "the upper limit", r.R0.High/r.R0.Value, beta.High/beta.Value, 1e-4)
+}
+
 func TestThreadsChangeNothing(t *testing.T) {
 	m := model(t, sir+"observe I")
 	data := synthetic(t, m, 20, 2, noises(1)[fit.NegativeBinomial])

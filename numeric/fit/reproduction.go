@@ -3,72 +3,103 @@ package fit
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
+	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/dense"
+	"github.com/epi-lang/epi/numeric/sweep"
 	"github.com/epi-lang/epi/symbolic"
 )
 
-// reproduction is R0 at time 0 as a function of the coordinates: by its formula if it has one.
+// reproduction is R0 at time 0 as a function of the coordinates: by its formula, or else as a sweep finds it.
 type reproduction struct {
 	*problem
 	ctx      context.Context
 	formula  *dsl.Expr
 	partials []symbolic.Partial
+	worker   *sweep.Worker
+	lock     sync.Mutex
 }
 
 // reproduction is nil if the model has no R0 at u. The formula, which may be nil, is used only if it holds there.
 func (p *problem) reproduction(ctx context.Context, formula *dsl.Expr, u []float64) *reproduction {
 	const agreement = 1e-6
-	r := &reproduction{problem: p, ctx: ctx}
-	computed := r.value(u)
-	if !(computed > 0) {
+	start := symbolic.AtStart(p.model.With(p.changes(u)...))
+	found, err := numeric.R0(ctx, start)
+	if err != nil || found == nil || !(found.Value > 0) {
 		return nil
 	}
-	if r.formula = formula; formula != nil && math.Abs(r.value(u)/computed-1) < agreement {
+	r := &reproduction{problem: p, ctx: ctx, formula: formula}
+	if formula != nil && math.Abs(r.at(u)[0]/found.Value-1) < agreement {
 		r.partials = symbolic.Gradients([]*dsl.Expr{formula}, dsl.OpParameter)[0]
-	} else {
-		r.formula = nil
+		return r
 	}
+	var inputs []*dsl.Expr
+	for _, index := range p.unknown {
+		inputs = append(inputs, start.Parameter(index))
+	}
+	evaluator, err := sweep.Compile(ctx, start, inputs, []*dsl.Expr{{Op: dsl.OpResult, Name: "R0"}}, sweep.Options{})
+	if err != nil {
+		return nil
+	}
+	r.formula, r.worker = nil, evaluator.Worker()
 	return r
 }
 
-func (r *reproduction) value(u []float64) float64 {
+func (p *problem) changes(u []float64) (changes []dsl.Assignment) {
+	for j, value := range p.natural(u)[:len(p.unknown)] {
+		changes = append(changes, rounded(p.model.Parameter(p.unknown[j]), value, -1))
+	}
+	return changes
+}
+
+// at is R0 at each point, and NaN where there is none.
+func (r *reproduction) at(points ...[]float64) (values []float64) {
 	if r.formula != nil {
-		return r.formula.Eval(dsl.Point{Parameters: r.parameters(u)})
+		for _, u := range points {
+			values = append(values, r.formula.Eval(dsl.Point{Parameters: r.parameters(u)}))
+		}
+		return values
 	}
-	var changes []dsl.Assignment
-	for j, value := range r.natural(u)[:len(r.unknown)] {
-		changes = append(changes, dsl.Assignment{Target: r.model.Parameter(r.unknown[j]), Value: dsl.Number(new(big.Rat).SetFloat64(value))})
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	for batch := range slices.Chunk(points, sweep.BlockRows) {
+		block := sweep.Block{Rows: len(batch), Inputs: make([][]float64, len(r.unknown))}
+		for j := range block.Inputs {
+			for _, u := range batch {
+				block.Inputs[j] = append(block.Inputs[j], r.coordinates[j].value(u[j]))
+			}
+		}
+		if r.worker.Evaluate(r.ctx, &block) != nil {
+			return slices.Repeat([]float64{math.NaN()}, len(points))
+		}
+		values = append(values, block.Outputs[0][:len(batch)]...)
 	}
-	found, err := numeric.R0(r.ctx, symbolic.AtStart(r.model.With(changes...)))
-	if err != nil || found == nil {
-		return math.NaN()
-	}
-	return found.Value
+	return values
 }
 
 // logarithm is log R0, with its gradient.
 func (r *reproduction) logarithm(u []float64) (float64, []float64) {
-	const h = 1e-6
-	value, gradient := r.value(u), make([]float64, len(u))
+	const h = 1e-4
+	gradient, points := make([]float64, len(u)), [][]float64{u}
 	if r.formula == nil {
 		for j := range r.unknown {
-			moved := slices.Clone(u)
-			moved[j] += h
-			gradient[j] = math.Log(r.value(moved)/value) / h
+			points = append(points, dense.Along(u, dense.Unit(len(u), j), h), dense.Along(u, dense.Unit(len(u), j), -h))
 		}
-		return math.Log(value), gradient
+	}
+	values := r.at(points...)
+	for j := range len(values) / 2 {
+		gradient[j] = math.Log(values[1+2*j]/values[2+2*j]) / (2 * h)
 	}
 	eval := dsl.Point{Parameters: r.parameters(u)}.Evaluator()
 	for _, partial := range r.partials {
 		if j := slices.Index(r.unknown, partial.Index); j >= 0 {
-			gradient[j] = eval(partial.Value) * r.coordinates[j].slope(u[j]) / value
+			gradient[j] = eval(partial.Value) * r.coordinates[j].slope(u[j]) / values[0]
 		}
 	}
-	return math.Log(value), gradient
+	return math.Log(values[0]), gradient
 }
 
 // fixed holds if no estimate moves R0.
@@ -77,5 +108,6 @@ func (r *reproduction) fixed(u []float64) bool {
 	for j, c := range r.coordinates {
 		moved[j] = c.guess + 0.1*math.Sqrt(float64(j+2))
 	}
-	return math.Abs(r.value(moved)/r.value(u)-1) < 1e-12
+	values := r.at(u, moved)
+	return math.Abs(values[1]/values[0]-1) < 1e-10
 }

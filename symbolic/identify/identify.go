@@ -160,34 +160,6 @@ func (e *experiment) unknownStarts(m *dsl.Model, known []*dsl.Expr) (starts []*d
 	return starts
 }
 
-// forR0 is the model whose R0 is judged when the initial values are unknown. A class that
-// the file leaves empty, such as the recovered, stays empty in its disease-free state.
-func forR0(written, freed *dsl.Model) *dsl.Model {
-	m := freed.With()
-	if !tiedToRates(written) {
-		m.DiseaseFree = nil
-	}
-	peopled := slices.ContainsFunc(written.Compartments, func(c dsl.Compartment) bool { return !c.Initial.IsInt(0) })
-	for i, c := range written.Compartments {
-		if peopled && c.Initial.IsInt(0) {
-			m.Compartments[i].Initial = c.Initial
-		}
-	}
-	return m
-}
-
-// tiedToRates reports whether the dfe line means something without the file's initial values.
-// If not, the disease-free state follows from the unknown ones.
-func tiedToRates(m *dsl.Model) bool {
-	acting := parametersOf(m.Rates()...)
-	for _, a := range m.DiseaseFree {
-		if slices.ContainsFunc(parametersOf(a.Value), func(p int) bool { return slices.Contains(acting, p) }) {
-			return true
-		}
-	}
-	return false
-}
-
 func parametersOf(formulas ...*dsl.Expr) (indices []int) {
 	dsl.Walk(func(e *dsl.Expr) {
 		if e.Op == dsl.OpParameter {
@@ -210,25 +182,4 @@ func (e *experiment) toFix(p *point, asked int) (fix []*dsl.Expr) {
 	}
 	slices.Reverse(fix)
 	return fix
-}
-
-// reproduction judges R0 at time 0. A square root in it has a value at every other point.
-func (s *search) reproduction(m *dsl.Model) (Verdict, *dsl.Expr) {
-	const tries = 24
-	formula := symbolic.InitialR0(s.ctx, m)
-	if _, err := symbolic.Derive(s.ctx, m).Split(); err == nil && len(s.points[0].hidden) == 0 {
-		return Determined, formula
-	}
-	for i := 0; formula != nil && i < tries; i++ {
-		p, err := s.point(i)
-		if err != nil {
-			break
-		}
-		if gradient := s.gradient(p, formula); gradient != nil && p.told.holds(gradient) {
-			return Determined, formula
-		} else if gradient != nil {
-			return Undetermined, formula
-		}
-	}
-	return Undecided, formula
 }

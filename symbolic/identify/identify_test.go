@@ -41,6 +41,13 @@ observe V`, "", "[rho beta delta c] [lambda N] [lambda*N] identifiable"},
 		{"threshold", mass + "param k = 2, top = 50\nwhen I > top: beta = beta/2\nobserve y = k*I", "", "[gamma] [beta k top] [beta/k beta*top] identifiable"},
 		{"season", sir + "param a = 0.1, phi = 1\nS => I : beta*(1 + a*cos(2*pi*t + phi))*S*I\nobserve I", "", "[beta gamma a phi] [] [] identifiable"},
 		{"power", sir + "param p = 0.9, k = 2\nS => I : beta*S*I^p\nobserve y = log(k*I)", "", "[gamma p] [beta k] [] unknown"},
+		{"three groups", `index g = 1..3
+compartments S[g], I[g]
+param C[g, g] = [[3, 1, 2], [1, 4, 1], [2, 1, 5]], beta = 0.1, gamma = 0.2, k = 1, rho = 0.5
+S[a] => I[a] : beta*S[a]*sum(b in g, C[a, b]*I[b])
+I[a] -> : gamma*I[a]
+init S[a] = 1, I[a] = 0.01
+observe y[a] = k*rho*I[a]`, "beta,gamma,k,rho", "[beta gamma] [k rho] [k*rho] identifiable"},
 		{"polynomial", "compartments x\nparam a, b, c\nx' = -(a + b*c)*x\nobserve x", "", "[] [a b c] [a + b*c] unknown"},
 		{"log of a zero", "compartments x, y\nparam a = 1, b = 2\nx' = -a*x\ny' = a*b*x\ninit x = 1\nobserve z = log(y)", "a,b,x", "[a] [b x(0)] [b*x(0)] unknown"},
 	} {
