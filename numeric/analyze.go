@@ -29,10 +29,13 @@ func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
 		return analyzeFrozen(ctx, m, whole)
 	}
 	a, err := analyzeCore(ctx, core.Model, whole)
-	if err == nil {
-		core.analysis(a, symbolic.Derive(ctx, m))
+	if err != nil {
+		return nil, err
 	}
-	return a, err
+	if core.analysis(a, symbolic.Derive(ctx, m)); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return a, nil
 }
 
 func analyzeCore(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {

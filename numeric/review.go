@@ -48,7 +48,7 @@ func review(ctx context.Context, a *Analysis, ranged *dsl.Model, whole bool) err
 			r.checkForm(form)
 		}
 	}
-	if ng := a.NextGeneration; ng != nil && ng.R0 != nil && a.R0 != nil && !own.agrees(own.at(a.R0.State), ng.R0, a.R0.Value, 0) {
+	if ng := a.NextGeneration; ng != nil && ng.R0 != nil && a.R0 != nil && !own.agrees(own.at(a.R0.State), ng.R0, a.R0.Value, 0) && !own.isAllNoise(own.at(a.R0.State), ng.R0) {
 		a.warn(prose.New("r0.otherState"))
 	}
 	return cmp.Or(r.err, own.err)
@@ -108,9 +108,10 @@ func (r *reviewer) expect(what string, at viewpoint, formula *dsl.Expr, want, si
 }
 
 // isAllNoise reports whether a divisor or a radicand cancels to less than its own
-// rounding error. The formula's value then shows nothing, and has no first-order bound.
+// rounding error, or a number is beyond floating point. The formula's value then shows nothing.
 func (r *reviewer) isAllNoise(at viewpoint, formula *dsl.Expr) (found bool) {
 	dsl.Walk(func(e *dsl.Expr) {
+		found = found || e.Op == dsl.OpNumber && e.Value.Sign() != 0 && (at.value(e) == 0 || math.IsInf(at.value(e), 0))
 		if !found && (e.Op == dsl.OpDiv || e.Op == dsl.OpCall && e.Name == "sqrt") {
 			last := e.Args[len(e.Args)-1]
 			found = math.Abs(at.value(last)) < r.noise(at, last)

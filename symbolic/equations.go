@@ -10,9 +10,6 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
-// maxJacobianCompartments is the largest Jacobian that is written out.
-const maxJacobianCompartments = 64
-
 // unmarker drops new(), and the brackets that this leaves round a sum.
 func unmarker() func(*dsl.Expr) *dsl.Expr {
 	return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
@@ -30,7 +27,7 @@ func unmarker() func(*dsl.Expr) *dsl.Expr {
 // wrote them, or built from the flows with each compartment's losses collected.
 func (s *System) Equations() []*dsl.Expr {
 	equations := s.model.Rates()
-	if len(equations) > maxJacobianCompartments {
+	if !s.isWrittenOut() {
 		return equations
 	}
 	gains, losses := make([][]*dsl.Expr, len(equations)), make([][]*dsl.Expr, len(equations))
@@ -92,7 +89,7 @@ func ratePerHead(flux *dsl.Expr, c int) *dsl.Expr {
 
 // transitions is gain - rate, with the terms that they share cancelled.
 func (s *System) transitions(gain, rate *dsl.Expr) *dsl.Expr {
-	if len(s.model.Compartments) > maxJacobianCompartments {
+	if !s.isWrittenOut() {
 		return dsl.Sub(gain, rate)
 	}
 	unmatched := terms.Summands(gain)
@@ -119,7 +116,7 @@ func (s *System) transitions(gain, rate *dsl.Expr) *dsl.Expr {
 // are not removed. It is nil for a model too large to write it out.
 func (s *System) Jacobian() [][]*dsl.Expr {
 	n := len(s.model.Compartments)
-	if n > maxJacobianCompartments {
+	if !s.isWrittenOut() {
 		return nil
 	}
 	equations := s.Equations()

@@ -50,6 +50,9 @@ func (s *System) AtNumbers() (*Exact, error) {
 	if n := len(s.model.Compartments); n > maxExactCompartments {
 		return nil, prose.New("size.exact", prose.Count(n)).Because(ErrTooLarge)
 	}
+	if s.hasLongRates() {
+		return nil, prose.New("budget.rates").Because(ErrTooLarge)
+	}
 	exact, err := s.exactly(algebra.NewNumberSpace(s.ctx, s.model))
 	if err != nil {
 		return nil, err

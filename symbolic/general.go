@@ -37,7 +37,9 @@ func (s *System) newGeneral() (*general, error) {
 	if s.DependsOnTime() {
 		return nil, prose.New("time.dependent")
 	}
-	if !s.fitsFormulas() {
+	if len(s.model.Compartments) <= maxFormulaCompartments && s.hasLongRates() {
+		return nil, prose.New("budget.rates").Because(ErrTooLarge)
+	} else if !s.fitsFormulas() {
 		return nil, prose.New("size.formulas", prose.Count(len(s.model.Compartments)), prose.Count(len(s.model.Parameters))).Because(ErrTooLarge)
 	}
 	space := algebra.NewSpace(s.ctx, s.model)

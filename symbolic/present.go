@@ -37,7 +37,7 @@ func (g *general) writeAt(at *place, f poly.Frac, write func(poly.Frac) *dsl.Exp
 		return best
 	}
 	g.space.Ring.Try(smallWork, func() {
-		if value, defined := g.space.Subs(f, at.values); defined && value.Len() <= maxTermsRewrite {
+		if value, defined := g.space.Subs(f, at.values); defined && value.Len() <= maxTermsRewrite && !g.hasMadeUpTotal(value) {
 			full, limit := write(value), max(min(algebra.Length(best)+allowance, short), algebra.Length(best)-allowance)
 			// An endemic level may spell out a sum that f has by name, which hides what they share.
 			if at.isEndemic && g.hasNames(value) && value.Len() <= 4*maxTermsOpened {
@@ -54,6 +54,13 @@ func (g *general) writeAt(at *place, f poly.Frac, write func(poly.Frac) *dsl.Exp
 		}
 	})
 	return best
+}
+
+// hasMadeUpTotal reports whether f holds a total such as N_T, whose name says less than a level's own.
+func (g *general) hasMadeUpTotal(f poly.Frac) bool {
+	return slices.ContainsFunc(f.Vars(), func(v int) bool {
+		return g.space.Variables[v].Kind == algebra.Free && strings.HasSuffix(g.space.Variables[v].Expr.Name, "_T")
+	})
 }
 
 // coordinate is one line of an equilibrium's definition. Its formula may use

@@ -19,13 +19,6 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
-// The largest models that get formulas, and exact arithmetic at their numbers.
-const (
-	maxFormulaCompartments = 20
-	maxFormulaParameters   = 150
-	maxExactCompartments   = 24
-)
-
 // Budgets, in units of very roughly 10 ns.
 const (
 	smallWork  = 4_000_000
@@ -40,6 +33,7 @@ type System struct {
 	model *dsl.Model
 
 	dependsOnTime  func() bool
+	hasLongRates   func() bool
 	network        func() *dsl.Network
 	terms          func() []terms.Term
 	reading        func() reading
@@ -54,6 +48,7 @@ type System struct {
 func Derive(ctx context.Context, m *dsl.Model) *System {
 	s := &System{ctx: ctx, model: m}
 	s.dependsOnTime = sync.OnceValue(func() bool { return dependsOnTime(m) })
+	s.hasLongRates = sync.OnceValue(func() bool { return hasLongRates(m) })
 	s.network = sync.OnceValue(m.Network)
 	s.terms = sync.OnceValue(func() []terms.Term { return terms.Decompose(m) })
 	s.reading = sync.OnceValue(s.read)
@@ -81,10 +76,6 @@ func (s *System) NoFormulas() error {
 	return err
 }
 
-func (s *System) fitsFormulas() bool {
-	return len(s.model.Compartments) <= maxFormulaCompartments && len(s.model.Parameters) <= maxFormulaParameters
-}
-
 // exactly reads the model into a space, within budget.
 func (s *System) exactly(space *algebra.Space) (exact *system.System, err error) {
 	split := s.reading().split // equilibria do not need one
@@ -105,7 +96,7 @@ func (s *System) Split() (*Split, error) {
 	split := &Split{Infected: found.Infected, InfectedInferred: found.InfectedInferred, MarksInferred: found.MarksInferred}
 	split.Alone = found.Unlisted && s.reading().implicit == nil
 	equations, plain := s.Equations(), unmarker()
-	if len(equations) > maxJacobianCompartments {
+	if !s.isWrittenOut() {
 		plain = func(e *dsl.Expr) *dsl.Expr { return e }
 	}
 	for k, c := range found.Infected {

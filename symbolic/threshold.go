@@ -80,13 +80,13 @@ func (x *Exact) findDiseaseFree(found *diseaseFreeNumbers) {
 	} else if unsolved == nil {
 		chosen, found.err = x.attractor(states, totals)
 	}
-	if found.chosen = chosen >= 0; found.chosen {
+	if chosen >= 0 {
 		states = slices.Concat(states[chosen:chosen+1], states[:chosen], states[chosen+1:])
 		if _, spectrum, ok := states[0].linearize(x.uninfected(), totals); ok && spectrum.Growth > 0 {
 			x.notes = append(x.notes, prose.New("dfe.repels"))
 		}
 	}
-	found.states, found.unsolved = states, unsolved
+	found.states, found.unsolved, found.chosen = states, unsolved, chosen >= 0 // together, since the budget may end at any step
 }
 
 func sameState(a, b []float64) bool {

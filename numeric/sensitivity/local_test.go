@@ -182,3 +182,11 @@ V' = bite*U*I - m*V`)
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestElasticitiesOfAnEnormousR0(t *testing.T) {
+	m, _ := parser.Parse("m.epi", []byte("compartments S, I\nparam b = 0.3, g = 0.1\nS => I : b*S*I\nI -> S : g*I*1e-200\ninit S = 1, I = 0.01\n"))
+	local, err := Analyze(t.Context(), m, Options{})
+	if err != nil || len(local.Elasticities) != 2 || math.Abs(local.Elasticities[0]-1)+math.Abs(local.Elasticities[1]+1) > 1e-9 {
+		t.Errorf("%+v, %v", local, err)
+	}
+}

@@ -91,11 +91,10 @@ func (a *analysis) perturb(r0 *numeric.Reproduction) ([]float64, error) {
 	gather := func(entries []steady.Entry, length int) sums {
 		total := newSums(length)
 		for _, e := range entries {
-			weight := left[e.Row%len(left)]
 			if e.Row >= len(left) {
-				weight *= -r0.Value
+				e.Value *= -r0.Value // first, since V is as small as R0 is large
 			}
-			total.add(e.Column, weight*e.Value)
+			total.add(e.Column, left[e.Row%len(left)]*e.Value)
 		}
 		return total
 	}

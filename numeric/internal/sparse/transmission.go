@@ -15,9 +15,10 @@ func Transmission(split *symbolic.Split, at dsl.Point) (f, v Matrix) {
 	f, v = both[:len(split.Infected)], both[len(split.Infected):]
 	// A transition may be a difference, in which an entry of F leaves its rounding error.
 	for i, row := range v {
+		isDifference := slices.Contains(split.Transitions[i].Args, split.NewInfections[i])
 		v[i] = slices.DeleteFunc(row, func(entry Entry) bool {
 			k, found := slices.BinarySearchFunc(f[i], entry.Column, func(e Entry, column int) int { return e.Column - column })
-			return found && math.Abs(entry.Value) <= rounding*f[i][k].Value && !math.IsInf(entry.Value, 0)
+			return found && (isDifference || entry.Column != i) && math.Abs(entry.Value) <= rounding*f[i][k].Value && !math.IsInf(entry.Value, 0)
 		})
 	}
 	return f, v

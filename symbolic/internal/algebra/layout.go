@@ -100,7 +100,10 @@ func mergePowers(factors []*dsl.Expr) []*dsl.Expr {
 	merged := make([]*dsl.Expr, 0, len(factors)+1)
 	for _, factor := range factors {
 		base, exponent := split(factor)
-		if i := slices.IndexFunc(merged, func(e *dsl.Expr) bool { other, _ := split(e); return other == base }); i >= 0 {
+		if i := slices.IndexFunc(merged, func(e *dsl.Expr) bool {
+			other, _ := split(e)
+			return other == base || other.Op == dsl.OpParameter && base.Op == other.Op && base.Index == other.Index
+		}); i >= 0 {
 			_, earlier := split(merged[i])
 			merged[i] = dsl.Pow(base, dsl.Int(earlier+exponent))
 		} else {

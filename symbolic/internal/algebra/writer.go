@@ -58,6 +58,17 @@ func (w *Writer) Know(shown *dsl.Expr, value poly.Frac) {
 
 // Write arranges f.
 func (w *Writer) Write(f poly.Frac) *dsl.Expr {
+	best := w.arrange(f)
+	if !slices.ContainsFunc(f.Vars(), w.space.isBracket) {
+		return best
+	}
+	if f.Den().Len() == 1 && f.Num().Len() <= 2*wideSearchTerms {
+		best = Shortest(best, w.byDivisor(f))
+	}
+	return withLikeTermsJoined(best)
+}
+
+func (w *Writer) arrange(f poly.Frac) *dsl.Expr {
 	if f.IsZero() {
 		return dsl.Int(0)
 	}
@@ -89,8 +100,13 @@ func (w *Writer) quotient(num, den poly.Poly) *dsl.Expr {
 	}
 	ratio := new(big.Rat).Quo(top.coefficient, bottom.coefficient)
 	top.coefficient, bottom.coefficient = ratio, big.NewRat(1, 1)
-	const smallFraction = 12
-	if _, decimal := ratio.FloatPrec(); !decimal || ratio.Denom().Cmp(big.NewInt(smallFraction)) <= 0 && len(bottom.factors) > 0 {
+	const smallFraction, longNumber = 12, 64
+	inverse := new(big.Rat).Inv(ratio)
+	_, decimal := ratio.FloatPrec()
+	if _, divides := inverse.FloatPrec(); !decimal && divides && ratio.Num().BitLen() > longNumber {
+		// The author's own decimal is the divisor, and its digits alone may be beyond floating point.
+		top.coefficient, bottom.coefficient = big.NewRat(int64(ratio.Sign()), 1), inverse.Abs(inverse)
+	} else if !decimal || ratio.Denom().Cmp(big.NewInt(smallFraction)) <= 0 && len(bottom.factors) > 0 {
 		top.coefficient, bottom.coefficient = new(big.Rat).SetInt(ratio.Num()), new(big.Rat).SetInt(ratio.Denom())
 	}
 	return dsl.Div(top.expr(), bottom.expr())
@@ -140,7 +156,11 @@ func (w *Writer) factored(p poly.Poly, wanted int) product {
 	result := product{coefficient: unit}
 	turnable, turned := -1, poly.Poly{}
 	for _, f := range factors {
-		part, scale, fixed := w.irreducible(f.P)
+		write := w.positive
+		if wanted == 0 { // inside a sum, a factor reads best with most of its terms added
+			write = w.irreducible
+		}
+		part, scale, fixed := write(f.P)
 		// One that is positive at the typical numbers is turned only if no other can be.
 		if !fixed && f.Exp == 1 && (turnable < 0 || w.space.TypicalSign(f.P) == 0 || w.space.TypicalSign(turned) != 0) {
 			turnable, turned = len(result.factors), f.P.Scale(new(big.Rat).Neg(scale))
@@ -160,14 +180,19 @@ func (w *Writer) divisor(p poly.Poly) product {
 	unit, factors := p.Factor()
 	result := product{coefficient: unit}
 	for _, f := range factors {
-		part, scale, fixed := w.irreducible(f.P)
-		if !fixed && w.space.TypicalSign(f.P) == -scale.Sign() {
-			scale = new(big.Rat).Neg(scale)
-			part = sumOf(w.sum(f.P.Scale(scale)))
-		}
+		part, scale, _ := w.positive(f.P)
 		result.include(part, scale, f.Exp)
 	}
 	return result
+}
+
+// positive is irreducible, turned round if it is then positive at the typical numbers.
+func (w *Writer) positive(p poly.Poly) (shown *dsl.Expr, scale *big.Rat, fixed bool) {
+	if shown, scale, fixed = w.irreducible(p); !fixed && w.space.TypicalSign(p) == -scale.Sign() {
+		scale = new(big.Rat).Neg(scale)
+		shown = sumOf(w.sum(p.Scale(scale)))
+	}
+	return shown, scale, fixed
 }
 
 // include multiplies p by a power of a factor, which is shown multiplied by scale.

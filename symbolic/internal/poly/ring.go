@@ -12,7 +12,7 @@ type Ring struct {
 	vars        int
 	used, limit int64
 	depth       int
-	done        <-chan struct{}
+	err         func() error // of the context that is watched
 	nextPoll    int64
 	factors     map[string][]Factor
 	spare       buffers
@@ -51,7 +51,7 @@ func (r *Ring) Vars() int { return r.vars }
 func (r *Ring) Used() int64 { return r.used }
 
 // Watch makes every budget run out once ctx is cancelled.
-func (r *Ring) Watch(ctx context.Context) { r.done = ctx.Done() }
+func (r *Ring) Watch(ctx context.Context) { r.err = ctx.Err }
 
 // Try runs f and reports whether it finished within work units, each very roughly 10 ns. Calls nest: inner work
 // counts against the outer budget, whose exhaustion unwinds to the outer Try.
@@ -102,11 +102,4 @@ func (r *Ring) Spend(work int64) {
 
 func (r *Ring) spend(work int) { r.Spend(int64(work)) }
 
-func (r *Ring) cancelled() bool {
-	select {
-	case <-r.done:
-		return true
-	default:
-		return false
-	}
-}
+func (r *Ring) cancelled() bool { return r.err != nil && r.err() != nil }

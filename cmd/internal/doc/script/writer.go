@@ -192,6 +192,8 @@ func (w *writer) formula(e *dsl.Expr) string {
 		return w.function(e)
 	case dsl.OpNeg, dsl.OpNot:
 		return operator + w.argument(e, 0)
+	case dsl.OpAdd, dsl.OpSub:
+		return w.sum(e)
 	}
 	// An empty group has S*I/N = 0 in epi, and NaN elsewhere.
 	if e.Op == dsl.OpDiv && w.atStart(e.Args[1]) == 0 && w.atStart(e.Args[0]) == 0 {
@@ -199,6 +201,19 @@ func (w *writer) formula(e *dsl.Expr) string {
 		return fmt.Sprintf(cmp.Or(w.functions["ratio"], "ratio(%s)"), w.formula(e.Args[0])+", "+w.formula(e.Args[1]))
 	}
 	return w.argument(e, 0) + operator + w.argument(e, 1)
+}
+
+// sum walks along a long sum, rather than copy each of its beginnings.
+func (w *writer) sum(e *dsl.Expr) string {
+	links := []*dsl.Expr{e}
+	for ; e.Args[0].Op == dsl.OpAdd || e.Args[0].Op == dsl.OpSub; e = e.Args[0] {
+		links = append(links, e.Args[0])
+	}
+	parts := []string{w.argument(e, 0)}
+	for _, link := range slices.Backward(links) {
+		parts = append(parts, cmp.Or(w.operators[link.Op], infix[link.Op]), w.argument(link, 1))
+	}
+	return strings.Join(parts, "")
 }
 
 // argument adds brackets where languages disagree: in powers of powers, after "not", and around a mark that hides a product.
