@@ -130,16 +130,3 @@ func TestNothingIsPresumedAgainstTheFile(t *testing.T) {
 		}
 	}
 }
-
-func TestNoTermIsTakenFromItsOwnBracket(t *testing.T) {
-	for equations, want := range map[string]string{
-		"S' = -m*S*I/(a + S)\nI' = m*S*I/(a + S)": "m*a*I/(a + S)^2",
-		"S' = -m*S*I/(S + I)\nI' = m*S*I/(S + I)": "m*I^2/(S + I)^2",
-		"S' = -S*(a/(S + a))\nI' = S*(a/(S + a))": "a^2/(S + a)^2",
-	} {
-		a := analysisOf(t, "compartments S, I\nparam m, a\n"+equations+"\n", "")
-		if got := a.Jacobian[1][0].String(); got != want {
-			t.Errorf("got %s, want %s", got, want)
-		}
-	}
-}

@@ -15,6 +15,27 @@ func (s *Space) isBracket(v int) bool {
 	return variable.Kind == Alias && variable.HasState && variable.Expr.Op != dsl.OpNamed
 }
 
+// withoutEcho opens a bracket from which one of its own terms is taken, as the
+// quotient rule does in (a + x - x). A name, as in N - S, reads well as it is.
+func (s *Space) withoutEcho(f poly.Frac) poly.Frac {
+	const mostTerms = 12
+	if f.Num().Len() > mostTerms {
+		return f
+	}
+	for _, v := range f.Num().Vars() {
+		bracket := s.variableAt(v)
+		if !s.isBracket(v) || f.Num().Degree(v) != 1 || !bracket.Args[0].Den().IsConstant() {
+			continue
+		}
+		line := f.Num().Coeffs(v)
+		spread := line[1].Frac().Mul(bracket.Args[0])
+		if opened := spread.Add(line[0].Frac()); opened.Num().Len() < spread.Num().Len() {
+			return opened.Div(f.Den().Frac())
+		}
+	}
+	return f
+}
+
 // byDivisor writes a quotient by a monomial as one fraction for each product of
 // brackets and compartments that its terms are left with, or gives nil if there is only one.
 func (w *Writer) byDivisor(f poly.Frac) *dsl.Expr {
@@ -34,6 +55,7 @@ func (w *Writer) byDivisor(f poly.Frac) *dsl.Expr {
 	}
 	var gains, losses []*dsl.Expr
 	for i, sum := range sums {
+		sum = w.space.withoutEcho(sum)
 		written := w.quotient(sum.Num(), sum.Den())
 		if len(divisors[i]) == 0 {
 			written = w.Write(sum)

@@ -94,9 +94,9 @@ func (r *Reader) read(e *dsl.Expr) (poly.Frac, bool) {
 	case dsl.OpNeg:
 		return args[0].Neg(), true
 	case dsl.OpAdd:
-		return r.withoutEcho(args[0].Add(args[1])), true
+		return r.sum(args[0].Add(args[1])), true
 	case dsl.OpSub:
-		return r.withoutEcho(args[0].Sub(args[1])), true
+		return r.sum(args[0].Sub(args[1])), true
 	case dsl.OpMul:
 		return args[0].Mul(args[1]), true
 	case dsl.OpDiv:
@@ -111,23 +111,9 @@ func (r *Reader) read(e *dsl.Expr) (poly.Frac, bool) {
 	return r.space.kernel(e, args)
 }
 
-// withoutEcho opens a bracket from which one of its own terms is taken, as the
-// quotient rule does in (a + x - x). A name, as in N - S, reads well as it is.
-func (r *Reader) withoutEcho(f poly.Frac) poly.Frac {
-	const mostTerms = 12
-	if !r.StateBrackets || f.Num().Len() > mostTerms {
-		return f
-	}
-	for _, v := range f.Num().Vars() {
-		bracket := r.space.variableAt(v)
-		if !r.space.isBracket(v) || f.Num().Degree(v) != 1 || !bracket.Args[0].Den().IsConstant() {
-			continue
-		}
-		line := f.Num().Coeffs(v)
-		spread := line[1].Frac().Mul(bracket.Args[0])
-		if opened := spread.Add(line[0].Frac()); opened.Num().Len() < spread.Num().Len() {
-			return opened.Div(f.Den().Frac())
-		}
+func (r *Reader) sum(f poly.Frac) poly.Frac {
+	if r.StateBrackets {
+		return r.space.withoutEcho(f)
 	}
 	return f
 }
