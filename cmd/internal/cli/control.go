@@ -36,7 +36,7 @@ derive the Hamiltonian, the adjoint equations and each control's characterisatio
 and solve them. --set holds a control at a constant. To compare sets of controls by
 their cost-effectiveness, see "epi strategies".`,
 		Example: `  epi control seir-control
-  epi control seir-control --until 60 --use u1 --plot plan.pdf --table plan.csv
+  epi control seir-control --until 60 --use u1 --plot plan.pdf --csv plan.csv
   epi control seir-control --derive --format latex`,
 	}
 	t, flags := a.topicCommand(cmd).drawing("the controls, and the states with and without them,"), cmd.Flags()
@@ -45,10 +45,10 @@ their cost-effectiveness, see "epi strategies".`,
 	flags.BoolVar(&request.DeriveOnly, "derive", false, "give the derivation alone, which needs no numbers")
 	use := flags.String("use", "", "plan only these `CONTROLS`, and leave the others at 0")
 	show := flags.StringArray("show", nil, "draw these `FORMULAS`, as in u,I,E+I")
-	table := flags.String("table", "", "also write the controls, states and adjoints to this CSV `FILE`")
+	table := flags.String("csv", "", "also write the controls, states and adjoints to this CSV `FILE`")
 	t.prepare = func() error {
 		if request.DeriveOnly && (t.plot.wanted() || *table != "" || *use != "") {
-			return usageError(cmd, errors.New("--derive solves nothing, so it goes without --plot, --table and --use"))
+			return usageError(cmd, errors.New("--derive solves nothing, so it goes without --plot, --csv and --use"))
 		}
 		if len(*show) > 0 && !t.plot.wanted() {
 			return usageError(cmd, errors.New("--show is about the figure, so it needs --plot FILE"))

@@ -84,3 +84,15 @@ func (f Frontier) tags(v view) {
 		surface.Write(label, place)
 	}
 }
+
+func (f Frontier) table() records {
+	r := records{{"name", "series", cell(f.X.Label), cell(f.Y.Label)}}
+	for i, point := range f.Points {
+		series := f.Off
+		if slices.Contains(f.Joined, i) {
+			series = f.On
+		}
+		r.add([]string{point.Tag, cell(series)}, []float64{point.X}, []float64{point.Y})
+	}
+	return r
+}

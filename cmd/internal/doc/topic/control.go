@@ -39,6 +39,9 @@ func Control(s *Study, request PlanRequest) (Answer, error) {
 	if err != nil {
 		return Answer{}, err
 	}
+	if err := checkShown(m, request.Shown); err != nil {
+		return Answer{}, err
+	}
 	var plan *control.Plan
 	if !request.DeriveOnly {
 		if plan, err = control.Solve(s.ctx, m, request.Options); err != nil {
@@ -66,6 +69,18 @@ func Control(s *Study, request PlanRequest) (Answer, error) {
 			return view.PlanFigure(m, plan, shown, s.Language), nil
 		},
 	}, err
+}
+
+// checkShown refuses a parameter that events change, since a plan records only states and controls.
+func checkShown(m *dsl.Model, shown []*dsl.Expr) (err error) {
+	dsl.Walk(func(e *dsl.Expr) {
+		for _, event := range m.Events {
+			if slices.ContainsFunc(event.Assignments, func(a dsl.Assignment) bool { return e.Op == dsl.OpParameter && a.Target.Name == e.Name }) {
+				err = dsl.OptionErrorf("{show} cannot draw a formula of %s, which an event changes", e.Name)
+			}
+		}
+	}, shown...)
+	return err
 }
 
 func derivation(m *dsl.Model, system *pontryagin.System, heading func(prose.Note) doc.Heading) []doc.Block {

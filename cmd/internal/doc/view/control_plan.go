@@ -7,6 +7,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/control"
@@ -135,7 +136,7 @@ func planChecks(m *dsl.Model, p *control.Plan) doc.Paragraph {
 func PlanFigure(m *dsl.Model, p *control.Plan, shown []*dsl.Expr, language prose.Language) figure.Lines {
 	names := typeset.For(m)
 	say := func(note prose.Note) canvas.Label { return canvas.Sentence(names, note, language) }
-	lines := figure.Lines{X: figure.Axis{Label: say(prose.New("figure.time", prose.Math(&dsl.Expr{Op: dsl.OpTime})))}, Layout: figure.Panels}
+	lines := figure.Lines{X: figure.Axis{Label: portray.TimeLabel(m, language)}, Layout: figure.Panels}
 	with := figure.Run{Name: say(prose.New("control.figure.with")), X: p.Times}
 	without := figure.Run{Name: say(prose.New("control.figure.without")), X: p.Times}
 	onlyControls := !slices.ContainsFunc(shown, func(e *dsl.Expr) bool { return m.Control.Position(e) < 0 })
