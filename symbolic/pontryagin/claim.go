@@ -105,7 +105,14 @@ func (s *System) differ(a, b *dsl.Expr) bool {
 		for _, symbol := range slices.Concat(s.Adjoints, s.Multipliers) {
 			at.Symbols[symbol.Name] = random.NormFloat64()
 		}
-		if x, y := a.Eval(at), b.Eval(at); math.Abs(x-y) > 1e-7*(math.Abs(x)+math.Abs(y)) {
+		// Rounding goes with the largest term of any sum, which may have cancelled.
+		eval, gap, largest := at.Evaluator(), dsl.Node(dsl.OpSub, a, b), 0.0
+		dsl.Walk(func(e *dsl.Expr) {
+			if e.Op == dsl.OpAdd || e.Op == dsl.OpSub {
+				largest = max(largest, math.Abs(eval(e.Args[0])), math.Abs(eval(e.Args[1])))
+			}
+		}, gap)
+		if math.Abs(eval(gap)) > 1e-10*largest {
 			return true
 		}
 	}

@@ -86,6 +86,12 @@ func (w *workshop) solve(law *Law, slope []term, power int64) {
 	if !w.decide(a, func(f poly.Frac) bool { return w.space.SignOf(f) > 0 }) {
 		law.Proviso = a
 	}
+	if a.Contains(dsl.OpCompartment) && !a.Contains(dsl.OpSymbol) && a.Precedence() > dsl.BindsSum {
+		for i := range rest {
+			rest[i].formula = dsl.Div(rest[i].formula, a) // so that compartments cancel
+		}
+		a, b = dsl.Int(1), w.sum(rest, -sign)
+	}
 	if a.Op == dsl.OpDiv {
 		a, b = a.Args[0], times(a.Args[1], b)
 	}

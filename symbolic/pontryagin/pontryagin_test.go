@@ -49,7 +49,7 @@ func TestKindsOfLaw(t *testing.T) {
 		"minimize I + B*u":       "switching <nil>",
 		"minimize I + u^3/3":     "explicit min(0.9, sqrt(max(0, (lambda2 - lambda1)*beta*S*I)))",
 		"maximize S - B*u^2":     "explicit min(0.9, max(0, (lambda1 - lambda2)*beta*S*I/(2*B)))",
-		"minimize I + S*u^2/2":   "explicit min(0.9, max(0, (lambda2 - lambda1)*beta*S*I/S))",
+		"minimize I + S*u^2/2":   "explicit min(0.9, max(0, (lambda2 - lambda1)*beta*I))",
 		"minimize I - u^2":       "implicit <nil>",
 		"minimize I + exp(u)":    "implicit <nil>",
 		"minimize abs(u - 1/2)":  "implicit <nil>",
