@@ -41,6 +41,7 @@ func (s *search) carryBack(value expansion, visit func(*cell) bool) {
 	for k := len(s.mesh) - 1; k >= 0; k-- {
 		at := s.mesh[k]
 		w := &at.now
+		s.work += w.steps
 		for i := w.steps + len(at.jumps); i > 0; i-- {
 			for l, limit := range s.limits {
 				if index, t, weight := s.site(l, at, w); index == i {

@@ -120,7 +120,7 @@ type compiled struct {
 	limits                  []*Field    // each of the one formula that must not be positive
 	kinks                   []*dsl.Expr // each changes sign at a min, max or abs
 	sides                   *kernel.Program
-	least                   float64 // an amount that need not be followed accurately
+	least                   float64 // an amount below which less accuracy will do
 }
 
 func compile(p Problem) *compiled {

@@ -8,6 +8,7 @@ import (
 const (
 	coarseTolerance, fineTolerance = 1e-6, 1e-8 // of a Runge-Kutta step
 	mostIterations                 = 80         // at one height of the barrier
+	mostWork                       = 1_500_000  // steps backward, in one search
 	mostStiffness                  = 1e11
 	// escape is the multiple of its first size past which a control or a cost counts as unbounded.
 	escape = 1e9
@@ -21,17 +22,17 @@ type search struct {
 	mesh  []*cell
 	value expansion
 
-	unit, firstUnit float64   // of the cost
-	sizes           []float64 // of each limit
-	kinkSizes       []float64
-	tolerance       float64
-	barrier         float64
-	stiffness       float64 // of the penalties
-	damping         float64
-	remaining       float64 // the gain that the last pass backward expected
-	iterations      int
-	jumpTimes       []float64 // those that trace has placed
-	status          Status
+	unit, firstUnit  float64   // of the cost
+	sizes            []float64 // of each limit
+	kinkSizes        []float64
+	tolerance        float64
+	barrier          float64
+	stiffness        float64 // of the penalties
+	damping          float64
+	remaining        float64 // the gain that the last pass backward expected
+	iterations, work int
+	jumpTimes        []float64 // those that trace has placed
+	status           Status
 }
 
 // guess gives a control's place in its range, from 0 to 1, at a share of the horizon.
@@ -179,8 +180,9 @@ func (s *search) tighten() (worst float64) {
 
 // descend takes damped Newton steps until no cell has much to gain.
 func (s *search) descend() {
+	s.damping = min(s.damping, 1)
 	for range mostIterations {
-		if s.ctx.Err() != nil {
+		if s.ctx.Err() != nil || s.work > mostWork {
 			s.status = Stalled
 			return
 		}
@@ -207,7 +209,7 @@ func (s *search) descend() {
 			s.status = Unbounded
 			return
 		}
-		if centred || fraction == 0 && expected.gain < 1e-10 {
+		if centred || fraction == 0 && (expected.gain < 1e-10 || s.damping > 1e8) {
 			return
 		}
 	}

@@ -66,7 +66,7 @@ func Solve(ctx context.Context, p Problem) *Result {
 	group.Wait()
 	r := compare(searches)
 	s := r.best
-	s.iterations = 0
+	s.iterations, s.work = 0, 0
 	if s.status == Solved {
 		s.polish()
 	}

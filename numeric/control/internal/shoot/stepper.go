@@ -98,7 +98,12 @@ func (s *stepper) misfit(p step) (worst float64) {
 		for j, weight := range pair.Error {
 			estimate += weight * s.stages[j][i]
 		}
-		size := max(math.Abs(s.points[0][i]), math.Abs(s.points[last][i])) + s.least
+		// A tiny amount can grow back, and must keep its sign, so only one that emerges from nothing is let off.
+		before, after := math.Abs(s.points[0][i]), math.Abs(s.points[last][i])
+		size := max(before, after) + s.least
+		if before > 0 && (after < 10*before || math.Signbit(s.points[0][i]) != math.Signbit(s.points[last][i])) {
+			size = min(size, 300*max(before, after)+ode.Smallest)
+		}
 		if i >= s.states-s.Integrals {
 			size += math.Abs(s.stages[last][i]) * s.until / 100
 		}
