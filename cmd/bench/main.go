@@ -31,6 +31,7 @@ var groups = []group{
 	{"seasons", "a periodic R0, 10,000 of them, and a diagram in two parameters", (*bench).seasons},
 	{"fits", "five outbreaks, one against SciPy; a bootstrap, a posterior and identifiability", (*bench).fits},
 	{"stratified", "16 ages in 20 and in 200 patches", (*bench).stratified},
+	{"control", "optimal plans, and the 15 strategies of four controls", (*bench).control},
 }
 
 func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }

@@ -27,7 +27,7 @@ func (a *app) checkDestinations(cmd *cobra.Command, args []string) error {
 			return fmt.Errorf("--%s is about the figure, so it needs --plot FILE", name)
 		}
 	}
-	for _, d := range []destination{{"-o", value("output")}, {"--plot", value("plot")}, {"--certificate", value("certificate")}, {"--figure-data", value("figure-data")}} {
+	for _, d := range []destination{{"-o", value("output")}, {"--plot", value("plot")}, {"--csv", value("csv")}, {"--certificate", value("certificate")}, {"--figure-data", value("figure-data")}} {
 		if d.path == "" || d.path == "-" || atomicfile.IsStream(d.path) {
 			continue
 		}
