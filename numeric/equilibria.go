@@ -32,6 +32,9 @@ func (s *solver) equilibria() {
 		}
 		return rank[a.Kind] - rank[b.Kind]
 	})
+	if r0 := s.result.R0; s.result.Searched && r0 != nil && r0.Side > 0 && !slices.ContainsFunc(all, func(e Equilibrium) bool { return e.Kind == symbolic.Endemic || e.Family }) {
+		s.warn(prose.New("search.missed"))
+	}
 	if slices.ContainsFunc(all, func(e Equilibrium) bool { return e.Family }) {
 		s.result.Complete = false
 		s.warn(prose.New("equilibria.family"))

@@ -25,7 +25,7 @@ type Options struct {
 	Until        float64 // the end of each simulation; 0 if no column needs one
 	RelTol       float64 // as in numeric.SimulationOptions
 	AbsTol       float64
-	Instructions string // "avx512", "avx2" or "go"; empty for the best there is
+	Instructions string // "avx512", "avx2", "neon" or "go"; empty for the best there is
 }
 
 // Evaluator computes columns from inputs. It is safe for concurrent use.

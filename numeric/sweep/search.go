@@ -96,8 +96,8 @@ func (p *steadyPlan) newtonStrides(state []kernel.Value, unknowns []int) (stride
 			m[k][j] = p.Mul(state[i], p.Sub(p.Mul(byLoss[k][j], perLoss), p.Mul(m[k][j], perGain)))
 		}
 	}
-	p.factor(m)
-	p.substitute(m, strides)
+	p.Factor(m)
+	p.Substitute(m, strides)
 	index = kernel.One
 	for k := range m {
 		index = p.Select(p.Less(m[k][k], kernel.Zero), p.Neg(index), index)

@@ -72,7 +72,7 @@ func (p *steadyPlan) resist(r *resistance, state []kernel.Value, invaders func(*
 	r.repels = make([]kernel.Value, len(p.searches))
 	for k, s := range p.searches {
 		block, repels := jacobian.part(invaders(s)), kernel.One
-		p.factor(block)
+		p.Factor(block)
 		for i := range block {
 			repels = p.and(repels, p.Less(block[i][i], kernel.Zero))
 		}

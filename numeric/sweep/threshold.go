@@ -37,7 +37,7 @@ func (p *steadyPlan) newThreshold(state []kernel.Value) *threshold {
 		}
 	}
 	// V is a non-singular M-matrix exactly when these pivots are positive.
-	p.factor(v)
+	p.Factor(v)
 	for i := range v {
 		sound = p.and(sound, p.accurate(v[i][i]))
 	}
@@ -45,9 +45,9 @@ func (p *steadyPlan) newThreshold(state []kernel.Value) *threshold {
 	for _, j := range fed {
 		stay := make([]kernel.Value, len(v))
 		stay[j] = kernel.One
-		p.substitute(v, stay)
+		p.Substitute(v, stay)
 		for row, i := range fed {
-			k[row] = append(k[row], p.dot(f[i], stay))
+			k[row] = append(k[row], p.Dot(f[i], stay))
 		}
 	}
 	t, radius := &threshold{}, kernel.Zero
@@ -66,41 +66,6 @@ func (p *steadyPlan) newThreshold(state []kernel.Value) *threshold {
 	t.sound, t.radius = p.output(&t.routine, sound), p.output(&t.routine, radius)
 	p.routines = append(p.routines, &t.routine)
 	return t
-}
-
-// factor replaces m by its L and U factors, without pivoting.
-func (p prover) factor(m matrix) {
-	for k, pivot := range m {
-		for _, row := range m[k+1:] {
-			if row[k] == kernel.Zero {
-				continue
-			}
-			row[k] = p.Quo(row[k], pivot[k])
-			for j := k + 1; j < len(m); j++ {
-				row[j] = p.Sub(row[j], p.Mul(row[k], pivot[j]))
-			}
-		}
-	}
-}
-
-// substitute replaces b by the solution of a factored system.
-func (p prover) substitute(factors matrix, b []kernel.Value) {
-	for i, row := range factors {
-		b[i] = p.Sub(b[i], p.dot(row[:i], b))
-	}
-	for i, row := range slices.Backward(factors) {
-		if b[i] = p.Sub(b[i], p.dot(row[i+1:], b[i+1:])); b[i] != kernel.Zero {
-			b[i] = p.Quo(b[i], row[i])
-		}
-	}
-}
-
-func (p prover) dot(a, b []kernel.Value) kernel.Value {
-	sum := kernel.Zero
-	for i := range a {
-		sum = p.Add(sum, p.Mul(a[i], b[i]))
-	}
-	return sum
 }
 
 // nearOne is how close R0 may come to 1 before only exact arithmetic knows its side.

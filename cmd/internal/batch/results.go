@@ -9,12 +9,26 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/parser"
 	"github.com/epi-lang/epi/symbolic"
 )
 
 // maxDefaultLevels is the most compartments that get columns without being asked for.
 const maxDefaultLevels = 8
+
+// ParseFormula reads a column or a condition. It may say true and false, as
+// the rows do, unless the model has its own meaning for those words.
+func ParseFormula(m *dsl.Model, text string) (*dsl.Expr, error) {
+	m = m.With()
+	for value, word := range []string{"false", "true"} {
+		if m.Lookup(word) == nil {
+			truth := dsl.Node(dsl.OpEqual, dsl.Int(int64(value)), dsl.Int(1))
+			m.Lets = append(slices.Clip(m.Lets), dsl.Let{Declaration: dsl.Declaration{Name: word}, Expr: dsl.Named(word, truth)})
+		}
+	}
+	return parser.Expression(m, text)
+}
 
 // ParseResults reads lists of columns, each named as it was written.
 func ParseResults(m *dsl.Model, lists []string) ([]Result, error) {
@@ -27,7 +41,7 @@ func ParseResults(m *dsl.Model, lists []string) ([]Result, error) {
 			}
 			if text != "error" || m.Lookup(text) != nil {
 				var err error
-				if result.Formula, err = parser.Expression(m, text); err != nil {
+				if result.Formula, err = ParseFormula(m, text); err != nil {
 					return nil, fmt.Errorf("--columns: %w", err)
 				}
 			}
@@ -61,7 +75,7 @@ func CompileDefault(ctx context.Context, request Request) (*Job, error) {
 		request.Results = append(request.Results, Result{Name: "error"})
 		return Compile(ctx, request)
 	}
-	threshold := []string{NameOfR0(m), "dfe.stable"}
+	threshold := thresholdColumns(ctx, m)
 	var endemic, course []string
 	if len(shown) <= maxDefaultLevels {
 		endemic = slices.Concat([]string{"endemic.count"}, levels("endemic"), []string{"endemic.stable"})
@@ -88,6 +102,27 @@ func CompileDefault(ctx context.Context, request Request) (*Job, error) {
 		}
 	}
 	return job, err
+}
+
+// thresholdColumns say whether there is an outbreak. A model that nobody recovers from has no R0.
+// Where disease-free states form a family none is stable, whatever R0 is, so dfe.stable would mislead.
+func thresholdColumns(ctx context.Context, m *dsl.Model) []string {
+	const largest = 20 // a larger model is not solved just to choose its columns
+	usual := []string{NameOfR0(m), "dfe.stable"}
+	if len(m.Compartments) > largest || symbolic.Derive(ctx, m).DependsOnTime() {
+		return usual
+	}
+	typical, err := numeric.Solve(ctx, symbolic.AtTypical(m))
+	if err != nil || len(typical.Equilibria) == 0 || typical.Equilibria[0].Kind != symbolic.DiseaseFree {
+		return usual
+	}
+	switch {
+	case typical.R0 == nil:
+		return usual[1:]
+	case typical.Equilibria[0].Family:
+		return []string{usual[0], usual[0] + " < 1"}
+	}
+	return usual
 }
 
 // NameOfR0 is the column of the computed number, which a model's own R0 would hide.

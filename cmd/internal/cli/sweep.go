@@ -15,7 +15,6 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl/table"
-	"github.com/epi-lang/epi/parser"
 )
 
 func init() { register(sweepCommand) }
@@ -196,7 +195,7 @@ func (s *sweepRun) request(ctx context.Context, model string) (request batch.Req
 		return request, err
 	}
 	if strings.TrimSpace(s.where) != "" {
-		if request.Where, err = parser.Expression(m, s.where); err != nil {
+		if request.Where, err = batch.ParseFormula(m, s.where); err != nil {
 			return request, fmt.Errorf("--where: %w", err)
 		}
 	}
@@ -280,8 +279,13 @@ func (a *app) reportRows(tally batch.Tally, whole bool) error {
 	for _, reason := range tally.Reasons {
 		a.warn(reason)
 	}
-	if tally.Failed > int64(len(tally.Reasons)) {
-		a.warn(fmt.Sprintf("%d of %d rows failed; a column named error in --columns gives the reason for each", tally.Failed, tally.Done))
+	if tally.Failed+tally.Warned > int64(len(tally.Reasons)) {
+		if tally.Failed > 0 {
+			a.warn(fmt.Sprintf("%d of %d rows failed; a column named error in --columns gives the reason for each", tally.Failed, tally.Done))
+		}
+		if tally.Warned > 0 {
+			a.warn(fmt.Sprintf("%d of %d rows carry a warning; a column named error in --columns gives it for each", tally.Warned, tally.Done))
+		}
 	}
 	if whole && tally.Failed == tally.Done {
 		return noAnswer(errors.New("every row failed"))

@@ -32,7 +32,7 @@ func rowFlags(cmd *cobra.Command) *rowOptions {
 	untilFlag(cmd, &o.Until, ", for each parameter set")
 	toleranceFlags(cmd, &o.RelTol, &o.AbsTol)
 	wholeFlag(cmd, &o.threads, "threads", 0, maxThreads, "use `N` threads (default one a core)")
-	choiceFlag(cmd, &o.Instructions, "instructions", "the processor's instruction `SET`: avx512, avx2 or go (default the best there is)", "avx512", "avx2", "go")
+	choiceFlag(cmd, &o.Instructions, "instructions", "the processor's instruction `SET`: avx512, avx2, neon or go (default the best there is)", "avx512", "avx2", "neon", "go")
 	completeVary(cmd)
 	return o
 }

@@ -2,13 +2,15 @@
 //
 // The members of an ensemble differ in parameters and initial values. Each has
 // a lane, with its own time and step size, so its results do not depend on the
-// others. A member that lanes cannot follow is run again by ode's careful solver.
+// others. A member that proves stiff is run again in lanes of the stiff method, and
+// one that lanes cannot follow by ode's careful solver.
 package ensemble
 
 import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -33,11 +35,12 @@ type Options struct {
 // Ensemble is a problem compiled for lanes. It is safe for concurrent use.
 type Ensemble struct {
 	*ode.System
-	options Options
-	set     lanes.Set
-	heights *kernel.Program // the formulas of the peaks, and then their slopes
-	rough   bool            // one of them can jump
-	stepper *stepper        // nil if lanes cannot do this problem
+	options      Options
+	set          lanes.Set
+	heights      *kernel.Program // the formulas of the peaks, and then their slopes
+	rough        bool            // one of them can jump
+	stepper      *stepper        // nil if lanes cannot do this problem
+	stiffStepper func() *stepper
 }
 
 // Compile prepares a problem for any number of jobs.
@@ -51,7 +54,7 @@ func Compile(p ode.Problem, o Options) (*Ensemble, error) {
 		heights: kernel.Compile(slices.Concat(o.Peaks, slopes(o.Peaks, p.Rates))), rough: !ode.Smooth(o.Peaks),
 	}
 	if !e.rough && e.StepCost() <= maxLaneCost && o.From < o.Until && o.Method == "" {
-		e.stepper = newStepper(e)
+		e.stepper, e.stiffStepper = newStepper(e, false), sync.OnceValue(func() *stepper { return newStepper(e, true) })
 	}
 	return e, nil
 }
@@ -65,7 +68,7 @@ type Job struct {
 	// for the problem's, and false for a member that is to be left out.
 	Load func(member int, parameters []float64) (initial []float64, wanted bool)
 	// Show, which may be nil without Times, sees a member at each of them in turn.
-	// It sees them again, from the first, if the member is run again carefully.
+	// It sees them again, from the first, if the member is run again.
 	Times []float64
 	Show  func(member, k int, p *ode.Point)
 	// Done, which may be nil, is called once for each member.
@@ -85,16 +88,17 @@ type Result struct {
 // Runner runs jobs, one at a time. Each goroutine needs its own.
 type Runner struct {
 	*Ensemble
-	job        Job
-	solver     *ode.Solver
-	point      *ode.Point
-	heights    *kernel.Machine
-	parameters []float64
-	state      []float64
-	measured   []float64
-	peaks      []Peak
-	result     Result
-	fleet      *fleet
+	job               Job
+	solver            *ode.Solver
+	point             *ode.Point
+	heights           *kernel.Machine
+	parameters        []float64
+	state             []float64
+	measured          []float64
+	peaks             []Peak
+	result            Result
+	fleet, stiffFleet *fleet
+	queue, stiffQueue []int // the members of each
 }
 
 // Runner is a new runner.
@@ -106,7 +110,7 @@ func (e *Ensemble) Runner() *Runner {
 		measured: make([]float64, 2*peaks), peaks: make([]Peak, peaks),
 	}
 	if e.stepper != nil {
-		r.fleet = newFleet(r)
+		r.fleet = newFleet(r, e.stepper)
 	}
 	return r
 }
@@ -114,12 +118,26 @@ func (e *Ensemble) Runner() *Runner {
 // Run follows the members of a job. Its error is the context's.
 func (r *Runner) Run(ctx context.Context, job Job) error {
 	if r.job = job; r.fleet != nil {
-		return r.fleet.run(ctx)
+		return r.runFleets(ctx)
 	}
 	for member := 0; member < job.Members && ctx.Err() == nil; member++ {
 		r.followCarefully(ctx, member)
 	}
 	return ctx.Err()
+}
+
+func (r *Runner) runFleets(ctx context.Context) error {
+	r.queue, r.stiffQueue = r.queue[:0], r.stiffQueue[:0]
+	for member := range r.job.Members {
+		r.queue = append(r.queue, member)
+	}
+	if err := r.fleet.run(ctx, r.queue); err != nil || len(r.stiffQueue) == 0 {
+		return err
+	}
+	if r.stiffFleet == nil {
+		r.stiffFleet = newFleet(r, r.stiffStepper())
+	}
+	return r.stiffFleet.run(ctx, r.stiffQueue)
 }
 
 // finish reports a member, whose last state the runner's point holds.

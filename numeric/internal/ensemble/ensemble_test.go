@@ -76,7 +76,7 @@ func TestLanesGiveTheSolversValuesAndDerivativesAtAskedTimes(t *testing.T) {
 		all := follow(t, p, ode.Options{Until: 40}, betas, times)
 		for member := 0; member < len(betas); member += 23 {
 			got, want := all[member], follow(t, p, ode.Options{Until: 40, Method: "auto"}, betas[member:][:1], times)[0]
-			if got.Err != nil || len(got.rows) != len(times) || !want.Careful || extra == "" && got.Careful {
+			if got.Err != nil || len(got.rows) != len(times) || !want.Careful || got.Careful {
 				t.Fatalf("%s: %+v", extra, got)
 			}
 			for k, row := range want.rows {
@@ -86,6 +86,20 @@ func TestLanesGiveTheSolversValuesAndDerivativesAtAskedTimes(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+// The answer for Robertson's reactions is SciPy's, and the others are closed forms.
+func TestStiffMembersStayInLanes(t *testing.T) {
+	for source, want := range map[string]float64{
+		"compartments a, b, c; param k = 0.04; a -> b : k*a; b -> a : 1e4*b*c; b -> c : 3e7*b^2; init a = 1":    0.0178659211,
+		"compartments x; param k = 0.04; x' = -1e3*k*(x - 2 - cos(t/1e4)) - sin(t/1e4)/1e4; init x = 1":         2 + math.Cos(10),
+		"compartments x, c; param k = 0.04; x' = 1e3*k*(c - x); c' = 1; when x > 6e4: c = 0; at t = 9e4: c = 1": 10001 - 1/40.0,
+	} {
+		got := follow(t, ode.Of(modelOf(t, source)), ode.Options{Until: 1e5}, []float64{0.04}, []float64{1e5})[0]
+		if got.Careful || math.Abs(got.rows[0][0]/want-1) > 1e-6 {
+			t.Errorf("%s: got %+v, want %g", source, got, want)
 		}
 	}
 }

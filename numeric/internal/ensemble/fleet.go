@@ -20,6 +20,8 @@ const (
 // fleet keeps the lanes of a stepper supplied with members.
 type fleet struct {
 	*Runner
+	stepper                   *stepper
+	limited, stiff            *lanes.Vector
 	bank                      *kernel.Bank
 	y, live, top, when, units []*lanes.Vector
 	t, stop, h, steps         *lanes.Vector
@@ -36,14 +38,19 @@ type fleet struct {
 	loader                    *ode.Control
 	changed                   bool           // some lane has new parameters or a new state
 	controls                  []*ode.Control // by lane; nil for a model with no events or switches
-	next, busy                int            // the next member, and the number of lanes that have one
+	waitingRoom               []int          // the members that have no lane yet
+	busy                      int            // the number of lanes that have one
 }
 
-func newFleet(f *Runner) *fleet {
-	s := f.stepper
+func newFleet(f *Runner, s *stepper) *fleet {
+	options := f.options.Options
+	if s.implicit {
+		options.Method = "stiff"
+	}
 	b := s.assembly.Bank(f.set)
 	fl := &fleet{
-		Runner: f, blocked: b.Lanes(s.blocked), low: b.All(s.low), high: b.All(s.high), crosser: f.Solver(f.options.Options),
+		Runner: f, stepper: s, limited: b.Lanes(s.limited), stiff: b.Lanes(s.stiff),
+		blocked: b.Lanes(s.blocked), low: b.All(s.low), high: b.All(s.high), crosser: f.Solver(options),
 		scales: make([]float64, len(f.By)), loader: s.Control(), units: b.All(s.units), bank: b, y: b.All(s.y), top: b.All(s.top), when: b.All(s.when),
 		t: b.Lanes(s.t), stop: b.Lanes(s.stop), h: b.Lanes(s.h), steps: b.Lanes(s.steps), previous: b.Lanes(s.previous),
 		lost: b.Lanes(s.lost), emergence: b.Lanes(s.emergence), fresh: b.Lanes(s.fresh), waiting: b.Lanes(s.waiting),
@@ -59,8 +66,8 @@ func newFleet(f *Runner) *fleet {
 	return fl
 }
 
-func (f *fleet) run(ctx context.Context) error {
-	f.next, f.busy, f.bank.InUse = 0, lanes.Width, lanes.Width
+func (f *fleet) run(ctx context.Context, members []int) error {
+	f.waitingRoom, f.busy, f.bank.InUse = members, lanes.Width, lanes.Width
 	for lane := range f.members {
 		f.launch(ctx, lane)
 	}
@@ -95,8 +102,10 @@ func (f *fleet) launch(ctx context.Context, lane int) {
 	if f.controls != nil {
 		control = f.controls[lane]
 	}
-	for ; f.next < f.job.Members; f.next++ {
-		initial, wanted := f.job.Load(f.next, f.parameters)
+	for len(f.waitingRoom) > 0 {
+		member := f.waitingRoom[0]
+		f.waitingRoom = f.waitingRoom[1:]
+		initial, wanted := f.job.Load(member, f.parameters)
 		if !wanted {
 			continue
 		}
@@ -105,15 +114,15 @@ func (f *fleet) launch(ctx context.Context, lane int) {
 		f.Units(f.parameters, state, f.scales)
 		scatter(f.units, lane, f.scales)
 		if f.controls != nil && control.Start(state, o.From, o.Until, o.MaxSteps) != nil {
-			f.followCarefully(ctx, f.next)
+			f.followCarefully(ctx, member)
 			continue
 		}
 		f.t[lane], f.h[lane], f.previous[lane], f.steps[lane], f.lost[lane] = o.From, firstStep*f.span(), calmLogError, 0, 0
 		for i := range f.top {
 			f.top[i][lane], f.when[i][lane] = math.Inf(-1), 0
 		}
-		f.members[lane], f.shown[lane], f.arrivals[lane] = f.next, 0, 0
-		f.next++
+		f.members[lane], f.shown[lane], f.arrivals[lane] = member, 0, 0
+		f.limited[lane], f.stiff[lane] = 0, 0
 		f.resume(lane, control.Parameters)
 		f.show(lane, control.Parameters)
 		return
@@ -208,7 +217,9 @@ func (f *fleet) attend(ctx context.Context, lane int) {
 	if sound && (arrived || blocked) {
 		f.resume(lane, parameters)
 	}
-	if !sound || f.lost[lane] != 0 {
+	if f.stiff[lane] != 0 {
+		f.stiffQueue = append(f.stiffQueue, member)
+	} else if !sound || f.lost[lane] != 0 {
 		f.followCarefully(ctx, member)
 	} else if f.show(lane, parameters); t < f.options.Until {
 		return

@@ -9,19 +9,23 @@ import (
 	"github.com/epi-lang/epi/numeric/internal/ode"
 )
 
-// A lane is given up as stiff once it has taken more steps than the first
-// number, plus the second for the share of the run that it has covered.
+// A lane is given up once it has taken more steps than the first
+// number, plus the second for the share of the run that it has covered. It is stiff
+// once stability has held back more than the other two allow.
 const (
-	freeSteps  = 3000
-	stiffSteps = 40_000
+	freeSteps    = 3000
+	spanSteps    = 40_000
+	freeLimited  = 300
+	limitedSteps = 4000
 )
 
-// stepper is one step of an explicit method, with its error control, as a
+// stepper is one step of a method, with its error control, as a
 // routine for lanes. Each lane has its own time and step size, and stands
 // still once it is at its stop.
 type stepper struct {
 	*Ensemble
 	method   *ode.Tableau
+	implicit bool // it is the stiff method, and the tableau has only its order
 	assembly *kernel.Assembly
 	resume   kernel.Routine // takes the rates anew in the lanes that are fresh
 	step     kernel.Routine
@@ -36,6 +40,8 @@ type stepper struct {
 	emergence  kernel.Value   // see ode.Emergence; over the relative tolerance
 	units      []kernel.Value // see System.Units
 	fresh      kernel.Value
+	limited    kernel.Value   // the steps that stability has held back
+	stiff      kernel.Value   // they are so many that the lane needs the stiff method
 	lost       kernel.Value   // the lane needs the careful solver
 	waiting    kernel.Value   // it is lost, blocked, or at its stop
 	blocked    kernel.Value   // a switch on the state may flip in its next step
@@ -43,7 +49,7 @@ type stepper struct {
 	top, when  []kernel.Value
 }
 
-func newStepper(e *Ensemble) *stepper {
+func newStepper(e *Ensemble, implicit bool) *stepper {
 	g, n := kernel.NewGraph(), e.Size()
 	s := &stepper{
 		Ensemble: e, method: ode.Methods[0].Explicit, units: g.Variables(len(e.By)), g: g, y: g.Variables(n), rate: g.Variables(n),
@@ -51,6 +57,9 @@ func newStepper(e *Ensemble) *stepper {
 		emergence: g.Variable(), fresh: g.Variable(), lost: g.Variable(), waiting: g.Variable(),
 		blocked: g.Variable(), low: g.Variables(len(e.Subjects())), high: g.Variables(len(e.Subjects())),
 		top: g.Variables(len(e.options.Peaks)), when: g.Variables(len(e.options.Peaks)),
+	}
+	if s.implicit, s.limited, s.stiff = implicit, g.Variable(), g.Variable(); implicit {
+		s.method = &ode.Tableau{Order: 4}
 	}
 	s.bindParameters()
 	for i, rate := range s.evaluate(s.Smooth, s.t, s.y) {
@@ -94,16 +103,14 @@ func (s *stepper) buildStep() {
 	left := g.Sub(s.stop, s.t)
 	short := g.Less(s.h, left)
 	h := g.Min(s.h, left)
-	times, states, stages := []kernel.Value{s.t}, [][]kernel.Value{s.y}, [][]kernel.Value{s.rate}
-	for j, weights := range method.Weights {
-		t, y := g.Add(s.t, g.Scale(method.Nodes[j], h)), make([]kernel.Value, len(s.y))
-		for i := range y {
-			y[i] = g.Add(s.y[i], g.Mul(h, s.weighted(weights, stages, i)))
-		}
-		times, states, stages = append(times, t), append(states, y), append(stages, s.evaluate(s.Smooth, t, y))
+	attempt := s.explicit
+	if s.implicit {
+		attempt = s.rosenbrock
 	}
-	y, rate := states[len(states)-1], stages[len(stages)-1]
-	logError, lowest := s.judge(h, y, stages)
+	tried := attempt(h)
+	times, states, stages := tried.times, tried.states, tried.slopes
+	y, rate := states[len(states)-1], tried.rate
+	logError, lowest := s.judge(h, y, tried.estimate)
 	coarseness, inside := s.survey(h, times[len(times)-1], y, stages)
 	if coarseness != kernel.Zero {
 		logError = g.Max(logError, g.Scale(2*float64(method.Order), g.RoughLog2(coarseness)))
@@ -123,13 +130,19 @@ func (s *stepper) buildStep() {
 	informative := g.Mul(g.Select(short, kernel.One, g.Not(accurate)), g.Not(blocked))
 	s.control(h, logError, informative, accepted)
 
-	steps, pace := g.Add(s.steps, informative), stiffSteps/s.span()
+	steps, pace := g.Add(s.steps, informative), spanSteps/s.span()
 	allowed := g.Add(g.Scale(pace, t), g.Const(freeSteps-pace*s.options.From))
-	if s.options.MaxSteps < freeSteps+stiffSteps {
+	if s.options.MaxSteps < freeSteps+spanSteps {
 		allowed = g.Min(allowed, g.Const(float64(s.options.MaxSteps)))
 	}
-	stiff := g.Less(allowed, steps)
-	lost := g.Add(g.Add(s.lost, stiff), g.Select(accepted, lowest, kernel.Zero))
+	lost := g.Add(g.Add(s.lost, g.Less(allowed, steps)), g.Select(accepted, lowest, kernel.Zero))
+	if tried.limited != kernel.Zero {
+		limited, pace := g.Add(s.limited, tried.limited), limitedSteps/s.span()
+		stiff := g.Select(s.lost, s.stiff, g.Less(g.Add(g.Scale(pace, t), g.Const(freeLimited-pace*s.options.From)), limited))
+		s.step.Set(s.limited, limited)
+		s.step.Set(s.stiff, stiff)
+		lost = g.Add(lost, stiff)
+	}
 	lost = g.Add(lost, g.Mul(g.Less(kernel.One, coarseness), g.Less(h, g.Const(ode.FinestStep*s.span()))))
 	s.step.Set(s.steps, steps)
 	s.step.Set(s.blocked, blocked)
@@ -139,7 +152,7 @@ func (s *stepper) buildStep() {
 
 // judge gives log2 of the mean square of the errors over their tolerances, and
 // whether a compartment is too low for lanes: negative, or about to underflow.
-func (s *stepper) judge(h kernel.Value, y []kernel.Value, stages [][]kernel.Value) (logError, tooLow kernel.Value) {
+func (s *stepper) judge(h kernel.Value, y, estimate []kernel.Value) (logError, tooLow kernel.Value) {
 	g, o := s.g, s.options
 	squares, lowest, sizes := kernel.Zero, kernel.One, make([]kernel.Value, len(y))
 	for i := range y {
@@ -159,7 +172,7 @@ func (s *stepper) judge(h kernel.Value, y []kernel.Value, stages [][]kernel.Valu
 		} else if state, j, ok := s.Anchor(i); ok {
 			sizes[i] = g.Add(sizes[i], g.Mul(sizes[state], s.units[j]))
 		}
-		share := g.Quo(s.weighted(s.method.Error, stages, i), sizes[i])
+		share := g.Quo(estimate[i], sizes[i])
 		squares = g.Add(squares, g.Mul(share, share))
 	}
 	floor := -o.AbsTol
@@ -185,24 +198,3 @@ const (
 	calmLogError      = -26 // the least error that the controller remembers
 	undefinedLogError = 1000
 )
-
-// survey encloses the state over a step, as ode.Step does. It gives the step's
-// coarseness, and whether every subject of a switch keeps to its band.
-func (s *stepper) survey(h, end kernel.Value, y []kernel.Value, stages [][]kernel.Value) (coarseness, inside kernel.Value) {
-	g, box := s.g, map[kernel.Value]kernel.Bounds{s.t: {Low: s.t, High: end}}
-	for i, from := range s.y[:len(s.Rates)] {
-		change := g.Sub(y[i], from)
-		first := g.Sub(g.Mul(h, stages[0][i]), change)
-		second := g.Sub(g.Sub(change, g.Mul(h, stages[len(stages)-1][i])), first)
-		third := g.Mul(h, s.weighted(s.method.Dense, stages, i))
-		curvature := g.Scale(2, g.Add(g.Add(g.Abs(first), g.Abs(third)), g.Scale(2, g.Abs(second))))
-		bulge := g.Select(g.Less(g.Abs(change), curvature), g.Scale(1./8, curvature), kernel.Zero)
-		box[from] = kernel.Bounds{Low: g.Sub(g.Min(from, y[i]), bulge), High: g.Add(g.Max(from, y[i]), bulge)}
-	}
-	scope := kernel.Scope{Graph: g, Parameters: s.parameters, State: s.y, Time: s.t, Inline: true}
-	inside = kernel.One
-	for i, b := range scope.Enclose(s.Subjects(), box) {
-		inside = g.Mul(inside, g.Mul(g.LessEqual(s.low[i], b.Low), g.LessEqual(b.High, s.high[i])))
-	}
-	return s.Coarseness(g, scope.Enclose(s.Features(), box)), inside
-}

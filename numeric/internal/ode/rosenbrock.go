@@ -37,18 +37,18 @@ func newJacobian(s *System) *jacobian {
 	return j
 }
 
-// rodas holds the coefficients of RODAS, the L-stable Rosenbrock pair of orders
+// Rodas holds the coefficients of RODAS, the L-stable Rosenbrock pair of orders
 // 4 and 3 of Hairer and Wanner (1996), section VI.4.
-var rodas = struct {
-	gamma        float64
-	nodes, drift []float64
-	state, slope [][]float64
-	dense        [2][]float64
+var Rodas = struct {
+	Gamma        float64
+	Nodes, Drift []float64
+	State, Slope [][]float64
+	Dense        [2][]float64
 }{
-	gamma: 0.25,
-	nodes: []float64{0, 0.386, 0.21, 0.63, 1, 1},
-	drift: []float64{0.25, -0.1043, 0.1035, -0.0362, 0, 0},
-	state: [][]float64{
+	Gamma: 0.25,
+	Nodes: []float64{0, 0.386, 0.21, 0.63, 1, 1},
+	Drift: []float64{0.25, -0.1043, 0.1035, -0.0362, 0, 0},
+	State: [][]float64{
 		{},
 		{1.544},
 		{0.9466785280815826, 0.2557011698983284},
@@ -57,7 +57,7 @@ var rodas = struct {
 		{1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1},
 		{1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1, 1},
 	},
-	slope: [][]float64{
+	Slope: [][]float64{
 		{},
 		{-5.6688},
 		{-2.430093356833875, -0.2063599157091915},
@@ -65,7 +65,7 @@ var rodas = struct {
 		{7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160},
 		{8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054},
 	},
-	dense: [2][]float64{
+	Dense: [2][]float64{
 		{10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662},
 		{-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872},
 	},
@@ -88,7 +88,7 @@ func newRosenbrock(s *Solver) *rosenbrock {
 	r := &rosenbrock{
 		solver: s, jacobian: j, machine: j.program.Machine(s.control.Parameters),
 		derivatives: make([]float64, j.entries+n), linear: sparse.NewLU(j.pattern, s.accuracy.tolerance),
-		stages: vectors(len(rodas.nodes), n), y: make([]float64, n), f: make([]float64, n),
+		stages: vectors(len(Rodas.Nodes), n), y: make([]float64, n), f: make([]float64, n),
 	}
 	r.bend = r.setBend
 	return r
@@ -103,25 +103,25 @@ func (r *rosenbrock) attempt(h float64) {
 		}
 	}
 	s.setTolerance(s.step.From, s.step.From)
-	r.linear.Factor(1/(rodas.gamma*h), r.derivatives)
+	r.linear.Factor(1/(Rodas.Gamma*h), r.derivatives)
 	byTime := r.derivatives[r.jacobian.entries:]
 	for j, stage := range r.stages {
 		f := s.rate
 		if j > 0 {
 			f = r.f
-			combine(r.y, s.step.From, 1, rodas.state[j], r.stages)
-			s.rates(s.step.Time(rodas.nodes[j]), r.y, f)
+			combine(r.y, s.step.From, 1, Rodas.State[j], r.stages)
+			s.rates(s.step.Time(Rodas.Nodes[j]), r.y, f)
 		}
-		combine(stage, f, 1/h, rodas.slope[j], r.stages)
+		combine(stage, f, 1/h, Rodas.Slope[j], r.stages)
 		for i := range stage {
-			stage[i] += float64(h * rodas.drift[j] * byTime[i])
+			stage[i] += float64(h * Rodas.Drift[j] * byTime[i])
 		}
 		if !r.linear.Solve(stage) {
 			stage[0] = math.NaN()
 		}
 	}
 	last := len(r.stages)
-	combine(s.step.To, s.step.From, 1, rodas.state[last], r.stages)
+	combine(s.step.To, s.step.From, 1, Rodas.State[last], r.stages)
 	copy(s.estimate, r.stages[last-1])
 	s.rates(s.step.End, s.step.To, s.endRate)
 	s.step.finish = r.bend
@@ -129,8 +129,8 @@ func (r *rosenbrock) attempt(h float64) {
 
 func (r *rosenbrock) setBend() {
 	bend := r.solver.step.bend
-	combine(bend[0], nil, 1, rodas.dense[0], r.stages)
-	combine(bend[1], nil, 1, rodas.dense[1], r.stages)
+	combine(bend[0], nil, 1, Rodas.Dense[0], r.stages)
+	combine(bend[1], nil, 1, Rodas.Dense[1], r.stages)
 	clear(bend[2])
 }
 
@@ -139,7 +139,7 @@ func (r *rosenbrock) spread(noise []float64) {
 		clear(noise)
 	}
 	for i := range noise {
-		noise[i] /= rodas.gamma
+		noise[i] /= Rodas.Gamma
 	}
 }
 
