@@ -31,9 +31,26 @@ func (f *fitter) criticizeSearch() {
 	if len(r.Rivals) > 0 && r.Rivals[0].Rise < Threshold {
 		r.warn(prose.New("fit.warn.rival", figure(r.Rivals[0].Rise)))
 	}
+	for _, target := range f.Estimate {
+		if other := f.writtenWith(target); other != nil {
+			r.warn(prose.New("fit.warn.start", prose.Math(other), prose.Math(target)))
+		}
+	}
 	for _, assumption := range r.Model.Unmet() {
 		r.warn(prose.New("fit.warn.assumption", prose.Math(assumption)))
 	}
+}
+
+// writtenWith finds a compartment whose initial value subtracts the target's, as in S = N - I, and so was meant to follow it.
+func (f *fitter) writtenWith(target *dsl.Expr) (other *dsl.Expr) {
+	for i, c := range f.model.Compartments {
+		dsl.Walk(func(e *dsl.Expr) {
+			if target.Op == dsl.OpCompartment && e.Op == dsl.OpSub && e.Args[1].String() == f.written.Compartments[target.Index].Initial.String() {
+				other = f.model.Compartment(i)
+			}
+		}, c.Initial)
+	}
+	return other
 }
 
 func (f *fitter) criticizeEstimates() {

@@ -69,14 +69,14 @@ func (f *fitter) atBound(e *Estimate, j int, upper bool) {
 }
 
 // describe fills in what follows from the optimum alone.
-func (f *fitter) describe(m *dsl.Model) {
+func (f *fitter) describe() {
 	const digits = 8
 	r, n := f.result, float64(len(f.y))
 	var changes []dsl.Assignment
 	for _, e := range r.Estimates[:len(f.unknown)] {
 		changes = append(changes, rounded(e.Target, e.Value, digits))
 	}
-	r.Model, r.Changes, r.Noise, r.Converged = m.With(changes...), changes, f.noise, f.best.converged
+	r.Model, r.Changes, r.Noise, r.Converged = f.written.With(changes...), changes, f.noise, f.best.converged
 	r.Starts, r.Hits = f.search.starts, f.search.hits
 	r.LogLikelihood = f.logLikelihood(f.best.at)
 	parameters := float64(len(f.coordinates))

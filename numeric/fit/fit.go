@@ -58,13 +58,13 @@ func Fit(ctx context.Context, m *dsl.Model, data *table.Series, options Options)
 	if err := p.checkPriors(); err != nil {
 		return nil, err
 	}
-	p.identify(ctx, m, r)
+	p.identify(ctx, r)
 	f, err := p.chooseNoise(ctx, r)
 	if err != nil {
 		return nil, err
 	}
 	f.profiles()
-	f.describe(m)
+	f.describe()
 	if r.Converged && options.Bootstrap > 0 {
 		r.Bootstrap = f.bootstrap()
 	}
@@ -81,8 +81,8 @@ func Fit(ctx context.Context, m *dsl.Model, data *table.Series, options Options)
 func (r *Result) warn(note prose.Note) { r.Warnings = append(r.Warnings, note) }
 
 // identify asks what exact data could tell, of the series that there are and the events that they reach.
-func (p *problem) identify(ctx context.Context, m *dsl.Model, r *Result) {
-	seen := m.With()
+func (p *problem) identify(ctx context.Context, r *Result) {
+	seen := p.written.With()
 	seen.Observations = slices.DeleteFunc(seen.Observations, func(o dsl.Observation) bool {
 		s := slices.Index(p.data.Names, o.Name)
 		return !slices.ContainsFunc(p.rows.series, func(series []int) bool { return slices.Contains(series, s) })

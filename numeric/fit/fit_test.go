@@ -262,6 +262,15 @@ observe y = rho*I[1]`)
 	near(t, "the upper limit", r.R0.High/r.R0.Value, beta.High/beta.Value, 1e-4)
 }
 
+func TestAnInitialValueThatDoesNotFollowIsWarnedOf(t *testing.T) {
+	for start, warned := range map[string]bool{"S = N - I": true, "S = N": false} {
+		m := model(t, strings.Replace(sir, "init S = N", "init "+start, 1)+"observe I")
+		if r := run(t, m, synthetic(t, m, 20, 2, math.Round), "I", fit.Options{Noise: fit.Poisson}); warns(r, "start") != warned {
+			t.Errorf("%s: got %v", start, r.Warnings)
+		}
+	}
+}
+
 func TestThreadsChangeNothing(t *testing.T) {
 	m := model(t, sir+"observe I")
 	data := synthetic(t, m, 20, 2, noises(1)[fit.NegativeBinomial])

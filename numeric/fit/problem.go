@@ -23,6 +23,7 @@ const maxUnknowns = 100
 // problem is a model, its data and their noise. It does not change once it is posed.
 type problem struct {
 	Options
+	written     *dsl.Model
 	model       *dsl.Model // with a parameter for each unknown
 	values      []float64
 	unknown     []int
@@ -42,7 +43,7 @@ type problem struct {
 }
 
 func pose(m *dsl.Model, data *table.Series, o Options, warn func(prose.Note)) (*problem, error) {
-	p := &problem{Options: o, data: data, threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}
+	p := &problem{Options: o, written: m, data: data, threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}
 	if err := p.free(m); err != nil {
 		return nil, err
 	}

@@ -111,6 +111,7 @@ func (s *Study) fitFigures(r *fit.Result) []doc.Block {
 	figures := view.FitFigures{Result: r, Language: s.Language}
 	blocks := s.figure("fit", prose.New("fit.caption."+string(r.Bands)), figures.Fitted())
 	if profiles := figures.Profiles(); len(profiles.Panels) > 0 {
+		blocks = append(blocks, doc.Say(prose.New("fit.profiles.text", doc.Ref("profiles"))))
 		blocks = append(blocks, s.figure("profiles", prose.New("fit.caption.profiles"), profiles)...)
 	}
 	return blocks
@@ -118,7 +119,8 @@ func (s *Study) fitFigures(r *fit.Result) []doc.Block {
 
 func (s *Study) fitJudgement(r *fit.Result) []doc.Block {
 	residuals := view.FitFigures{Result: r, Language: s.Language}.Residuals()
-	return slices.Concat(view.FitGoodness(r), s.figure("residuals", prose.New("fit.caption.residuals"), residuals), view.FitForecast(r))
+	return slices.Concat(view.FitGoodness(r), []doc.Block{doc.Say(prose.New("fit.residuals.text", doc.Ref("residuals")))},
+		s.figure("residuals", prose.New("fit.caption.residuals"), residuals), view.FitForecast(r))
 }
 
 func fitCautions(r *fit.Result) []doc.Block {

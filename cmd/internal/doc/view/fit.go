@@ -55,7 +55,7 @@ func FitMethod(r *fit.Result) []doc.Block {
 	if !r.Data.Start.IsZero() {
 		notes = append(notes, prose.New("fit.dates."+string(r.Data.Unit), prose.Text(r.Data.Start.Format(time.DateOnly))))
 	}
-	notes = append(notes, prose.New("fit.observed").Showing(definitions...))
+	notes = append(notes, prose.New("fit.observed").Showing(each(definitions, dsl.Rewriter(asIntegral))...))
 	if slices.ContainsFunc(definitions, (*dsl.Expr).Accrues) {
 		notes = append(notes, prose.New("fit.accrued"))
 	}
@@ -63,6 +63,13 @@ func FitMethod(r *fit.Result) []doc.Block {
 		notes = append(notes, r.Why)
 	}
 	return []doc.Block{doc.Say(notes...)}
+}
+
+func asIntegral(e *dsl.Expr) *dsl.Expr {
+	if !e.IsAccrued() {
+		return e
+	}
+	return dsl.Call("Δ", dsl.Call("∫", e.Args[0], dsl.Node(dsl.OpTime)))
 }
 
 // FitEstimates is the table of estimates.
@@ -137,15 +144,24 @@ func fitCorrelations(r *fit.Result) []doc.Block {
 	}
 	name := func(j int) prose.Note { return estimateName(r.Model, r.Estimates[j].Name) }
 	table := doc.Table{Header: append(sentences("fit.quantity"), each(shown[:len(shown)-1], name)...), Caption: prose.New("fit.table.correlation")}
+	a, b := shown[0], shown[1] // the most strongly correlated
 	for i, j := range shown[1:] {
 		row := make([]prose.Note, len(shown))
 		row[0] = name(j)
 		for column, k := range shown[:i+1] {
 			row[1+column] = doc.Math(doc.Fixed(r.Correlation[j][k], 3))
+			if math.Abs(r.Correlation[j][k]) > math.Abs(r.Correlation[a][b]) {
+				a, b = k, j
+			}
 		}
 		table.Rows = append(table.Rows, row)
 	}
-	return []doc.Block{doc.Subsection(prose.New("fit.correlation")), table}
+	symbol := func(j int) prose.Part { return prose.Math(startsShown(dsl.Symbol(r.Estimates[j].Name))...) }
+	strongest := prose.New("fit.correlation.text", symbol(a), symbol(b), prose.Math(doc.Fixed(r.Correlation[a][b], 3)))
+	if len(shown) == 2 {
+		return []doc.Block{doc.Say(prose.New("fit.correlation.only", strongest.Args...))}
+	}
+	return []doc.Block{doc.Subsection(prose.New("fit.correlation")), doc.Say(strongest), table}
 }
 
 func fitSamples(r *fit.Result) (blocks []doc.Block) {
