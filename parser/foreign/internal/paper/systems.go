@@ -174,7 +174,7 @@ func (c *candidate) isLesser(other *candidate, otherFirst bool) bool {
 	case other.Refusal != nil:
 		return inside && size < otherSize && c.leans(other)
 	case inside && size < otherSize:
-		return c.leans(other) || c.agreesWith(other) || otherFirst && !c.hasOwnParameters(other) && !c.isNonlinear()
+		return c.leans(other) || c.agreesWith(other) || otherFirst && (!c.isNonlinear() || c.isFaceOf(other))
 	case inside && c.agreesWith(other):
 		return other.block.pieces < c.block.pieces || other.block.pieces == c.block.pieces && otherFirst
 	}
@@ -186,8 +186,18 @@ func (c *candidate) leans(other *candidate) bool {
 	return slices.ContainsFunc(c.constants, func(name string) bool { return slices.Contains(other.names, name) })
 }
 
-func (c *candidate) hasOwnParameters(other *candidate) bool {
-	return slices.ContainsFunc(c.constants, func(name string) bool { return !slices.Contains(other.constants, name) })
+// isFaceOf reports whether it is what is left of the other where that one's further states are 0.
+func (c *candidate) isFaceOf(other *candidate) bool {
+	emptied := draft.Substitution(func(e *dsl.Expr) *dsl.Expr {
+		if e.Op == dsl.OpCompartment && !slices.Contains(c.names, other.names[e.Index]) {
+			return dsl.Int(0)
+		}
+		return nil
+	})
+	own, theirs := c.sampled(), other.sampled()
+	return !slices.ContainsFunc(c.States, func(s draft.State) bool {
+		return !draft.Close(own(s.Rate), theirs(emptied(other.States[slices.Index(other.names, s.Name)].Rate)))
+	})
 }
 
 func (c *candidate) isNonlinear() bool {
