@@ -66,7 +66,7 @@ func TestWhatIsWrittenComesBack(t *testing.T) {
 				default:
 					printed(t, "report", name, "--sections", "model", "-o", file)
 				}
-				if len(original.Controls) > 0 && slices.Contains([]string{"m", "py", "R"}, ending) {
+				if len(original.Control.Controls) > 0 && slices.Contains([]string{"m", "py", "R"}, ending) {
 					// These scripts solve the control problem, with its adjoints and a table of controls.
 					if status := Run(t.Context(), []string{"import", file}, nil, io.Discard, io.Discard); status == statusDone {
 						t.Error("a forward-backward sweep was taken for a model")

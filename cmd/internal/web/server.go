@@ -58,6 +58,7 @@ func Handler(model Model, port int) http.Handler {
 	mux.Handle("POST /api/save", post(s.subject.save))
 	mux.Handle("POST /api/model", post(bounded(s, timeToFollow, s.model)))
 	mux.Handle("POST /api/readings", post(bounded(s, timeToFollow, s.readings)))
+	mux.Handle("POST /api/import", post(bounded(s, timeToFollow, offerImport)))
 	for _, t := range topic.All {
 		if t.Button != "" {
 			mux.Handle("POST /api/"+t.Route, post(bounded(s, timeToProve, s.panels(t))))

@@ -5,6 +5,7 @@ import { byId, download, say } from "./dom.js";
 import * as editor from "./editor.js";
 import * as files from "./files.js";
 import * as offers from "./offers.js";
+import "./paste.js";
 import { follower, markStale, showDesk, showMessage, showPanels } from "./results.js";
 import * as sliders from "./sliders.js";
 
