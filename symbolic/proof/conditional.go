@@ -21,6 +21,7 @@ type Conditional struct {
 type condition struct {
 	inequalities []*dsl.Expr
 	zero         []int
+	subcritical  bool // it keeps R0 below 1, which suits a theorem about that case
 }
 
 // Conditionals looks for simple conditions under which a theorem can be proved, such as that the disease kills
@@ -42,13 +43,13 @@ func (p *Prover) Conditionals(id ID) (found []Conditional) {
 		if allowance <= 0 || len(found) == wanted || slices.ContainsFunc(proved, c.implies) {
 			continue
 		}
-		under := condition{slices.Concat(withoutParameters(needed, c.zero), c.inequalities), c.zero}
+		under := condition{inequalities: slices.Concat(withoutParameters(needed, c.zero), c.inequalities), zero: c.zero}
 		b := p.variant(whole, under)
 		before := b.used()
 		if len(b.theories) == 0 {
 			before -= deriveWork
 		}
-		if v := b.theory(false); v.err == nil && v.isLike(t) {
+		if v := b.theory(false); v.err == nil && (c.subcritical && !v.vacuous() || v.isLike(t)) {
 			if result := v.attempt(id).run(min(allowance, variantWork*p.effort)); result.Proved {
 				proved = append(proved, c)
 				result.Evidence.under, result.Evidence.interior = under, len(inside) > 0

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/internal/terms"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
@@ -45,10 +46,31 @@ func (t *theory) sufficient(o *check.Obligation) (conditions []*dsl.Expr) {
 	return conditions
 }
 
-// conditions lists the candidates, those that papers make first: an inequality that the proof lacked; no deaths from
+// belowMajorant is the condition that the disease could not spread even if everybody were fully susceptible.
+func (t *theory) belowMajorant() []condition {
+	majorant := t.search.Majorant()
+	if majorant == nil {
+		return nil
+	}
+	for _, row := range majorant {
+		for j := range row {
+			row[j] = row[j].Neg()
+		}
+	}
+	number := t.Int(1).Sub(poly.Det(majorant).Div(poly.Det(t.search.Known.Generation.V)))
+	if number.Len() > writtenTerms || slices.ContainsFunc(number.Vars(), func(v int) bool { return t.Space.Variables[v].Kind != algebra.Parameter }) {
+		return nil
+	}
+	return []condition{{inequalities: []*dsl.Expr{dsl.Node(dsl.OpLess, t.narrator().write(number), dsl.Int(1))}, subcritical: true}}
+}
+
+// conditions lists the candidates, those that papers make first: a threshold without vaccination; an inequality that the proof lacked; no deaths from
 // the disease; no return to a susceptible compartment; and then each other parameter set to zero.
 func (t *theory) conditions(id ID) (list []condition) {
 	t.Ring.Try(variantWork*t.search.Effort, func() {
+		if id == DFEGlobal {
+			list = t.belowMajorant()
+		}
 		if inequalities := t.sufficient(t.obstacles[id]); inequalities != nil {
 			list = append(list, condition{inequalities: inequalities})
 		}

@@ -68,10 +68,10 @@ func (d Descartes) verify(c *Checker) {
 	}
 	roots := c.parameters.With(Fact{z, Positive}, Fact{d.Polynomial, Zero})
 	d.fromEquilibrium(c, face, roots)
-	d.toEquilibrium(c, face, roots.With(That(c.Excess(), Positive)))
+	d.toEquilibrium(c, face, roots.With(c.side(Positive)))
 
 	coefficients := d.Polynomial.Coeffs(d.Unknown)
-	above, below := c.parameters.With(That(c.Excess(), Positive)), c.parameters.With(That(c.Excess(), NonPositive))
+	above, below := c.parameters.With(c.side(Positive)), c.parameters.With(c.side(NonPositive))
 	top := len(coefficients) - 1
 	c.need(Coefficient, above, coefficients[top].Frac(), Positive)
 	c.need(Coefficient, above, coefficients[0].Frac(), Negative)

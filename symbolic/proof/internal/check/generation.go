@@ -112,6 +112,11 @@ func (c *Checker) Excess() poly.Frac {
 	return c.Known.Generation.T.Sub(c.Int(1))
 }
 
+// side says that R0 - 1 has a sign, by its numerator alone.
+func (c *Checker) side(is Sign) Fact {
+	return Fact{c.Excess().Num(), is.Times(c.need(Routine, c.parameters, c.Excess().Den().Frac(), Positive, Negative))}
+}
+
 // Uninfected lists the Kept compartments that are not infected.
 func (p *Problem) Uninfected() []int {
 	return slices.DeleteFunc(p.Kept(), func(i int) bool { return slices.Contains(p.Infected, i) })

@@ -122,7 +122,11 @@ func (s *Search) solveFor(face check.Face, r *reduction) bool {
 }
 
 func (s *Search) countRoots(r reduction) bool {
-	above := s.Parameters().With(check.That(s.Excess(), check.Positive))
+	side := check.Fact{P: s.Excess().Num(), Is: check.Negative}
+	if s.positive(s.Excess().Den().Frac()) {
+		side.Is = check.Positive
+	}
+	above := s.Parameters().With(side)
 	for _, p := range s.essential(r.last) {
 		if s.Shows(above, p.Coeffs(s.Unknown)[0].Frac(), check.Positive) {
 			p = p.Neg()

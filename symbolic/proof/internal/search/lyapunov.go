@@ -104,10 +104,24 @@ func (s *Search) reduce(system reduced, levels []level, replaced []int) reduced 
 		}
 		system.terms[i] = s.split(summands...)
 		if replaced == nil {
-			system.terms[i] = s.shortened(system.terms[i], levels)
+			system.terms[i] = s.shortened(s.uncrowded(system.terms[i], levels), levels)
 		}
 	}
 	return system
+}
+
+// uncrowded puts the levels for the sums in terms such as c*N*S, the deaths from crowding.
+func (s *Search) uncrowded(terms []term, levels []level) []term {
+	for _, l := range levels {
+		members := s.members(s.compartments(l.sum))
+		for _, i := range members {
+			crowding := s.coefficient(terms, s.x(i).Pow(2))
+			for _, t := range s.split(l.value.Sub(l.sum).Mul(s.x(i)).Mul(crowding).Div(s.Diff(l.sum, i))) {
+				terms = addTerm(terms, t)
+			}
+		}
+	}
+	return terms
 }
 
 // shortened puts the levels for the sums among some terms, as in births mu*N, where that leaves fewer. With hosts and

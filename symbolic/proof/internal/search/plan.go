@@ -25,7 +25,7 @@ func (s *Search) ways(f check.Finding) []func() bool {
 		check.Threshold:   {plain(largeWork, check.NextGeneration{})},
 		check.DFEStable:   {plain(usualWork, check.LocalThreshold{}, check.Threshold)},
 		check.Anchored:    {plain(smallWork, check.Anchor{}, check.Threshold), plain(smallWork, check.Anchor{}, check.DFEStable)},
-		check.DFEAttracts: {s.comparison},
+		check.DFEAttracts: {s.majorized, s.comparison},
 		check.DFECritical: {s.critical},
 		check.Faces:       {s.burnout, s.supports},
 		check.NoneBelow:   {s.descartes, s.supercritical},

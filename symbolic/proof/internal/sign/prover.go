@@ -70,6 +70,9 @@ func (s *Prover) prove(r *check.Region, p poly.Poly, g goal, depth int) result {
 			return found
 		}
 	}
+	if found := s.byAssumptions(r, p, g); g.met(found.sign) {
+		return found
+	}
 	ranges := s.Ranges(r)
 	if found, hopeless := s.inChart(ranges, p, g); g.met(found.sign) || hopeless {
 		return found
