@@ -135,8 +135,10 @@ func (m *machine) assignField(target *code.Node, name string, v value, by *code.
 	switch c, isClass := old.(*class); {
 	case isClass:
 		l, old = c.members, c.members
-	case l == nil || !l.complete():
+	case l == nil:
 		l = &list{kind: record, rest: old}
+	case !l.complete():
+		l = &list{kind: record, class: l.class, rest: m.unknown(by, "it is a field of something that could not be followed")}
 	case l.size == 0 && m.language != code.R:
 		l = &list{kind: record, class: l.class, rest: l.rest}
 	}

@@ -30,6 +30,8 @@ func (b *block) states() []string {
 	return names
 }
 
+func (b *block) has(state string) bool { return slices.Contains(b.states(), state) }
+
 func (b *block) last() *clause { return b.equations[len(b.equations)-1] }
 
 func isZero(ts tokens) bool { return len(ts) == 1 && ts[0].text == "0" }
@@ -88,7 +90,11 @@ func (d *document) mentions(b *block, names []string) (found bool) {
 // joined puts together the blocks of a system that the text gives in parts.
 func (d *document) joined(blocks []*block) (all []*block) {
 	for _, b := range blocks {
-		if len(all) > 0 && d.belongs(all[len(all)-1], b) {
+		// A Lyapunov function's derivative uses the states of a system before it, and starts no new one with them.
+		revisits := func(earlier *block) bool {
+			return len(earlier.equations) > 1 && earlier.has(b.equations[0].state) && !earlier.has(all[len(all)-1].equations[0].state)
+		}
+		if len(all) > 0 && !slices.ContainsFunc(all, revisits) && d.belongs(all[len(all)-1], b) {
 			last := all[len(all)-1]
 			last.equations, last.pieces = append(last.equations, b.equations...), last.pieces+1
 			if last.stray == nil {
