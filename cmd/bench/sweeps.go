@@ -13,7 +13,6 @@ import (
 )
 
 const (
-	trajectoryColumns  = "--until 600 --rtol 1e-8 --atol 1e-10 --columns final.I"
 	equilibriumColumns = "--columns R0,endemic.I,endemic.stable"
 	// agreement is how close a mean must be to a peer's.
 	agreement = 1e-8
@@ -29,22 +28,6 @@ var (
 
 func (g grid) args(rows, columns int, flags string) []string {
 	return strings.Fields(fmt.Sprintf("sweep %s --vary %s:%d --vary %s:%d %s -o rows.csv", g.model, g.first, rows, g.second, columns, flags))
-}
-
-func (b *bench) trajectories() error {
-	const work = "90,000 trajectories of "
-	program := b.path("odeint.exe")
-	if _, err := b.once("g++", "-O3", "-march=native", "-fopenmp", "peers/odeint_sveit.cpp", "-o", program); err != nil {
-		program = ""
-	}
-	odeint, err := b.peer(work+"`sveit`", "Boost odeint with g++", program, "300")
-	if err != nil {
-		return err
-	}
-	if err := b.sweep(work, sveit, 300, trajectoryColumns, "final.I", odeint, 0); err != nil {
-		return err
-	}
-	return b.sweep(work, larger, 300, trajectoryColumns, "final.I", cost{}, 0)
 }
 
 func (b *bench) equilibria() error {
@@ -63,8 +46,8 @@ func (b *bench) equilibria() error {
 // a field of the peer's output.
 func (b *bench) sweep(work string, g grid, side int, flags, column string, peer cost, field int) error {
 	work += "`" + g.model + "`"
-	for _, set := range []string{"avx512", "avx2", "go"} {
-		by := "`epi sweep`, " + map[string]string{"avx512": "AVX-512", "avx2": "AVX2", "go": "pure Go"}[set]
+	for _, set := range []string{"avx512", "avx2", "neon", "go"} {
+		by := "`epi sweep`, " + map[string]string{"avx512": "AVX-512", "avx2": "AVX2", "neon": "NEON", "go": "pure Go"}[set]
 		c, err := b.fastest(b.epi, g.args(side, side, flags+" --instructions "+set)...)
 		if err != nil && strings.Contains(err.Error(), "has no instruction set") {
 			fmt.Fprintf(b.table, "| %s | %s | | | | skipped: the processor lacks it |\n", work, by)
