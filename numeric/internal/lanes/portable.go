@@ -9,49 +9,68 @@ func (m *Machine) operand(offset uint32, place Place) *Vector {
 	return m.Register(int(offset / strideBytes))
 }
 
-// interpret is the machine in plain Go, and the definition of its actions.
+// interpret is the machine in plain Go, and the definition of its actions. The
+// accumulator is wherever the last result is, so loads and stores cost nothing.
 func (m *Machine) interpret(code []Instruction) {
-	var a Vector
-	for _, in := range code {
-		action, placeX, placeY, to := in.decode()
-		x, y := m.operand(in.x, placeX), m.operand(in.y, placeY)
+	var own Vector
+	a := &own
+	for i := 0; i < len(code); i++ {
+		action, x, y, r := m.fetch(code[i], &own)
 		switch {
+		case action == Load && r == &own:
+			r = x
 		case action < Load:
-			a.unary(action)
+			r.unary(action, a)
 		case action < Min:
-			a.arithmetic(action, x)
+			r.arithmetic(action, a, x)
 		case action < Product:
-			a.compare(action, x)
+			r.compare(action, a, x)
+		case (action == AddProduct || action == Product) && r == &own && i+1 < len(code) && code[i+1].action() == AddProduct:
+			i++
+			var p, q *Vector
+			if _, p, q, r = m.fetch(code[i], &own); action == Product {
+				r.sumOfProducts(x, y, p, q)
+			} else {
+				r.addProducts(a, x, y, p, q)
+			}
 		default:
-			a.ternary(action, x, y)
+			r.ternary(action, a, x, y)
 		}
-		if to != Uniform {
-			*m.operand(in.to, Register) = a
-		}
+		a = r
 	}
+}
+
+func (in Instruction) action() Action { return Action(Place(in.code) / places / places / places) }
+
+func (m *Machine) fetch(in Instruction, nowhere *Vector) (action Action, x, y, result *Vector) {
+	action, placeX, placeY, to := in.decode()
+	if result = nowhere; to != Uniform {
+		result = m.Register(int(in.to / strideBytes))
+	}
+	return action, m.operand(in.x, placeX), m.operand(in.y, placeY), result
 }
 
 // each is small enough to be inlined, along with the function that it is given.
-func (a *Vector) each(f func(i int) float64) {
-	for i := range a {
-		a[i] = f(i)
+func (r *Vector) each(f func(i int) float64) {
+	for i := range r {
+		r[i] = f(i)
 	}
 }
 
-func (a *Vector) unary(action Action) {
+func (r *Vector) unary(action Action, a *Vector) {
 	switch action {
 	case Neg:
-		a.each(func(i int) float64 { return -a[i] })
+		r.each(func(i int) float64 { return -a[i] })
 	case Abs:
-		a.each(func(i int) float64 { return math.Abs(a[i]) })
+		r.each(func(i int) float64 { return math.Abs(a[i]) })
 	case Sqrt:
-		a.each(func(i int) float64 { return math.Sqrt(a[i]) })
+		r.each(func(i int) float64 { return math.Sqrt(a[i]) })
 	case Floor:
-		a.each(func(i int) float64 { return math.Floor(a[i]) })
+		r.each(func(i int) float64 { return math.Floor(a[i]) })
 	case RoughLog:
-		a.each(func(i int) float64 { return Fraction(a[i]) })
+		r.each(func(i int) float64 { return Fraction(a[i]) })
 	case RoughExp:
-		a.each(func(i int) float64 { return FromFraction(a[i]) })
+		r.each(func(i int) float64 { return FromFraction(a[i]) })
 	}
 }
 
@@ -64,81 +83,95 @@ func Fraction(x float64) float64 {
 // FromFraction is the action RoughExp on one number.
 func FromFraction(x float64) float64 { return math.Float64frombits(math.Float64bits(x) << 12) }
 
-func (a *Vector) arithmetic(action Action, x *Vector) {
+func (r *Vector) arithmetic(action Action, a, x *Vector) {
 	switch action {
 	case Load:
-		*a = *x
+		*r = *x
 	case Add:
-		a.each(func(i int) float64 { return a[i] + x[i] })
+		r.each(func(i int) float64 { return a[i] + x[i] })
 	case Sub:
-		a.each(func(i int) float64 { return a[i] - x[i] })
+		r.each(func(i int) float64 { return a[i] - x[i] })
 	case SubFrom:
-		a.each(func(i int) float64 { return x[i] - a[i] })
+		r.each(func(i int) float64 { return x[i] - a[i] })
 	case Mul:
-		a.multiply(a, x)
+		r.multiply(a, x)
 	case Quo:
-		a.each(func(i int) float64 { return a[i] / x[i] })
+		r.each(func(i int) float64 { return a[i] / x[i] })
 	case QuoInto:
-		a.each(func(i int) float64 { return x[i] / a[i] })
+		r.each(func(i int) float64 { return x[i] / a[i] })
 	case Div:
-		a.each(func(i int) float64 { return pick(a[i] == 0, 0, a[i]/x[i]) })
+		r.each(func(i int) float64 { return pick(a[i] == 0, 0, a[i]/x[i]) })
 	case DivInto:
-		a.each(func(i int) float64 { return pick(x[i] == 0, 0, x[i]/a[i]) })
+		r.each(func(i int) float64 { return pick(x[i] == 0, 0, x[i]/a[i]) })
 	}
 }
 
-func (a *Vector) compare(action Action, x *Vector) {
+func (r *Vector) compare(action Action, a, x *Vector) {
 	switch action {
 	case Min:
-		a.each(func(i int) float64 { return pick(a[i] < x[i], a[i], x[i]) })
+		r.each(func(i int) float64 { return pick(a[i] < x[i], a[i], x[i]) })
 	case Max:
-		a.each(func(i int) float64 { return pick(a[i] > x[i], a[i], x[i]) })
+		r.each(func(i int) float64 { return pick(a[i] > x[i], a[i], x[i]) })
 	case Less:
-		a.each(func(i int) float64 { return pick(a[i] < x[i], 1, 0) })
+		r.each(func(i int) float64 { return pick(a[i] < x[i], 1, 0) })
 	case Greater:
-		a.each(func(i int) float64 { return pick(a[i] > x[i], 1, 0) })
+		r.each(func(i int) float64 { return pick(a[i] > x[i], 1, 0) })
 	case LessEqual:
-		a.each(func(i int) float64 { return pick(a[i] <= x[i], 1, 0) })
+		r.each(func(i int) float64 { return pick(a[i] <= x[i], 1, 0) })
 	case GreaterEqual:
-		a.each(func(i int) float64 { return pick(a[i] >= x[i], 1, 0) })
+		r.each(func(i int) float64 { return pick(a[i] >= x[i], 1, 0) })
 	case Equal:
-		a.each(func(i int) float64 { return pick(a[i] == x[i], 1, 0) })
+		r.each(func(i int) float64 { return pick(a[i] == x[i], 1, 0) })
 	}
 }
 
-func (a *Vector) ternary(action Action, x, y *Vector) {
+func (r *Vector) ternary(action Action, a, x, y *Vector) {
 	switch action {
 	case Product:
-		a.multiply(x, y)
+		r.multiply(x, y)
 	case AddProduct:
-		a.fuse(x, y, a)
+		r.fuse(x, y, a)
 	case SubProduct:
-		a.each(func(i int) float64 { return math.FMA(-x[i], y[i], a[i]) })
+		r.each(func(i int) float64 { return math.FMA(-x[i], y[i], a[i]) })
 	case MulAdd:
-		a.fuse(a, x, y)
+		r.fuse(a, x, y)
 	case MulSub:
-		a.each(func(i int) float64 { return math.FMA(a[i], x[i], -y[i]) })
+		r.each(func(i int) float64 { return math.FMA(a[i], x[i], -y[i]) })
 	case MulSubFrom:
-		a.each(func(i int) float64 { return math.FMA(-a[i], x[i], y[i]) })
+		r.each(func(i int) float64 { return math.FMA(-a[i], x[i], y[i]) })
 	case Select:
-		a.each(func(i int) float64 { return pick(a[i] == 0, y[i], x[i]) })
+		r.each(func(i int) float64 { return pick(a[i] == 0, y[i], x[i]) })
 	}
 }
 
-// fuse and multiply are most of the work, so they are unrolled.
+// Products and their sums are most of the work, so they are unrolled, or done two at a time.
 
-func (a *Vector) fuse(x, y, z *Vector) {
+func (r *Vector) fuse(x, y, z *Vector) {
 	for i := 0; i <= Width-4; i += 4 {
-		a[i] = math.FMA(x[i], y[i], z[i])
-		a[i+1] = math.FMA(x[i+1], y[i+1], z[i+1])
-		a[i+2] = math.FMA(x[i+2], y[i+2], z[i+2])
-		a[i+3] = math.FMA(x[i+3], y[i+3], z[i+3])
+		r[i] = math.FMA(x[i], y[i], z[i])
+		r[i+1] = math.FMA(x[i+1], y[i+1], z[i+1])
+		r[i+2] = math.FMA(x[i+2], y[i+2], z[i+2])
+		r[i+3] = math.FMA(x[i+3], y[i+3], z[i+3])
 	}
 }
 
-func (a *Vector) multiply(x, y *Vector) {
+func (r *Vector) multiply(x, y *Vector) {
 	for i := 0; i <= Width-4; i += 4 {
-		a[i], a[i+1], a[i+2], a[i+3] = x[i]*y[i], x[i+1]*y[i+1], x[i+2]*y[i+2], x[i+3]*y[i+3]
+		r[i], r[i+1], r[i+2], r[i+3] = x[i]*y[i], x[i+1]*y[i+1], x[i+2]*y[i+2], x[i+3]*y[i+3]
+	}
+}
+
+func (r *Vector) sumOfProducts(x, y, p, q *Vector) {
+	for i := 0; i <= Width-2; i += 2 {
+		r[i] = math.FMA(p[i], q[i], float64(x[i]*y[i]))
+		r[i+1] = math.FMA(p[i+1], q[i+1], float64(x[i+1]*y[i+1]))
+	}
+}
+
+func (r *Vector) addProducts(a, x, y, p, q *Vector) {
+	for i := 0; i <= Width-2; i += 2 {
+		r[i] = math.FMA(p[i], q[i], math.FMA(x[i], y[i], a[i]))
+		r[i+1] = math.FMA(p[i+1], q[i+1], math.FMA(x[i+1], y[i+1], a[i+1]))
 	}
 }
 

@@ -1,0 +1,43 @@
+package native_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/epi-lang/epi/numeric/internal/native"
+)
+
+// Package lanes holds generated code against its interpreter on random programs.
+
+func TestCodeSwapsInPlaceAndKeepsToItsLanes(t *testing.T) {
+	const width, used = 16, 12
+	var b native.Builder
+	x, y := b.Input(0), b.Input(8*width)
+	b.Store(0, b.Apply(native.MulAdd, y, b.Const(0.1), x))
+	b.Store(8*width, x)
+	code := b.Compile()
+	if code == nil {
+		t.Skip("no machine code can be generated here")
+	}
+	memory := make([]float64, 2*width)
+	for i := range memory {
+		memory[i] = float64(i)
+	}
+	code.Run(memory, used, make([]float64, code.Scratch))
+	for lane := range width {
+		first, second := float64(lane), float64(width+lane)
+		if lane < used {
+			first, second = math.FMA(second, 0.1, first), first
+		}
+		if memory[lane] != first || memory[width+lane] != second {
+			t.Errorf("lane %d holds %g and %g, want %g and %g", lane, memory[lane], memory[width+lane], first, second)
+		}
+	}
+}
+
+func TestAnOffsetOutOfReachIsRefused(t *testing.T) {
+	var b native.Builder
+	if b.Store(0, b.Input(1<<30)); b.Compile() != nil {
+		t.Error("it was compiled")
+	}
+}
