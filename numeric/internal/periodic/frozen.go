@@ -27,7 +27,9 @@ func FrozenTime(m *dsl.Model) *dsl.Expr { return cmp.Or(m.FrozenAt, dsl.Int(0)) 
 
 // Frozen is the model whose rates stay for ever as they are at its FrozenTime. After time 0, the parameters are
 // as the events at fixed times have left them, and those events are gone.
-func Frozen(m *dsl.Model) *dsl.Model {
+func Frozen(m *dsl.Model) *dsl.Model { return freeze(m, func(int) bool { return false }) }
+
+func freeze(m *dsl.Model, varies func(parameter int) bool) *dsl.Model {
 	time := FrozenTime(m)
 	var done, left []dsl.Event
 	for _, event := range m.Events {
@@ -37,17 +39,19 @@ func Frozen(m *dsl.Model) *dsl.Model {
 			left = append(left, event)
 		}
 	}
-	eval := dsl.Point{Parameters: symbolic.Typical(m)}.Evaluator()
-	slices.SortStableFunc(done, func(a, b dsl.Event) int { return cmp.Compare(eval(a.At), eval(b.At)) })
-	changed := map[int]*dsl.Expr{}
-	for _, event := range done {
-		before, next := atTime(m, event.At, changed), maps.Clone(changed)
-		for _, a := range event.Assignments {
-			if !needsState(a) {
-				next[a.Target.Index] = settled(m, dsl.Node(dsl.OpIf, settled(m, dsl.Node(dsl.OpLessEqual, event.At, time)), before(a.Value), before(a.Target)))
+	changed, places := map[int]*dsl.Expr{}, placesInTime(m, done, varies)
+	for place := range done {
+		for i, event := range done {
+			isNext := settled(m, dsl.Node(dsl.OpEqual, places[i], dsl.Int(int64(place))))
+			fires := settled(m, dsl.Node(dsl.OpAnd, isNext, settled(m, dsl.Node(dsl.OpLessEqual, event.At, time))))
+			before, next := atTime(m, event.At, changed), maps.Clone(changed)
+			for _, a := range event.Assignments {
+				if !needsState(a) && !fires.IsInt(0) {
+					next[a.Target.Index] = settled(m, dsl.Node(dsl.OpIf, fires, before(a.Value), before(a.Target)))
+				}
 			}
+			changed = next
 		}
-		changed = next
 	}
 	// Initial values and the like keep the parameters as they were.
 	whole, frozen := m.Rewritten(atTime(m, time, changed)), m.With()
@@ -65,9 +69,34 @@ func FrozenOver(m *dsl.Model, varies func(parameter int) bool) *dsl.Model {
 	for j := range open.Parameters {
 		open.Parameters[j].Range.LowClosed = open.Parameters[j].Range.LowClosed || varies(j)
 	}
-	frozen := Frozen(open)
+	frozen := freeze(open, varies)
 	frozen.Parameters = m.Parameters
 	return frozen
+}
+
+// placesInTime counts the events that come before each. The count is a formula where a time is to vary.
+func placesInTime(m *dsl.Model, events []dsl.Event, varies func(parameter int) bool) []*dsl.Expr {
+	eval := dsl.Point{Parameters: symbolic.Typical(m)}.Evaluator()
+	places := make([]*dsl.Expr, len(events))
+	for i, event := range events {
+		places[i] = dsl.Int(0)
+		for j, other := range events {
+			earlier := dsl.Node(dsl.OpLess, other.At, event.At)
+			if j < i {
+				earlier = dsl.Node(dsl.OpLessEqual, other.At, event.At)
+			}
+			open := false
+			dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+				open = open || i != j && e.Op == dsl.OpParameter && varies(e.Index)
+				return e
+			})(earlier)
+			if !open {
+				earlier = dsl.Int(int64(eval(earlier)))
+			}
+			places[i] = settled(m, dsl.Node(dsl.OpAdd, places[i], settled(m, dsl.Node(dsl.OpIf, earlier, dsl.Int(1), dsl.Int(0)))))
+		}
+	}
+	return places
 }
 
 func needsState(a dsl.Assignment) bool {

@@ -178,6 +178,15 @@ at t = 40: b = b + 1`)
 	}
 }
 
+func TestFrozenEventsKeepTheirOrderWhenATimeVaries(t *testing.T) {
+	m := parse(t, "compartments x\nparam b = 2, start = 30\nx' = b*x\nat t = start: b = 10*b\nat t = 40: b = b + 1")
+	m.FrozenAt = dsl.Int(50)
+	rate := FrozenOver(m, func(j int) bool { return j == 1 }).Compartments[0].Rate
+	for start, want := range map[float64]float64{30: 21, 40: 21, 45: 30, 60: 3} {
+		near(t, fmt.Sprint("the rate with start = ", start), rate.Eval(dsl.Point{Parameters: []float64{2, start}, State: []float64{1}}), want, 1e-13)
+	}
+}
+
 // In an SIS model 1/I obeys a linear equation, so the endemic solution has the multiplier exp(-(beta - gamma) T).
 func TestEndemicSolutionOfAnSIS(t *testing.T) {
 	s, values := prepare(t, "compartments S, I\nperiod 2\nS => I : 3*(1 + cos(pi*t))*S*I\nI -> S : I\ninit S = 0.99, I = 0.01", 1e-9)
