@@ -56,3 +56,12 @@ func TestArgumentsAreNotReadAsSlots(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestIndonesianHasOneTermForEachThing(t *testing.T) {
+	rival := regexp.MustCompile(`(?i)\bJacobi(nya)?\b|ekuilibrium|\bputusan|bantah|aritmetika selang|angka reproduksi|nilai karakteristik`)
+	for key, sentence := range catalogues[Indonesian]() {
+		if term := rival.FindString(sentence); term != "" {
+			t.Errorf("%s says %q, for which the other sentences have another term", key, term)
+		}
+	}
+}

@@ -33,7 +33,7 @@ func (t *Theorems) Direction() []doc.Block { return direction(t.proofs) }
 
 // Verdicts is one line for each statement.
 func (t *Theorems) Verdicts() doc.Block {
-	table := doc.Table{Header: []prose.Note{prose.New("prove.theorem"), prose.New("prove.verdict")}}
+	table := doc.Table{Caption: prose.New("view.caption.verdicts"), Header: []prose.Note{prose.New("prove.theorem"), prose.New("prove.verdict")}}
 	for _, theorem := range listed(t.proofs) {
 		verdict := prose.New("prove." + string(theorem.Verdict))
 		if len(theorem.Assumed) > 0 {
