@@ -221,3 +221,17 @@ func TestAContinuumIsNamedWithoutValues(t *testing.T) {
 		t.Errorf("%+v", a.Forms)
 	}
 }
+
+// The remainder is multiplied out, so the first strain looks like a logistic host.
+func TestAStrainThatIsNotRecognisedIsNoDiseaseFreeState(t *testing.T) {
+	a := analysisOf(t, "compartments N, I1, I2\nparam b = 3, c = 9, g = 1\nN' = 1 - N\n"+
+		"I1' = b*I1 - b*I1*(I1 + I2)/N - c*I1*I2/N - g*I1\nI2' = c*I1*I2/N - g*I2\n", "")
+	if a.R0 != nil || !warned(a, "split.noInfections") {
+		t.Errorf("%+v, %v", a.R0, a.Warnings)
+	}
+	for _, e := range a.Equilibria {
+		if e.Kind == symbolic.DiseaseFree && e.State[1] > 0 {
+			t.Errorf("%v is called disease-free", e.State)
+		}
+	}
+}

@@ -18,6 +18,9 @@ type reading struct {
 
 func (s *System) read() (r reading) {
 	r.split, r.err = terms.Infer(s.model, s.terms, s.network)
+	if !r.split.MarksInferred && len(s.model.Compartments) > terms.MaxDecomposed {
+		return r
+	}
 	var tidy func(*dsl.Expr) *dsl.Expr
 	if s.fitsFormulas() {
 		// The explicit model may have twice the compartments.

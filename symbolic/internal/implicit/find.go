@@ -194,7 +194,7 @@ func Find(m *dsl.Model, plain terms.Split, all func() []terms.Term, tidy func(*d
 	hasOther := plain.New != nil
 	slices.SortStableFunc(f.classes, func(a, b *class) int { return a.doubt() - b.doubt() })
 	for _, c := range f.classes {
-		if !slices.ContainsFunc(classes, c.overlaps) && !(c.doubt() == mayBeGrowth && hasOther && plain.MarksInferred) && f.isSusceptible(c, plain, all) {
+		if !slices.ContainsFunc(classes, c.overlaps) && (c.doubt() < mayBeGrowth || !hasOther || !plain.MarksInferred) && f.isSusceptible(c, plain, all) {
 			f.name(c)
 			classes, hasOther = append(classes, c), hasOther || c.doubt() < mayBeGrowth
 		}

@@ -44,8 +44,13 @@ func InferAlone(m *dsl.Model, flows []dsl.Flow) (split Split, found bool) {
 	if split.InfectedInferred {
 		split.Infected = onPathsBetween(successors, receivers)
 		// Without some such sign this is any population that grows.
-		if named == nil && !slices.ContainsFunc(split.Infected, func(c int) bool { return m.Compartments[c].Name[0] == 'I' }) {
+		if named == nil && !slices.ContainsFunc(split.Infected, func(c int) bool { return IsNamedInfected(m.Compartments[c].Name) }) {
 			return split, false
+		}
+	}
+	for _, c := range split.Infected {
+		if slices.ContainsFunc(Compartments(m.Compartments[c].Rate), func(other int) bool { return !isFixed(other) && !slices.Contains(split.Infected, other) }) {
+			return split, false // the infected equations do not stand alone
 		}
 	}
 	split.New = slices.Repeat([]*dsl.Expr{zero}, len(split.Infected))

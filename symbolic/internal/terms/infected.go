@@ -2,6 +2,7 @@ package terms
 
 import (
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
@@ -24,8 +25,19 @@ func inferInfected(m *dsl.Model, all []Term) []int {
 	if again := onInfectionCycles(n, all, Membership(n, infected)); len(again) > 0 {
 		infected = again
 	}
+	// What grows by itself is taken for a host, unless it is named as the infected are.
+	for _, t := range all {
+		if c := t.Compartment; infected != nil && t.Sign > 0 && t.State.Op == dsl.OpCompartment && t.State.Index == c && IsNamedInfected(t.State.Name) {
+			infected = append(infected, c)
+		}
+	}
 	return withDeadEnds(n, all, infected)
 }
+
+var infectedName = regexp.MustCompile(`^(I([^a-z].*|[a-z]?[0-9]*)|[Ii]nfect.*)$`)
+
+// IsNamedInfected holds for I, I1, Ih, I_v and Infected, but not for Immune.
+func IsNamedInfected(name string) bool { return infectedName.MatchString(name) }
 
 // withoutFeeding leaves out the gains of predators. A predator grows on its own
 // contacts as a disease does, but what it eats is converted, not moved: its gain
@@ -166,9 +178,9 @@ func influences(n int, all []Term, joint bool) [][]int {
 	return successors
 }
 
-// maxDecomposed is the largest marked model that is multiplied out to find its
+// MaxDecomposed is the largest marked model that is multiplied out to find its
 // infected compartments.
-const maxDecomposed = 200
+const MaxDecomposed = 200
 
 // flowInfluences is influences read off the flows, with nothing multiplied out:
 // a flow is driven by the compartments in its numerators other than its source.

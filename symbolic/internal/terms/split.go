@@ -35,7 +35,7 @@ func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) 
 	case !split.InfectedInferred:
 	case split.MarksInferred:
 		split.Infected = inferInfected(m, decomposed())
-	case n > maxDecomposed:
+	case n > MaxDecomposed:
 		split.Infected = onPathsBetween(flowInfluences(n, network().Flows), receivers)
 	default:
 		split.Infected = onPathsBetween(influences(n, decomposed(), false), receivers)
