@@ -112,7 +112,7 @@ func (r *reader) conditional(value *Node, loosest int) *Node {
 
 func (r *reader) operand() *Node {
 	t := r.peek()
-	if op, ok := r.prefix[t.text]; ok && t.is(t.text) && !(t.is("~") && r.ahead(1).is(",", "]", ")")) {
+	if op, ok := r.prefix[t.text]; ok && t.is(t.text) && (!t.is("~") || !r.ahead(1).is(",", "]", ")")) {
 		r.at++
 		if r.Language == R {
 			r.passLines()

@@ -3,7 +3,7 @@
 //
 // In its formulas a state is an OpCompartment, a name with a value or a formula
 // is an OpNamed, and a name with neither is an OpSymbol. Different nodes may
-// share a name: Write sorts that out.
+// share a name: Write sorts that out. Symbols of one name are one only if their Index is the same.
 package draft
 
 import (
@@ -35,7 +35,7 @@ type Remark struct {
 	Message string
 }
 
-func (r *Remark) Error() string { return r.Place.String() + ": " + r.Message }
+func (r *Remark) Error() string { return r.String() + ": " + r.Message }
 
 // Remarkf makes a remark about this place.
 func (p Place) Remarkf(format string, args ...any) *Remark {

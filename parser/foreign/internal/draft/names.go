@@ -48,9 +48,6 @@ func (t *tidier) share() {
 	nodes := map[string]*dsl.Expr{}
 	t.rewrite(func(_, e *dsl.Expr) *dsl.Expr {
 		key := fmt.Sprint(e.Op, e.Name, "|", e.Index, e.Value)
-		if e.Op == dsl.OpSymbol {
-			key += t.about[e].String()
-		}
 		for _, arg := range e.Args {
 			key += fmt.Sprintf("%p", arg)
 		}

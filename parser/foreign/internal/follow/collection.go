@@ -36,6 +36,10 @@ func (m *machine) constructor(name string, c call) value {
 		if len(c.args) == 1 {
 			return m.diagonal(c.Node, c.args[0].value)
 		}
+	case "Slider":
+		if given, _ := c.matched("ax", "label", "valmin", "valmax", "valinit"); given[4] != nil {
+			return scalar{m.bare(given[4], c.Node)}
+		}
 	case "slider", "number_input": // of a dashboard, which starts at its value
 		given, _ := c.matched("label", "min_value", "max_value", "value")
 		if given[3] != nil {

@@ -29,10 +29,10 @@ type child struct {
 
 func isDoubt(e *dsl.Expr) bool { return e.Op == dsl.OpResult }
 
-func (m *machine) doubt(d doubt, from ...*dsl.Expr) scalar {
+func (m *machine) doubt(d doubt) scalar {
 	m.steps += 4
 	m.doubts = append(m.doubts, d)
-	return scalar{&dsl.Expr{Op: dsl.OpResult, Index: len(m.doubts) - 1, Args: from}}
+	return scalar{&dsl.Expr{Op: dsl.OpResult, Index: len(m.doubts) - 1}}
 }
 
 // unknown is a value that could not be followed, which is fatal inside right sides.

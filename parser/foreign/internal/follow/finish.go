@@ -114,7 +114,7 @@ func (m *machine) settler(r *run, s *draft.System) func(*dsl.Expr) *dsl.Expr {
 		case e.Op != dsl.OpNamed:
 			return unclamped(withConditions(draft.Rebuilt(e, settle)), func(x *dsl.Expr) bool { return x.Op == dsl.OpCompartment })
 		}
-		result, about := dsl.Symbol(e.Name), m.abouts[e.Index]
+		result, about := &dsl.Expr{Op: dsl.OpSymbol, Name: e.Name, Index: e.Index}, m.abouts[e.Index]
 		switch d := m.ownDoubt(e); {
 		case d == nil || m.varies(e):
 			result = dsl.Named(e.Name, settle(e.Args[0]))

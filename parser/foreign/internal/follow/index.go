@@ -9,50 +9,6 @@ import (
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 )
 
-func (m *machine) field(n *code.Node, base value, name string) value {
-	switch base := base.(type) {
-	case outsider:
-		return outsider{path: base.path + "." + name, name: name, imported: base.imported, at: n.Place}
-	case *class:
-		if v := base.find(name); v != nil {
-			return v
-		}
-	case *list:
-		if v := base.get(name); v != nil {
-			return v
-		} else if v := base.class.find(name); v != nil {
-			return m.boundTo(n, v, base)
-		} else if v := m.attribute(n, base, name); v != nil {
-			return v
-		} else if base.rest != nil {
-			return m.field(n, base.rest, name)
-		}
-	case scalar:
-		if name == "value" && m.doubtOf(base) == nil || name == "T" && m.language == code.Python {
-			return base
-		}
-		return m.part(n, base.Expr, name)
-	}
-	missing := doubt{Remark: *n.Remarkf("nothing in the script defines %s", name), undefined: true}
-	return m.named(m.doubt(missing), name, n)
-}
-
-func (m *machine) attribute(n *code.Node, l *list, name string) value {
-	switch {
-	case m.language != code.Python || l.kind == record:
-		return nil
-	case name == "T":
-		return m.transpose(n, l)
-	case name == "shape" && l.row() != nil:
-		return listOf(sequence, m.length(n, l), m.length(n, l.row()))
-	case name == "shape":
-		return listOf(sequence, m.length(n, l))
-	case name == "size" && l.row() == nil:
-		return m.length(n, l)
-	}
-	return m.unknown(n, "cannot follow .%s", name)
-}
-
 // length grows with the loop that lengthens the list.
 func (m *machine) length(n *code.Node, v value) value {
 	l, ok := v.(*list)
@@ -308,7 +264,7 @@ func (m *machine) item(n *code.Node, l *list, subscript value) value {
 			return m.uniform(n, s)
 		}
 		return v
-	case ok && moves && !(m.study != nil && m.study.loose) || !ok && m.varies(m.formula(subscript, n)):
+	case ok && moves && (m.study == nil || !m.study.loose) || !ok && m.varies(m.formula(subscript, n)):
 		return m.unknownFrom(n, []value{subscript}, "%s is looked up in a table as time goes on; a model needs a formula for it", n.Root())
 	case ok && at < len(l.items):
 		return l.items[at]

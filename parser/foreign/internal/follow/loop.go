@@ -139,7 +139,7 @@ func (m *machine) forget(n *code.Node, changes []change) {
 		if s.Kind == code.Assign && s.Kids[0].Root() != "" {
 			c := m.scope.cell(s.Kids[0].Root())
 			_, isList := c.value.(*list)
-			if !(isList && m.language == code.Python) && !slices.ContainsFunc(changes, change{cell: c}.sameTarget) && (c.value != nil || s.Kids[0].Kind == code.Name) {
+			if (!isList || m.language != code.Python) && !slices.ContainsFunc(changes, change{cell: c}.sameTarget) && (c.value != nil || s.Kids[0].Kind == code.Name) {
 				m.set(c, m.named(lost(), c.name, n))
 			}
 		}

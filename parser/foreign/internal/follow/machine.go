@@ -48,8 +48,9 @@ type machine struct {
 	children map[child]value
 	numbered map[value]bool // named only by its place in a vector
 
-	study *study // the rates or the loop being read, if any
-	open  bool   // something that was not read may have defined variables
+	study     *study // the rates or the loop being read, if any
+	hasEvents bool   // the last odeset names some
+	open      bool   // something that was not read may have defined variables
 
 	constant, atFirstStep, atSecondStep func(*dsl.Expr) float64
 	varies, counts, doubtful            func(*dsl.Expr) bool

@@ -73,15 +73,21 @@ func (m *machine) unknownArguments(f *function, skip int) (args []argument) {
 
 func (m *machine) tryAsRates(f *function) {
 	parameters := f.Kids[0].Kids[min(len(f.bound), len(f.Kids[0].Kids)):]
-	if len(parameters) < 2 || isTime.MatchString(parameters[0].Text) == isTime.MatchString(parameters[1].Text) {
+	if len(parameters) < 2 {
 		return
 	}
 	p := problem{at: f.Node, rates: f, stateFirst: isTime.MatchString(parameters[1].Text), extra: m.unknownArguments(f, len(f.bound)+2)}
+	if p.timeless = !slices.ContainsFunc(parameters, func(p *code.Node) bool { return isTime.MatchString(p.Text) }); p.timeless {
+		p.extra = m.unknownArguments(f, len(f.bound)+1)
+	} else if isTime.MatchString(parameters[0].Text) == p.stateFirst {
+		return
+	}
 	p.notes = append(p.notes, *f.Remarkf("no solver is called here, so this function was taken for the rates; for the values too, import the script that solves them"))
 	m.solve(p)
 	r := m.runs[len(m.runs)-1]
 	usesState := slices.ContainsFunc(r.rates, func(e *dsl.Expr) bool { return e.Contains(dsl.OpCompartment) })
-	if len(r.states) < 2 && (len(r.rates) != 1 || derivativeOf(r.rates[0]) == "") || r.refusal == nil && !usesState {
+	unnamedRate := slices.ContainsFunc(r.rates, func(e *dsl.Expr) bool { return derivativeOf(e) == "" || m.ownDoubt(e) != nil })
+	if p.timeless && (r.refusal != nil || unnamedRate || len(r.rates) < 2) || len(r.states) < 2 && (len(r.rates) != 1 || derivativeOf(r.rates[0]) == "") || r.refusal == nil && !usesState {
 		m.runs = m.runs[:len(m.runs)-1]
 	}
 }

@@ -277,6 +277,11 @@ func (w *builder) applied(e *dsl.Expr, args []*dsl.Expr) *dsl.Expr {
 			} else if problem != nil {
 				return w.refuse(w.doc.At(problem.line).Remarkf("%s", problem.message))
 			}
+			if slices.ContainsFunc(w.definitions(e.Name), func(other *definition) bool {
+				return other.arguments != nil && other.formula.String() != as.formula.String()
+			}) {
+				w.system.Notef(w.doc.At(as.line), "took the formula for %s from here; the text has others", e.Name)
+			}
 			given := map[string]*dsl.Expr{}
 			for i, argument := range as.arguments {
 				given[argument] = args[i]

@@ -138,7 +138,7 @@ func (d *document) nameDefinedBy(left tokens, as *definition) string {
 	}
 	// "pS = ..." is a step of some argument, and defines no name pS.
 	r := runAt(left, 0)
-	if last := r.units[len(r.units)-1]; len(r.units) == 1 || last.kind == number || !d.isAnyState(r.name(tokens{last}, true)) || as.formula.at(0).kind == number && as.formula.at(0).text != "0" {
+	if last := r.units[len(r.units)-1]; len(r.units) == 1 || last.kind == number || !d.isAnyState(r.name(tokens{last})) || as.formula.at(0).kind == number && as.formula.at(0).text != "0" {
 		d.known[strings.TrimSuffix(name, "(0)")] = true
 	}
 	return name

@@ -112,7 +112,7 @@ func derivativeAt(ts tokens) *equation {
 
 // slashed finds the two halves of dS/dt, (dS)/(dt) or dS dt.
 func slashed(ts tokens, q *equation) (top, bottom tokens) {
-	if !ts.at(0).isLetter("d") && !(ts.at(0).opens() && ts.at(1).isLetter("d")) {
+	if !ts.at(0).isLetter("d") && (!ts.at(0).opens() || !ts.at(1).isLetter("d")) {
 		return nil, nil
 	}
 	for i := 1; i < min(len(ts), 30) && !ts[i].isRelation() && !ts[i].is("+", "-"); i++ {

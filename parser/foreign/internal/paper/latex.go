@@ -237,12 +237,13 @@ func (l *lexer) words(isText bool) {
 	text, line := l.argument()
 	trimmed := strings.TrimSpace(text)
 	before := l.out.at(len(l.out) - 1)
+	isProse := isText && (connectives[trimmed] || trimmed == "otherwise" || before.kind == number)
 	switch isName := oneWord.MatchString(trimmed); {
 	case trimmed == "":
 		l.spaced = true
 	case isName && len(trimmed) > 1 && trimmed[0] == 'd' && (trimmed == "dt" || trimmed[1] < 'a'), len(trimmed) == 1:
 		l.math(trimmed, line)
-	case isName && !(isText && (connectives[trimmed] || trimmed == "otherwise" || before.kind == number)):
+	case isName && !isProse:
 		l.emit(word, strings.ReplaceAll(trimmed, `\`, ""))
 	case !isText || strings.Trim(trimmed, "0123456789.,()+-=/ ") == "":
 		l.math(text, line)

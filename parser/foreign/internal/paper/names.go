@@ -113,9 +113,9 @@ func spelled(units tokens) string {
 	return text
 }
 
-func (r run) name(units tokens, withSuper bool) string {
+func (r run) name(units tokens) string {
 	text := subscripted(spelled(units), r.sub)
-	if withSuper && r.super != "" {
+	if r.super != "" {
 		text += "_" + r.super
 	}
 	return text
@@ -130,7 +130,7 @@ func wholeName(ts tokens) string {
 	if r.end != len(ts) || r.bad || r.superStart >= 0 && (r.super == "" || r.super == "2" && r.sub == "") || r.units[1:].has(func(t token) bool { return t.greek }) {
 		return ""
 	}
-	return r.name(r.units, true)
+	return r.name(r.units)
 }
 
 // A vocabulary sorts letters into the names of one system.
@@ -199,7 +199,7 @@ func (v *vocabulary) pieceOf(r run, from, to int) (piece, int) {
 	}
 	text := spelled(units)
 	if last {
-		text = r.name(units, true)
+		text = r.name(units)
 	}
 	plain, bare := units[0].plain, spelled(units)
 	letters := slices.DeleteFunc(slices.Clone(units), func(t token) bool { return t.kind == number })

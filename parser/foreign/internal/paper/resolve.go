@@ -80,7 +80,7 @@ func (v *vocabulary) isSuperLabel(r run) bool {
 		return false
 	}
 	for from := range r.units {
-		if v.known[r.name(r.units[from:], true)] {
+		if v.known[r.name(r.units[from:])] {
 			return true
 		}
 	}
@@ -93,7 +93,7 @@ func (v *vocabulary) isSuperLabel(r run) bool {
 
 // choose picks the reading of a run, or says why it cannot.
 func (v *vocabulary) choose(r run, before, after token) (reading, *slip) {
-	first, typed := r.units[0], r.name(r.units, true)
+	first, typed := r.units[0], r.name(r.units)
 	whole := reading{pieces: []piece{{name: typed}}}
 	all := v.readings(r)
 	if len(all) == 0 {
@@ -106,7 +106,7 @@ func (v *vocabulary) choose(r run, before, after token) (reading, *slip) {
 	switch {
 	case strings.Contains(spelled(r.units), "dt") && len(r.units) == 2:
 		return best, slipf(first, "a derivative stands on the right side in a form that cannot be read")
-	case len(all) > 1 && slices.Equal(best.unknown(), all[1].unknown()) && !(v.starred && len(best.pieces) == 1) && (len(best.pieces) > 1 || !greekNames[strings.TrimRight(typed, "0123456789")] || v.isState(all[1].pieces[len(all[1].pieces)-1].name)):
+	case len(all) > 1 && slices.Equal(best.unknown(), all[1].unknown()) && (!v.starred || len(best.pieces) > 1) && (len(best.pieces) > 1 || !greekNames[strings.TrimRight(typed, "0123456789")] || v.isState(all[1].pieces[len(all[1].pieces)-1].name)):
 		return best, slipf(first, "%s may be %s or %s; put a * between factors, or rename one", typed, best, all[1])
 	case v.barLost && len(best.pieces) == 2 && !v.known[best.pieces[0].name] && len(states) == 1 && v.isState(best.pieces[1].name) &&
 		r.sub == "" && after.kind == letter && after.spaced && !v.standsAlone(best.pieces[0].name):

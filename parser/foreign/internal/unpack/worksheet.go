@@ -18,9 +18,9 @@ func Worksheet(file string, content []byte) (draft.Text, error) {
 	b := &builder{file: file}
 	var visit func(*element)
 	visit = func(e *element) {
-		switch {
-		case e.name == "Output":
-		case e.name == "Input" || e.name == "Text-field":
+		switch e.name {
+		case "Output":
+		case "Input", "Text-field":
 			if text := strings.TrimSpace(input(e, false)); text != "" {
 				b.add(e.line, text+"\n;")
 			}

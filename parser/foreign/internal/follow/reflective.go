@@ -1,0 +1,128 @@
+package follow
+
+import (
+	"math"
+	"slices"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/foreign/internal/code"
+)
+
+// reflective follows the functions that work on functions and on the script itself.
+func (m *machine) reflective(name string, c call) value {
+	switch name {
+	case "error", "stop":
+		m.flow = raised
+		return none{}
+	case "return", "RETURN":
+		m.leave(append(values(c.args), none{})[0])
+		return none{}
+	case "symbols", "Symbol", "sym", "var":
+		if len(c.args) > 0 && m.language != code.R && m.language != code.Maple {
+			return m.symbol(c.Node)
+		}
+	case "diff":
+		if d := m.doubtOf(append(values(c.args), nil)[0]); d != nil && d.symbolic && (len(c.args) == 1 || len(c.args) == 2 && c.args[1].node.Text == "t") {
+			return scalar{dsl.Node(dsl.OpRate, m.formula(c.args[0].value, c.Node))}
+		}
+	case "super":
+		return m.super(c)
+	case "namedtuple":
+		return m.namedTuple(c)
+	case "load", "attach", "list2env", "assign", "eval", "evalin", "assignin", "exec", "setattr", "globals", "data":
+		return m.intrusion(name, c)
+	}
+	if len(c.args) == 0 {
+		return nil
+	}
+	first, rest := c.args[0].value, call{c.Node, c.args[1:]}
+	l, _ := first.(*list)
+	switch name {
+	case "source", "run":
+		if file, ok := first.(text); ok {
+			m.source(string(file))
+		}
+		return none{}
+	case "feval":
+		return m.invoke(first, rest)
+	case "partial":
+		if f, ok := first.(*function); ok {
+			fixed := *f
+			fixed.bound = slices.Concat(f.bound, rest.args)
+			return &fixed
+		}
+	case "sapply", "lapply", "vapply":
+		if len(rest.args) > 0 {
+			return m.mapped(c.Node, rest.args[0].value, first)
+		}
+	case "map", "arrayfun":
+		if len(rest.args) == 1 {
+			return m.mapped(c.Node, first, rest.args[0].value)
+		}
+	case "is.null":
+		return truth(first == none{})
+	case "isempty":
+		if l != nil && l.size != unknownSize || !math.IsNaN(m.number(first)) {
+			return truth(l != nil && l.size == 0)
+		}
+	case "isinstance":
+		_, isFunction := first.(*function)
+		if types := m.flat(c.args[len(c.args)-1].value); types != nil && (isFunction || !math.IsNaN(m.number(first)) && l == nil) {
+			named := func(name string) bool {
+				return slices.ContainsFunc(types.items, func(v value) bool { o, _ := v.(outsider); return o.name == name })
+			}
+			if named("float") && named("int") || named("Number") {
+				return truth(!isFunction)
+			}
+		}
+	case "callable", "is.function":
+		if _, ok := first.(*function); ok || !math.IsNaN(m.number(first)) {
+			return truth(ok)
+		}
+	case "isfield", "hasattr":
+		if key, ok := m.key(c.args[len(c.args)-1].value); ok && l != nil && (l.get(key) != nil || l.rest == nil && l.class == nil) {
+			return truth(l.get(key) != nil)
+		}
+	}
+	return nil
+}
+
+func (m *machine) mapped(n *code.Node, f, over value) value {
+	l, ok := over.(*list)
+	if !ok || !l.complete() || l.size > 64 {
+		return nil
+	}
+	results := &list{kind: l.kind, column: l.column}
+	for _, item := range l.items {
+		results = results.plus("", m.invoke(f, callWith(n, item)))
+	}
+	return results
+}
+
+// intrusion is a call that sets variables which it does not spell out.
+func (m *machine) intrusion(name string, c call) value {
+	var first, last value
+	if len(c.args) > 0 {
+		first, last = c.args[0].value, c.args[len(c.args)-1].value
+	}
+	l, _ := first.(*list)
+	switch {
+	case l != nil && l.complete() && (name == "attach" || name == "list2env"):
+		for i, field := range l.names {
+			if name == "list2env" || m.scope.find(field) == nil {
+				m.set(m.scope.cell(field), l.items[i])
+			}
+		}
+	case l != nil && name == "setattr" && len(c.args) == 3:
+		if key, ok := m.key(c.args[1].value); ok {
+			m.mutate(l, l.with(key, m.named(last, key, c.Node)))
+		}
+	default:
+		m.open = true
+		if name != "load" && name != "data" {
+			m.spoil(c.Remarkf("%s(...) may set any variable, so the rates cannot be followed", name))
+		}
+		return nil
+	}
+	return none{}
+}
