@@ -18,3 +18,28 @@ func TestSlopesAgreeWithDifferences(t *testing.T) {
 		}
 	}
 }
+
+// A function has a trait exactly if its values show it, so that a new one cannot leave any out.
+func TestTraitsAgreeWithValues(t *testing.T) {
+	for trait, holds := range map[dsl.Trait]func(f func(float64) float64, x float64) bool{
+		dsl.AlwaysPositive: func(f func(float64) float64, x float64) bool { return f(x) > 0 },
+		dsl.NeverNegative:  func(f func(float64) float64, x float64) bool { return !(f(x) < 0) },
+		dsl.KeepsSign:      func(f func(float64) float64, x float64) bool { return f(x)*x > 0 || x == 0 && f(x) == 0 },
+		dsl.Periodic:       func(f func(float64) float64, x float64) bool { return math.Abs(f(x+2*math.Pi)-f(x)) < 1e-9 },
+		dsl.Stepwise:       func(f func(float64) float64, x float64) bool { return f(x) == math.Floor(x) || f(x) == math.Ceil(x) },
+	} {
+		for _, name := range dsl.FunctionNames() {
+			everywhere := true
+			for k := -40.0; k <= 40; k++ {
+				everywhere = everywhere && holds(dsl.Function(name), k/8)
+			}
+			unclaimed := name == "acos" && trait == dsl.NeverNegative // true, but no rule relies on it
+			if listed := dsl.Call(name, dsl.Int(1)).Calls(trait); listed != (everywhere && !unclaimed) {
+				t.Errorf("%s: trait %05b is listed: %t, but holds: %t", name, trait, listed, everywhere)
+			}
+		}
+	}
+	if dsl.Symbol("exp").Calls(dsl.AlwaysPositive) || dsl.Call("min", dsl.Int(1), dsl.Int(2)).Calls(dsl.AlwaysPositive) {
+		t.Error("only a call of a function of one argument has traits")
+	}
+}

@@ -41,9 +41,9 @@ func (w *writer) mayBeNegative(e *dsl.Expr, known map[*dsl.Expr]bool) (may bool)
 		return some(e.Args[1:])
 	case e.Op == dsl.OpPow:
 		return some(e.Args[:1])
-	case e.Op == dsl.OpCall && slices.Contains([]string{"exp", "sqrt", "abs", "cosh"}, e.Name):
+	case e.Calls(dsl.NeverNegative):
 		return false
-	case e.Op == dsl.OpCall && !slices.Contains([]string{"min", "max", "floor", "ceil"}, e.Name), e.Op == dsl.OpSub, e.Op == dsl.OpNeg:
+	case e.Op == dsl.OpCall && e.Name != "min" && e.Name != "max" && !e.Calls(dsl.Stepwise), e.Op == dsl.OpSub, e.Op == dsl.OpNeg:
 		return true
 	}
 	return some(e.Args)

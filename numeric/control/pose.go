@@ -174,5 +174,5 @@ func (p *posed) choose(use []int) error {
 }
 
 func isSwitch(e *dsl.Expr) bool {
-	return e.Op.IsComparison() || e.Op == dsl.OpCall && (e.Name == "floor" || e.Name == "ceil")
+	return e.Op.IsComparison() || e.Calls(dsl.Stepwise)
 }

@@ -203,7 +203,7 @@ func (c *Check) Guess(parameters []float64) *dsl.Expr {
 
 // ownPeriod is the time in which a wave or a stair in t goes through one round, or nil.
 func ownPeriod(e *dsl.Expr) *dsl.Expr {
-	if e.Op != dsl.OpCall || !slices.Contains([]string{"sin", "cos", "tan", "floor", "ceil"}, e.Name) {
+	if !e.Calls(dsl.Periodic | dsl.Stepwise) {
 		return nil
 	}
 	slope := symbolic.Gradients(e.Args[:1], dsl.OpTime)[0]
@@ -211,7 +211,7 @@ func ownPeriod(e *dsl.Expr) *dsl.Expr {
 		return nil
 	}
 	round := dsl.Int(1)
-	if e.Name != "floor" && e.Name != "ceil" {
+	if e.Calls(dsl.Periodic) {
 		round = dsl.Mul(dsl.Int(2), dsl.Node(dsl.OpPi))
 	}
 	return quotient(round, slope[0].Value.WrittenOut())

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -113,9 +114,8 @@ func (c *checker) missExp(n *syntax.Node) bool {
 	return true
 }
 
-// otherNames are what other languages call our functions.
+// otherNames are what other languages call those of our functions that take several arguments.
 var otherNames = map[string]string{
-	"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos", "ceiling": "ceil", "fabs": "abs",
 	"ifelse": "if", "iif": "if", "where": "if", "minimum": "min", "maximum": "max", "Sigma": "sum",
 }
 
@@ -126,7 +126,7 @@ func (c *checker) unknownFunction(n *syntax.Node) {
 		return
 	}
 	bare := pick(c.isDottedProduct(name), name, name[strings.LastIndex(name, ".")+1:]) // np.exp
-	near := otherNames[strings.ToLower(bare)]
+	near := cmp.Or(syntax.ForeignFunctions[strings.ToLower(bare)], otherNames[strings.ToLower(bare)])
 	splits := c.splits(name)
 	if i := slices.IndexFunc(Functions(), func(f string) bool { return isSlipFor(strings.ToLower(bare), f) }); i >= 0 && near == "" && (splits == nil || isFunction(strings.ToLower(bare))) {
 		near = Functions()[i]

@@ -103,9 +103,9 @@ func (s *Space) derivedSign(v Variable) int {
 	switch {
 	case v.Kind == Unsigned:
 		return 0
-	case v.Kind == Alias, v.Expr.Op == dsl.OpCall && (v.Expr.Name == "tanh" || v.Expr.Name == "sinh" || v.Expr.Name == "atan"):
+	case v.Kind == Alias, v.Expr.Calls(dsl.KeepsSign):
 		return s.SignOf(v.Args[0])
-	case v.Expr.Op == dsl.OpPi, v.Expr.Name == "exp", v.Expr.Name == "cosh":
+	case v.Expr.Op == dsl.OpPi, v.Expr.Calls(dsl.AlwaysPositive):
 		return 1
 	case v.Expr.Op == dsl.OpPow, v.Expr.Name == "sqrt":
 		return max(s.SignOf(v.Args[0]), 0)

@@ -9,13 +9,10 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
 var isRandom = regexp.MustCompile(`(?i)rand|rnd$|^r(norm|binom|pois|unif|exp|gamma|multinom|nbinom)$|\.rvs$|^sample$`)
-
-var spellings = map[string]string{
-	"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "ceiling": "ceil", "fabs": "abs", "absolute": "abs",
-}
 
 var binaryFunctions = map[string]string{
 	"power": "^", "pow": "^", "mod": "%", "multiply": "*", "times": "*", "divide": "/", "add": "+", "subtract": "-", "matmul": "@",
@@ -46,8 +43,10 @@ func (m *machine) mathematical(name string, c call) value {
 	if len(args) == 0 {
 		return nil
 	}
-	if usual, ok := spellings[name]; ok {
+	if usual, ok := syntax.ForeignFunctions[name]; ok {
 		name = usual
+	} else if name == "absolute" { // NumPy's
+		name = "abs"
 	}
 	if op, ok := binaryFunctions[name]; ok && len(args) == 2 {
 		a, _ := args[0].(*list)

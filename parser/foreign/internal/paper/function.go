@@ -1,10 +1,11 @@
 package paper
 
 import (
+	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
 func (p *parser) arguments() (args []*dsl.Expr) {
@@ -55,7 +56,7 @@ func atPresent(ts tokens, time string) tokens {
 }
 
 func (p *parser) function(t token) *dsl.Expr {
-	called := strings.NewReplacer("ln", "log", "arctan", "atan").Replace(t.text)
+	called := cmp.Or(syntax.ForeignFunctions[t.text], t.text)
 	if called == "sin" || called == "cos" {
 		p.inWave++
 		defer func() { p.inWave-- }()
