@@ -114,3 +114,21 @@ func Pow(base, exponent *Expr) *Expr {
 	}
 	return Node(OpPow, base, exponent)
 }
+
+// Folded builds a sum, difference, product, quotient or negation anew, which drops the
+// zeros and ones that a substitution has left among its arguments. Any other node stays.
+func (e *Expr) Folded() *Expr {
+	switch e.Op {
+	case OpNeg:
+		return Neg(e.Args[0])
+	case OpAdd:
+		return Add(e.Args...)
+	case OpSub:
+		return Sub(e.Args[0], e.Args[1])
+	case OpMul:
+		return Mul(e.Args...)
+	case OpDiv:
+		return Div(e.Args[0], e.Args[1])
+	}
+	return e
+}

@@ -64,6 +64,9 @@ type Span struct {
 // IsComparison reports whether the node compares two numbers.
 func (op Op) IsComparison() bool { return op >= OpLess && op <= OpAbout }
 
+// IsCondition reports whether the node is true or false: a comparison, and, or, or not.
+func (op Op) IsCondition() bool { return op.IsComparison() || op == OpAnd || op == OpOr || op == OpNot }
+
 // IsInt reports whether e is the literal n.
 func (e *Expr) IsInt(n int64) bool {
 	return e.Op == OpNumber && e.Value.IsInt() && e.Value.Num().IsInt64() && e.Value.Num().Int64() == n

@@ -2,6 +2,7 @@ package dsl
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 )
@@ -30,4 +31,16 @@ type ValueError struct {
 
 func (e ValueError) Error() string {
 	return e.Task + " needs a value for " + strings.Join(e.Parameters, ", ")
+}
+
+// Unvalued names the parameters in the formulas that are NaN among the values, each once, as they are met.
+func Unvalued(values []float64, formulas ...*Expr) (names []string) {
+	seen := map[int]bool{}
+	Walk(func(e *Expr) {
+		if e.Op == OpParameter && math.IsNaN(values[e.Index]) && !seen[e.Index] {
+			seen[e.Index] = true
+			names = append(names, e.Name)
+		}
+	}, formulas...)
+	return names
 }

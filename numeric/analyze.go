@@ -21,7 +21,7 @@ func Analyze(ctx context.Context, m *dsl.Model) (*Analysis, error) { return anal
 func AnalyzeR0(ctx context.Context, m *dsl.Model) (*Analysis, error) { return analyze(ctx, m, false) }
 
 func analyze(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
-	if periodic.Is(m) {
+	if m.IsPeriodic() {
 		return analyzePeriodic(ctx, m, whole)
 	}
 	core := embed(m)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/numeric/internal/refute"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/proof"
 )
@@ -180,7 +179,7 @@ func direction(ctx context.Context, m *dsl.Model, prover *proof.Prover) (*Direct
 		!slices.ContainsFunc(slices.Concat(m.Assumptions, b.Assumed), func(e *dsl.Expr) bool { return eval(e) != 1 })
 	if d.Reachable && !slices.ContainsFunc(values, math.IsNaN) { // the zero eigenvalue might not be the leading one
 		const rounding = 1e-6
-		r0, err := R0(ctx, m.With(dsl.Assignment{Target: m.Parameter(b.Parameter), Value: refute.Decimal(d.CriticalValue)}))
+		r0, err := R0(ctx, m.With(dsl.Assignment{Target: m.Parameter(b.Parameter), Value: dsl.Number(dsl.Decimal(d.CriticalValue))}))
 		d.Reachable = err == nil && math.Abs(r0.Value-1) < rounding
 	}
 	if !d.Reachable {

@@ -4,11 +4,9 @@ import (
 	"math"
 	"math/big"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/numeric/internal/refute"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/proof"
 )
@@ -159,11 +157,11 @@ func shown(x float64, digits int) *dsl.Expr {
 	if math.IsInf(x, 0) || math.IsNaN(x) {
 		return dsl.Symbol("?")
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Abs(x), 'e', digits-1, 64), 64) // strconv wrote it
+	rounded := dsl.Number(dsl.Decimal(dsl.Round(math.Abs(x), digits)))
 	if x < 0 {
-		return dsl.Neg(refute.Decimal(rounded))
+		return dsl.Neg(rounded)
 	}
-	return refute.Decimal(rounded)
+	return rounded
 }
 
 // besideOne is R0, to as many digits as set it apart from 1.

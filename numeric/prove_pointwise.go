@@ -8,7 +8,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/numeric/internal/refute"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/proof"
 )
@@ -96,7 +95,7 @@ func exactAt(e *dsl.Expr, parameters, state []*big.Rat) *big.Rat {
 	x := dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
 		if (node.Op == dsl.OpCall || node.Op == dsl.OpPow || node.Op == dsl.OpPi) && node.Exact(parameters, state) == nil {
 			if value := node.Eval(at); !math.IsNaN(value) && !math.IsInf(value, 0) {
-				return refute.Decimal(value)
+				return dsl.Number(dsl.Decimal(value))
 			}
 		}
 		return node

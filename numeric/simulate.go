@@ -110,15 +110,7 @@ func (o SimulationOptions) settings() (settings ode.Options, step float64, err e
 }
 
 func requireSimulationNumbers(problem ode.Problem, parameters, state []float64) error {
-	var missing []string
-	seen := map[int]bool{}
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter && math.IsNaN(parameters[e.Index]) && !seen[e.Index] {
-			seen[e.Index] = true
-			missing = append(missing, e.Name)
-		}
-	}, problem.Formulas()...)
-	if len(missing) > 0 {
+	if missing := dsl.Unvalued(parameters, problem.Formulas()...); missing != nil {
 		return dsl.ValueError{Task: "a simulation", Parameters: missing}
 	}
 	for i, y := range state {

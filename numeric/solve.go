@@ -22,7 +22,7 @@ func Solve(ctx context.Context, m *dsl.Model) (*Numbers, error) {
 }
 
 func solve(ctx context.Context, m *dsl.Model, withEquilibria bool) (*Numbers, error) {
-	if periodic.Is(m) {
+	if m.IsPeriodic() {
 		return newSolver(ctx, m).periodicNumbers()
 	}
 	core := embed(m)

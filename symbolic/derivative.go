@@ -16,6 +16,9 @@ type Partial = calculus.Partial
 // A jump, as in if or floor, has derivative zero.
 func Gradients(formulas []*dsl.Expr, by dsl.Op) [][]Partial { return calculus.Gradients(formulas, by) }
 
+// Derivative is the one entry of Gradients for a formula and a compartment or parameter, or 0 if there is none.
+func Derivative(formula, by *dsl.Expr) *dsl.Expr { return calculus.Derivative(formula, by) }
+
 // Blocks finds the irreducible diagonal blocks of a square matrix, given the
 // columns of each row's non-zero entries. In the order returned, the matrix is
 // block lower triangular.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/internal/roots"
 	"github.com/epi-lang/epi/symbolic/internal/system"
@@ -202,7 +201,7 @@ func withValues(m *dsl.Model, values []float64) *dsl.Model {
 	own := m.Values()
 	for i, value := range values {
 		if value != own[i] {
-			changes = append(changes, dsl.Assignment{Target: m.Parameter(i), Value: dsl.Number(algebra.Decimal(value))})
+			changes = append(changes, dsl.Assignment{Target: m.Parameter(i), Value: dsl.Number(dsl.Decimal(value))})
 		}
 	}
 	if changes == nil {

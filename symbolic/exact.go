@@ -251,7 +251,7 @@ func (s SteadyState) Sign(e *dsl.Expr) (sign int, certain bool) {
 // RouthHurwitz tests a matrix of finite floats, taking them as exact.
 func RouthHurwitz(matrix [][]float64) Spectrum {
 	space := algebra.NewBareSpace()
-	exact := system.Map(matrix, func(entry float64) poly.Frac { return space.Ring.Const(algebra.Decimal(entry)).Frac() })
+	exact := system.Map(matrix, func(entry float64) poly.Frac { return space.Ring.Const(dsl.Decimal(entry)).Frac() })
 	spectrum, _ := roots.At(nil).Spectrum(exact) // numbers are always defined
 	return spectrum
 }

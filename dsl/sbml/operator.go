@@ -28,13 +28,9 @@ var operators = map[dsl.Op]string{
 // reciprocals gives the function of which each of these is one over; their inverses follow.
 var reciprocals = map[string]string{"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
 
-func isCondition(e *dsl.Expr) bool {
-	return e.Op.IsComparison() || e.Op == dsl.OpAnd || e.Op == dsl.OpOr || e.Op == dsl.OpNot
-}
-
 // number is e as a number: SBML takes true for 1 and false for 0.
 func number(e *dsl.Expr) *dsl.Expr {
-	if isCondition(e) {
+	if e.Op.IsCondition() {
 		return dsl.Node(dsl.OpIf, e, dsl.Int(1), dsl.Int(0))
 	}
 	return e
@@ -43,7 +39,7 @@ func number(e *dsl.Expr) *dsl.Expr {
 // condition is e as a condition: SBML takes any number but 0 for true.
 func condition(e *dsl.Expr) *dsl.Expr {
 	switch {
-	case isCondition(e):
+	case e.Op.IsCondition():
 		return e
 	case e.Op == dsl.OpIf && e.Args[1].IsInt(1) && e.Args[2].IsInt(0):
 		return e.Args[0]

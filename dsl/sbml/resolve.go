@@ -122,14 +122,8 @@ func (r *resolver) tidyNode(e *dsl.Expr) *dsl.Expr {
 		} else if r.isCopy(q) {
 			return r.tidy(r.atStart(q.initial, betweenRuns))
 		}
-	case dsl.OpMul:
-		return dsl.Mul(e.Args...)
-	case dsl.OpDiv:
-		return dsl.Div(e.Args[0], e.Args[1])
-	case dsl.OpAdd:
-		return dsl.Add(e.Args...)
-	case dsl.OpSub:
-		return dsl.Sub(e.Args[0], e.Args[1])
+	case dsl.OpMul, dsl.OpDiv, dsl.OpAdd, dsl.OpSub:
+		return e.Folded()
 	}
 	return e
 }

@@ -3,8 +3,8 @@ package branch
 import (
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/curve"
 )
 
@@ -84,7 +84,6 @@ func (a axis) spread(count int) []float64 {
 
 // short rounds a value to few digits, which exact algebra handles faster.
 func (a axis) short(value float64) float64 {
-	digits := 4 + max(0, int(-math.Log10(a.High-a.Low)))
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', digits, 64), 64)
-	return min(max(rounded, a.from), a.to)
+	digits := 5 + max(0, int(-math.Log10(a.High-a.Low)))
+	return min(max(dsl.Round(value, digits), a.from), a.to)
 }

@@ -85,7 +85,7 @@ func FollowPeriodic(ctx context.Context, m *dsl.Model, r Range) (*Forced, error)
 	switch {
 	case err != nil:
 		return nil, err
-	case !periodic.Is(m):
+	case !m.IsPeriodic():
 		return nil, errors.New("the model has no period line, or its rates are frozen")
 	case len(m.Compartments) > maxForcedCompartments:
 		return nil, prose.New("branch.too-large", prose.Count(len(m.Compartments)), prose.Count(maxForcedCompartments))

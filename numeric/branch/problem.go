@@ -102,13 +102,7 @@ func newSetting(m *dsl.Model, ranges ...Range) (*setting, error) {
 
 // requireValues refuses formulas with a parameter that has none.
 func (s *setting) requireValues(formulas ...*dsl.Expr) error {
-	var missing []string
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter && math.IsNaN(s.parameters[e.Index]) && !slices.Contains(missing, e.Name) {
-			missing = append(missing, e.Name)
-		}
-	}, formulas...)
-	if missing != nil {
+	if missing := dsl.Unvalued(s.parameters, formulas...); missing != nil {
 		return dsl.ValueError{Task: "a bifurcation diagram", Parameters: slices.Sorted(slices.Values(missing))}
 	}
 	return nil

@@ -92,13 +92,7 @@ func (p *posed) checkValues() error {
 	for _, control := range p.model.Control.Controls {
 		formulas = append(formulas, control.Low, control.High)
 	}
-	var missing []string
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter && math.IsNaN(p.values[e.Index]) && !slices.Contains(missing, e.Name) {
-			missing = append(missing, e.Name)
-		}
-	}, formulas...)
-	if missing != nil {
+	if missing := dsl.Unvalued(p.values, formulas...); missing != nil {
 		return dsl.ValueError{Task: "an optimal plan", Parameters: missing}
 	}
 	return nil

@@ -54,13 +54,7 @@ func pose(m *dsl.Model, data *table.Series, o Options, warn func(prose.Note)) (*
 }
 
 func (p *problem) requireValues(task string) error {
-	var missing []string
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter && math.IsNaN(p.values[e.Index]) && !slices.Contains(missing, e.Name) {
-			missing = append(missing, e.Name)
-		}
-	}, observe.Problem(p.model, p.formulas).Formulas()...)
-	if missing != nil {
+	if missing := dsl.Unvalued(p.values, observe.Problem(p.model, p.formulas).Formulas()...); missing != nil {
 		return dsl.ValueError{Task: task, Parameters: missing}
 	}
 	return nil

@@ -101,8 +101,7 @@ func (a *Aim) Worker() func(ctx context.Context, block *sweep.Block, target func
 				roots = []float64{math.NaN()}
 			}
 			for k, share := range a.shares {
-				x, _ := strconv.ParseFloat(strconv.FormatFloat(roots[0]*share, 'e', 13, 64), 64) // 0.3, not 0.30000000000000004
-				found[k] = append(found[k], x)
+				found[k] = append(found[k], dsl.Round(roots[0]*share, 14)) // 0.3, not 0.30000000000000004
 			}
 		}
 		block.Inputs = append(block.Inputs, found...)

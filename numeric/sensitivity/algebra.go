@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/symbolic"
 )
 
 // simplify also writes out the names that differentiation makes up, such as S0', which do not say by what.
@@ -54,22 +53,12 @@ func substitute(e *dsl.Expr, parameter int, value *dsl.Expr) *dsl.Expr {
 			if node.Index == parameter {
 				return value
 			}
-		case dsl.OpNeg:
-			return dsl.Neg(node.Args[0])
-		case dsl.OpAdd:
-			return dsl.Add(node.Args...)
-		case dsl.OpSub:
-			return dsl.Sub(node.Args[0], node.Args[1])
-		case dsl.OpMul:
-			return dsl.Mul(node.Args...)
-		case dsl.OpDiv:
-			return dsl.Div(node.Args[0], node.Args[1])
 		case dsl.OpPow:
 			if node.Args[0].IsInt(1) {
 				return node.Args[0]
 			}
 		}
-		return node
+		return node.Folded()
 	})(opened(e, parameter))
 }
 
@@ -119,15 +108,6 @@ func shorter(first, second *dsl.Expr) *dsl.Expr {
 		return second
 	}
 	return first
-}
-
-func derivative(e *dsl.Expr, parameter int) *dsl.Expr {
-	for _, partial := range symbolic.Gradients([]*dsl.Expr{e}, dsl.OpParameter)[0] {
-		if partial.Index == parameter {
-			return partial.Value
-		}
-	}
-	return dsl.Int(0)
 }
 
 // over and times keep a fraction to one bar.

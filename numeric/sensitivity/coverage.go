@@ -12,7 +12,6 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/dense"
-	"github.com/epi-lang/epi/numeric/internal/periodic"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -34,7 +33,7 @@ func CriticalCoverage(ctx context.Context, m *dsl.Model) (*Coverage, error) {
 	m = symbolic.CoreOf(m).AtItsValues().Model
 	system := symbolic.Derive(ctx, m)
 	split, err := system.Split()
-	if err != nil || periodic.Is(m) || system.DependsOnTime() || symbolic.MissingValues(m) != nil || len(split.Infected) > maxCoverageInfected {
+	if err != nil || m.IsPeriodic() || system.DependsOnTime() || symbolic.MissingValues(m) != nil || len(split.Infected) > maxCoverageInfected {
 		return nil, prose.New("coverage.none")
 	}
 	r0, err := numeric.R0(ctx, m)

@@ -14,6 +14,7 @@ import (
 	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/numeric/sweep"
+	"github.com/epi-lang/epi/symbolic"
 )
 
 // ErrManyParameters is the cause of the warning that critical values were left out, as Options named none.
@@ -161,7 +162,7 @@ func (a *analysis) solveForOne(parameter int, root float64) *dsl.Expr {
 	}
 	top, bottom := fraction(opened(r0, parameter), parameter)
 	excess := dsl.Sub(top, bottom)
-	slope, rest := a.simplify(derivative(excess, parameter)), substitute(excess, parameter, dsl.Int(0))
+	slope, rest := a.simplify(symbolic.Derivative(excess, a.Model.Parameter(parameter))), substitute(excess, parameter, dsl.Int(0))
 	if depends(slope, parameter) {
 		return best
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/opinion"
+	"github.com/epi-lang/epi/symbolic"
 )
 
 // maxFormulaSize is the most nodes in a formula that is worth reading.
@@ -127,7 +128,7 @@ func (a *analysis) factorElasticities(e *dsl.Expr, parameter int, power *dsl.Exp
 	case inside.Op == dsl.OpParameter:
 		return []*dsl.Expr{asFraction(a.simplify(power))}
 	}
-	change := dsl.Mul(a.Model.Parameter(parameter), derivative(e, parameter))
+	change := dsl.Mul(a.Model.Parameter(parameter), symbolic.Derivative(e, a.Model.Parameter(parameter)))
 	best := shorter(over(a.simplify(change), e), a.simplify(dsl.Div(change, e)))
 	if inside := unnamed(e); inside.Op == dsl.OpAdd {
 		best = shorter(best, a.weighted(e, parameter))

@@ -71,7 +71,7 @@ type analysis struct {
 
 // Analyze differentiates R0 and the endemic equilibria. The error is a prose.Note if the model has neither.
 func Analyze(ctx context.Context, m *dsl.Model, options Options) (*Local, error) {
-	if periodic.Is(m) {
+	if m.IsPeriodic() {
 		return analyzePeriodic(ctx, m, options)
 	}
 	core := symbolic.CoreOf(m).AtItsValues()

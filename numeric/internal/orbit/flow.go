@@ -86,21 +86,10 @@ func Folded(e *dsl.Expr) *dsl.Expr {
 	if !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return arg.IsInt(0) || arg.IsInt(1) }) {
 		return e
 	}
-	switch e.Op {
-	case dsl.OpNeg:
-		return dsl.Neg(e.Args[0])
-	case dsl.OpAdd:
-		return dsl.Add(e.Args...)
-	case dsl.OpSub:
-		return dsl.Sub(e.Args[0], e.Args[1])
-	case dsl.OpMul:
-		return dsl.Mul(e.Args...)
-	case dsl.OpDiv:
-		return dsl.Div(e.Args[0], e.Args[1])
-	case dsl.OpNamed, dsl.OpNew:
+	if e.Op == dsl.OpNamed || e.Op == dsl.OpNew {
 		return e.Args[0]
 	}
-	return e
+	return e.Folded()
 }
 
 func (f *Flow) problem() (p ode.Problem) {

@@ -14,7 +14,7 @@ import (
 )
 
 // Is reports whether a model's R0 is the periodic one.
-func Is(m *dsl.Model) bool { return m.Period != nil && m.FrozenAt == nil }
+func Is(m *dsl.Model) bool { return m.IsPeriodic() }
 
 // NeedsFreezing reports whether a model's R0 is that of Frozen(m).
 func NeedsFreezing(m *dsl.Model) bool {

@@ -77,7 +77,7 @@ func TestInstabilityHoldsTotalsFixed(t *testing.T) {
 }
 
 func TestDecimalsAreExact(t *testing.T) {
-	if got := Decimal(0.1).Value; got.Cmp(big.NewRat(1, 10)) != 0 {
+	if got := dsl.Decimal(0.1); got.Cmp(big.NewRat(1, 10)) != 0 {
 		t.Errorf("0.1 is %v", got)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 )
@@ -30,8 +29,8 @@ func NewSpace(m *dsl.Model) *Space {
 		s.ranges = append(s.ranges, floatRange(m.Parameters[i].Range))
 	}
 	for i, x := range s.home {
-		if s.home[i] = round(x, homeDigits); math.IsNaN(s.coordinate(i, s.home[i])) {
-			s.home[i] = round(s.value(i, 0), homeDigits)
+		if s.home[i] = dsl.Round(x, homeDigits); math.IsNaN(s.coordinate(i, s.home[i])) {
+			s.home[i] = dsl.Round(s.value(i, 0), homeDigits)
 		}
 	}
 	return s
@@ -122,7 +121,7 @@ func (s *Space) Admits(values []float64) bool {
 	}
 	exact := make([]*big.Rat, len(values))
 	for i, x := range values {
-		exact[i] = Decimal(x).Value
+		exact[i] = dsl.Decimal(x)
 		r := s.model.Parameters[i].Range
 		if r.Low != nil && exact[i].Cmp(r.Low) < 0 || r.High != nil && exact[i].Cmp(r.High) > 0 {
 			return false
@@ -163,7 +162,7 @@ func (s *Space) Sample() []float64 {
 // short rounds x to some digits, or to as many more as keep it inside the range of parameter i.
 func (s *Space) short(i int, x float64, digits int) float64 {
 	for ; digits < maxDigits; digits++ {
-		if y := round(x, digits); !math.IsNaN(s.coordinate(i, y)) {
+		if y := dsl.Round(x, digits); !math.IsNaN(s.coordinate(i, y)) {
 			return y
 		}
 	}
@@ -174,7 +173,7 @@ func (s *Space) short(i int, x float64, digits int) float64 {
 func (s *Space) Model(values []float64) *dsl.Model {
 	changes := make([]dsl.Assignment, len(values))
 	for i, x := range values {
-		changes[i] = dsl.Assignment{Target: s.model.Parameter(i), Value: Decimal(x)}
+		changes[i] = dsl.Assignment{Target: s.model.Parameter(i), Value: dsl.Number(dsl.Decimal(x))}
 	}
 	return s.model.With(changes...)
 }
@@ -191,15 +190,3 @@ func (s *Space) Homeward(values []float64, fails func(*dsl.Model) bool) []float6
 }
 
 const maxDigits = 15
-
-func round(x float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // strconv wrote it
-	return rounded
-}
-
-// Decimal is the exact number that a finite x prints as.
-func Decimal(x float64) *dsl.Expr {
-	text := strconv.FormatFloat(x, 'g', -1, 64)
-	value, _ := new(big.Rat).SetString(text) // strconv wrote it
-	return dsl.Number(value)
-}

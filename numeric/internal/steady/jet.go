@@ -1,9 +1,7 @@
 package steady
 
 import (
-	"math/big"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
@@ -86,6 +84,5 @@ func Along(formulas []*dsl.Expr, direction func(compartment int) *dsl.Expr, orde
 
 // WithValue is m with a parameter set to the shortest decimal that stands for a finite value.
 func WithValue(m *dsl.Model, parameter int, value float64) *dsl.Model {
-	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(value, 'g', -1, 64)) // strconv wrote it
-	return m.With(dsl.Assignment{Target: m.Parameter(parameter), Value: dsl.Number(exact)})
+	return m.With(dsl.Assignment{Target: m.Parameter(parameter), Value: dsl.Number(dsl.Decimal(value))})
 }

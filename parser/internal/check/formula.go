@@ -129,7 +129,7 @@ func (c *checker) build(n *syntax.Node, op dsl.Op, name string, args ...value) v
 		v.size, v.degree = v.size+arg.size, max(v.degree, arg.degree)
 	}
 	v.static = v.static && v.uses == 0
-	v.condition = op.IsComparison() || op == dsl.OpAnd || op == dsl.OpOr || op == dsl.OpNot
+	v.condition = op.IsCondition()
 	switch {
 	case op == dsl.OpMul || op == dsl.OpDiv:
 		v.degree = args[0].degree + args[1].degree

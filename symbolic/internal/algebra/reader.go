@@ -185,7 +185,7 @@ func (s *Space) kernel(like *dsl.Expr, args []poly.Frac) (poly.Frac, bool) {
 		}
 	}
 	if constant {
-		value, approximate := shown.Exact(nil, nil), Decimal(shown.Eval(dsl.Point{}))
+		value, approximate := shown.Exact(nil, nil), dsl.Decimal(shown.Eval(dsl.Point{}))
 		if value == nil && approximate != nil && (s.IsNumeric() || approximate.IsInt() && approximate.Num().BitLen() <= 1) {
 			value, s.Rounded = approximate, s.Rounded || !approximate.IsInt()
 		}

@@ -4,7 +4,6 @@ package algebra
 
 import (
 	"context"
-	"math"
 	"math/big"
 	"slices"
 	"strconv"
@@ -71,7 +70,7 @@ func NewNumberSpace(ctx context.Context, m *dsl.Model) *Space {
 	s.values = make([]*big.Rat, len(m.Parameters))
 	for i, p := range m.Parameters {
 		if s.values[i] = p.Value.Exact(nil, nil); s.values[i] == nil {
-			s.values[i], s.Rounded = Decimal(p.Value.Eval(dsl.Point{})), true
+			s.values[i], s.Rounded = dsl.Decimal(p.Value.Eval(dsl.Point{})), true
 		}
 	}
 	return s
@@ -87,15 +86,6 @@ func newSpace(ctx context.Context, m *dsl.Model) *Space {
 		s.add(Variable{Kind: Compartment, Expr: m.Compartment(i), HasState: true})
 	}
 	return s
-}
-
-// Decimal is the shortest decimal that rounds to x, and nil if x is not finite.
-func Decimal(x float64) *big.Rat {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil
-	}
-	value, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
-	return value
 }
 
 // IsNumeric reports whether the parameters are numbers.

@@ -26,6 +26,16 @@ func Gradients(formulas []*dsl.Expr, by dsl.Op) [][]Partial {
 	return rows
 }
 
+// Derivative is that of a formula by one leaf.
+func Derivative(formula, by *dsl.Expr) *dsl.Expr {
+	for _, partial := range Gradients([]*dsl.Expr{formula}, by.Op)[0] {
+		if partial.Index == by.Index {
+			return partial.Value
+		}
+	}
+	return dsl.Int(0)
+}
+
 type differentiator struct {
 	by   dsl.Op
 	done map[*dsl.Expr][]Partial

@@ -95,12 +95,8 @@ func Placing(change func(*dsl.Expr) *dsl.Expr) func(*dsl.Expr) *dsl.Expr {
 		switch e.Op {
 		case dsl.OpNamed, dsl.OpNew, dsl.OpNeg, dsl.OpMul:
 			return dsl.Int(0)
-		case dsl.OpAdd:
-			return dsl.Add(e.Args...)
-		case dsl.OpSub:
-			return dsl.Sub(e.Args[0], e.Args[1])
-		case dsl.OpDiv:
-			return dsl.Div(e.Args[0], e.Args[1])
+		case dsl.OpAdd, dsl.OpSub, dsl.OpDiv:
+			return e.Folded()
 		}
 		return change(e)
 	})

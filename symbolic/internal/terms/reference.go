@@ -5,7 +5,6 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 )
@@ -29,7 +28,7 @@ func Unspecial(m *dsl.Model, seed int) []float64 {
 	random := rand.New(rand.NewPCG(7, 8))
 	values := Reference(m)
 	for i, value := range values {
-		values[i], _ = strconv.ParseFloat(strconv.FormatFloat(value*(1-random.Float64()/50), 'e', 5, 64), 64)
+		values[i] = dsl.Round(value*(1-random.Float64()/50), 6)
 	}
 	return values
 }

@@ -161,8 +161,7 @@ func (a *Axis) sample(m *dsl.Model, name string, args []float64) error {
 // linearGrid works in whole numbers where it can, so that 0.1:0.5:5 holds 0.3 and not 0.30000000000000004.
 func linearGrid(low, high float64, count int64) func(int64) float64 {
 	steps := float64(max(count-1, 1))
-	a, _ := new(big.Rat).SetString(strconv.FormatFloat(low, 'g', -1, 64)) // both are finite
-	b, _ := new(big.Rat).SetString(strconv.FormatFloat(high, 'g', -1, 64))
+	a, b := dsl.Decimal(low), dsl.Decimal(high) // both are finite
 	common := new(big.Rat).SetFrac(a.Denom(), b.Denom()).Denom()
 	denominator := new(big.Rat).SetInt(new(big.Int).Mul(a.Denom(), common))
 	from, _ := a.Mul(a, denominator).Float64()
@@ -185,9 +184,7 @@ func logGrid(low, high float64, count int64) func(int64) float64 {
 		case count - 1:
 			return high
 		}
-		x := low * math.Pow(high/low, float64(i)/float64(count-1))
-		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 13, 64), 64)
-		return x
+		return dsl.Round(low*math.Pow(high/low, float64(i)/float64(count-1)), 14)
 	}
 	if count > maxStored {
 		return at

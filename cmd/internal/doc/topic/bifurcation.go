@@ -3,7 +3,6 @@ package topic
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
@@ -20,7 +19,7 @@ var bifurcationTopic = Topic{Name: "bifurcation", Title: "report.bifurcation", S
 
 // Branches follows the equilibria, or the periodic solutions, over a range.
 func Branches(s *Study, r branch.Range, axes view.BranchAxes) (Answer, error) {
-	if isPeriodic(s.Model) {
+	if s.Model.IsPeriodic() {
 		return periodicBranches(s, r, axes)
 	}
 	diagram, err := branch.Follow(s.ctx, s.Model, r.Varied, r.Low, r.High)
@@ -44,7 +43,7 @@ func bifurcation(s *Study, a *numeric.Analysis) []doc.Block {
 	}
 	if branches := s.branches(a); branches != nil {
 		title := prose.New("report.branches")
-		if isPeriodic(s.Model) {
+		if s.Model.IsPeriodic() {
 			title = prose.New("periodic.branches")
 		}
 		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(title)}, branches)
@@ -91,8 +90,7 @@ func threshold(split *symbolic.Split, local *sensitivity.Local) (parameter int, 
 // roundUp is x, raised to two significant digits.
 func roundUp(x float64) float64 {
 	unit := math.Pow(10, math.Floor(math.Log10(x))-1)
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Ceil(x/unit)*unit, 'g', 3, 64), 64) // strconv wrote it
-	return rounded
+	return dsl.Round(math.Ceil(x/unit)*unit, 3)
 }
 
 // branches follows the equilibria across the threshold, and across the given value unless that is far off.
@@ -107,7 +105,7 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 	}
 	const farthest = 10 // times the critical value
 	r := s.rangeUpTo(j, min(max(2*critical, 1.2*s.Model.Values()[j]), farthest*critical))
-	if isPeriodic(s.Model) {
+	if s.Model.IsPeriodic() {
 		return s.orbitDiagram(r)
 	}
 	diagram, err := branch.Follow(s.ctx, s.Model, r.Varied, r.Low, r.High)

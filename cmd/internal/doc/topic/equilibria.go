@@ -61,7 +61,7 @@ func (s *Study) partedEquilibria(a *numeric.Analysis) (first, rest []doc.Block) 
 func Stability(s *Study) (Answer, error) { return s.aboutEquilibria(stabilityTopic) }
 
 func (s *Study) aboutEquilibria(t Topic) (Answer, error) {
-	if isPeriodic(s.Model) {
+	if s.Model.IsPeriodic() {
 		return s.aboutPeriodicSolutions()
 	}
 	a, err := s.analysis()

@@ -11,10 +11,8 @@ import (
 )
 
 var periodicTopic = Topic{
-	Name: "periodic", Title: "periodic.section", Applies: isPeriodic, Section: analysed(periodicSolutions), Route: "periodic", Button: "Compute",
+	Name: "periodic", Title: "periodic.section", Applies: (*dsl.Model).IsPeriodic, Section: analysed(periodicSolutions), Route: "periodic", Button: "Compute",
 }
-
-func isPeriodic(m *dsl.Model) bool { return m.Period != nil && m.FrozenAt == nil }
 
 func periodicSolutions(s *Study, a *numeric.Analysis) []doc.Block {
 	blocks := view.PeriodicSolutions(a)

@@ -2,7 +2,6 @@ package view
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
@@ -14,10 +13,7 @@ import (
 func counterexampleInWords(m *dsl.Model, c *numeric.Counterexample) doc.Block {
 	const mostListed = 8
 	given, key := m.Values(), "view.theorem.counterexample.given"
-	rounded := each(given, func(v float64) float64 {
-		v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 6, 64), 64) // strconv wrote it
-		return v
-	})
+	rounded := each(given, func(v float64) float64 { return dsl.Round(v, 6) })
 	unlike := func(values []float64) (changes []*dsl.Expr) {
 		for j, value := range c.Parameters {
 			if values == nil || value != values[j] {

@@ -3,7 +3,6 @@ package view
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
@@ -37,8 +36,7 @@ func readOff(run figure.Run, q, at int) *dsl.Expr {
 	if math.Abs(run.Y[q][at]) < 1e-9*slices.Max(run.Y[q]) {
 		return dsl.Int(0)
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(run.Y[q][at], 'g', readDigits, 64), 64) // strconv wrote it
-	return doc.Rounded(rounded, readDigits)
+	return doc.Rounded(dsl.Round(run.Y[q][at], readDigits), readDigits)
 }
 
 // Course reads a figure of one run: the peak of each watched quantity, and where the solution ends.

@@ -23,7 +23,7 @@ func Events(m *dsl.Model) []doc.Block {
 	rows := len(table.Rows)
 	table.Rows = table.Rows[:min(rows, mostRows)]
 	lead := prose.New("report.events")
-	if m.Period != nil && m.FrozenAt == nil {
+	if m.IsPeriodic() {
 		lead = prose.New("periodic.events")
 	}
 	blocks := []doc.Block{doc.Say(lead), table}

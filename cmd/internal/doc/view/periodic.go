@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,11 +42,9 @@ func frozenAt(time *dsl.Expr) prose.Note {
 	return prose.New("frozen.verdict", prose.Math(doc.Equal(dsl.Node(dsl.OpTime), time)))
 }
 
-func isPeriodic(a *numeric.Analysis) bool { return a.Model.Period != nil && a.Model.FrozenAt == nil }
-
 // periodicDefinition says what the periodic R0 is.
 func periodicDefinition(a *numeric.Analysis) []doc.Block {
-	if !isPeriodic(a) || a.Split == nil {
+	if !a.Model.IsPeriodic() || a.Split == nil {
 		return nil
 	}
 	m, t := a.Model, dsl.Node(dsl.OpTime)
@@ -176,10 +173,7 @@ func periodicSolution(a *numeric.Analysis, title prose.Note, s numeric.PeriodicS
 func multipliers(key string, s numeric.FloquetSpectrum) []prose.Note {
 	values := each(s.Multipliers[:min(len(s.Multipliers), mostMultipliers)], func(z complex128) *dsl.Expr {
 		digits := min(6, 8+int(math.Log10(cmplx.Abs(z))-max(s.Growth, 0)/math.Ln10)) // the error is that of the largest
-		rounded := func(x float64) float64 {
-			short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', max(digits, 2)-1, 64), 64) // strconv wrote it
-			return short
-		}
+		rounded := func(x float64) float64 { return dsl.Round(x, max(digits, 2)) }
 		return complexNumber(complex(rounded(real(z)), rounded(imag(z))))
 	})
 	if math.Abs(s.Growth) > 700 && !math.IsInf(s.Growth, 0) && len(values) > 0 {

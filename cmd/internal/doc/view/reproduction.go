@@ -130,7 +130,7 @@ func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 
 // ReproductionFormula is R0 as a formula, or the polynomial that it solves, and its value.
 func ReproductionFormula(a *numeric.Analysis) []doc.Block {
-	if isPeriodic(a) {
+	if a.Model.IsPeriodic() {
 		return periodicFormula(a)
 	}
 	var blocks []doc.Block

@@ -68,7 +68,7 @@ func elasticityNumbers(s *sensitivity.Local) []doc.Block {
 	if s.FrozenAt != nil {
 		notes = append(notes, frozenAt(s.FrozenAt))
 	}
-	if s.Model.Period != nil && s.Model.FrozenAt == nil {
+	if s.Model.IsPeriodic() {
 		notes = append(notes, prose.New("periodic.verdict-alone", prose.Math(m.Period)))
 	} else if s.Formula == nil {
 		notes = append(notes, prose.New("sensitivity.numeric"))

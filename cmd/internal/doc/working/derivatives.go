@@ -12,16 +12,6 @@ import (
 	"github.com/epi-lang/epi/symbolic"
 )
 
-// derivative is that of a formula in one compartment or parameter, as the rules of calculus give it.
-func derivative(formula, by *dsl.Expr) *dsl.Expr {
-	for _, entry := range symbolic.Gradients([]*dsl.Expr{formula}, by.Op)[0] {
-		if entry.Index == by.Index {
-			return entry.Value
-		}
-	}
-	return dsl.Int(0)
-}
-
 // Jacobian lists the partial derivatives before their matrix.
 func (s *Steps) Jacobian(blocks []doc.Block) []doc.Block {
 	if s == nil || s.a.Jacobian == nil {
@@ -35,7 +25,7 @@ func (s *Steps) Jacobian(blocks []doc.Block) []doc.Block {
 	var partials []*dsl.Expr
 	for i, row := range s.a.Jacobian {
 		for j, entry := range row {
-			if !s.same(entry, derivative(s.m.Compartments[i].Rate, s.m.Compartment(j))) {
+			if !s.same(entry, symbolic.Derivative(s.m.Compartments[i].Rate, s.m.Compartment(j))) {
 				return blocks
 			} else if !entry.IsInt(0) {
 				partials = append(partials, doc.Equal(partial(name(i), s.m.Compartment(j)), entry))
@@ -59,7 +49,7 @@ func (s *Steps) Elasticities(blocks []doc.Block, local *sensitivity.Local) []doc
 		}
 		p := s.m.Parameter(j)
 		slope := times(s.system.Simplify(dsl.Div(elasticity, p)), r0)
-		if !readable(slope) || !s.same(slope, derivative(r0, p)) {
+		if !readable(slope) || !s.same(slope, symbolic.Derivative(r0, p)) {
 			continue
 		}
 		line := doc.Equal(partial(r0, p), slope)
@@ -116,7 +106,7 @@ func (s *Steps) splitDerivatives() []doc.Block {
 		for i, term := range vector {
 			name := view.VectorEntry([]string{`\mathcal{F}`, `\mathcal{V}`}[k], s.m.Compartment(split.Infected[i]))
 			for j, c := range split.Infected {
-				slope := s.system.Simplify(derivative(term, s.m.Compartment(c)))
+				slope := s.system.Simplify(symbolic.Derivative(term, s.m.Compartment(c)))
 				if !readable(slope) || !s.same(diseaseFree(slope), [][][]*dsl.Expr{ngm.F, ngm.V}[k][i][j]) {
 					return nil
 				} else if !slope.IsInt(0) {

@@ -10,6 +10,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/symbolic"
 )
 
 const iterates = 5
@@ -58,7 +59,7 @@ func (s *Steps) RungeKutta() []doc.Block {
 func (s *Steps) stepSize() float64 {
 	fastest, eval := 0.0, dsl.Point{Parameters: s.m.Values(), State: s.m.InitialState()}.Evaluator()
 	for c, compartment := range s.m.Compartments {
-		if rate := math.Abs(eval(derivative(compartment.Rate, s.m.Compartment(c)))); rate > fastest {
+		if rate := math.Abs(eval(symbolic.Derivative(compartment.Rate, s.m.Compartment(c)))); rate > fastest {
 			fastest = rate
 		}
 	}

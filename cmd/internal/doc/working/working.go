@@ -108,21 +108,10 @@ func readable(e *dsl.Expr) bool {
 
 // tidy drops the zeros and ones that a substitution has left in a node.
 func tidy(e *dsl.Expr) *dsl.Expr {
-	switch e.Op {
-	case dsl.OpAdd:
-		return dsl.Add(e.Args...)
-	case dsl.OpSub:
-		return dsl.Sub(e.Args[0], e.Args[1])
-	case dsl.OpMul:
-		return dsl.Mul(e.Args...)
-	case dsl.OpDiv:
-		return dsl.Div(e.Args[0], e.Args[1])
-	case dsl.OpNeg:
-		return dsl.Neg(e.Args[0])
-	case dsl.OpNew:
+	if e.Op == dsl.OpNew {
 		return e.Args[0]
 	}
-	return e
+	return e.Folded()
 }
 
 func partial(of, by *dsl.Expr) *dsl.Expr { return dsl.Div(dsl.Call("∂", of), dsl.Call("∂", by)) }

@@ -247,7 +247,7 @@ func (m *machine) uniform(n *code.Node, number scalar) value {
 
 func isCondition(v value) bool {
 	s, ok := v.(scalar)
-	return ok && (s.Op.IsComparison() || s.Op == dsl.OpAnd || s.Op == dsl.OpOr || s.Op == dsl.OpNot)
+	return ok && s.Op.IsCondition()
 }
 
 func (m *machine) item(n *code.Node, l *list, subscript value) value {
