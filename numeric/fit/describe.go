@@ -39,7 +39,13 @@ func (f *fitter) estimates(walks []*walk) {
 	if f.r0 == nil {
 		return
 	}
-	r.R0 = &Estimate{Name: "R0", Value: f.r0.at(f.best.u)[0], Low: math.NaN(), High: math.NaN()}
+	shown := slices.Clone(f.best.u)
+	for j, c := range f.coordinates {
+		if r.Estimates[j].AtBound {
+			shown[j] = c.of(r.Estimates[j].Value)
+		}
+	}
+	r.R0 = &Estimate{Name: "R0", Value: f.r0.at(shown)[0], Low: math.NaN(), High: math.NaN()}
 	if n := 2 * len(f.coordinates); len(walks) > n {
 		r.R0.interval(walks[n], walks[n+1], math.Exp)
 		r.R0.Flat = walks[n].level() || walks[n+1].level() || math.IsInf(r.R0.Low, 0) && math.IsInf(r.R0.High, 0)

@@ -104,7 +104,8 @@ func TestAgainstLinearRegression(t *testing.T) {
 	intercept, slope := stat.LinearRegression(data.Times, data.Values[0], nil, false)
 	squares, spread := 0.0, stat.PopVariance(data.Times, nil)*n
 	for k, time := range data.Times {
-		squares += math.Pow(data.Values[0][k]-intercept-slope*time, 2)
+		residual := data.Values[0][k] - intercept - slope*time
+		squares += residual * residual
 	}
 	half, sigma := math.Sqrt(squares*math.Expm1(fit.Threshold/n)/spread), math.Sqrt(squares/(n-2))
 	near(t, "the slope", r.Estimates[0].Value, slope, 1e-5)

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// z95 is the normal quantile of 95% intervals, and Threshold the rise of the deviance at their ends.
-	z95       = 1.959963984540054
+	z95 = 1.959963984540054 // the normal quantile of 95% intervals
+	// Threshold is the rise of the deviance at the ends of an interval.
 	Threshold = z95 * z95
 	// farEnough is how far a profile is followed before it counts as unbounded: a factor of about a million.
 	farEnough = 14
