@@ -57,7 +57,15 @@ func (w *watcher) firstInStep(step *Step) float64 {
 	}
 	w.step, w.tries = step, thoroughInStep
 	w.short, w.single, w.least = 0x1p-4, 0x1p-10, 0x1p-52
-	return w.search(0, 1)
+	if len(w.gauges) == 0 || w.excess(1) < 0 {
+		return w.search(0, 1)
+	}
+	// Most flips are the only one in their step, and then one enclosure shows that none is earlier.
+	flip := w.narrow(0, 1)
+	if flip <= w.single {
+		return flip
+	}
+	return min(flip, w.search(0, flip-w.single))
 }
 
 func (w *watcher) search(a, b float64) float64 {
