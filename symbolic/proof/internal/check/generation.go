@@ -40,7 +40,7 @@ func (NextGeneration) verify(c *Checker) {
 		require(!c.Moves(x) && !slices.ContainsFunc(c.Starred, x.Has), "the disease-free equilibrium or F is not in the parameters")
 	}
 	c.smoothAtDFE()
-	at, healthy := c.At(0), c.Outside(c.Whole()&^FaceOf(c.Infected...))
+	at, healthy := c.At(0), c.withoutInfection()
 	for _, d := range c.Denominators() {
 		c.need(Routine, c.parameters, d.Subs(at), Positive, Negative)
 	}
@@ -76,6 +76,18 @@ func (NextGeneration) verify(c *Checker) {
 	g.reduce(c, births)
 	c.Known.Generation = g
 	c.give(Threshold)
+}
+
+// withoutInfection empties the infected compartments. An atom of those alone then has its value at the DFE.
+func (p *Problem) withoutInfection() map[int]poly.Frac {
+	infected := FaceOf(p.Infected...)
+	values := p.Outside(p.Whole() &^ infected)
+	for _, a := range p.Atoms {
+		if !slices.ContainsFunc(p.State, func(i int) bool { return !infected.Has(i) && !a.Gradient[i].IsZero() }) {
+			values[a.Var] = a.AtDFE
+		}
+	}
+	return values
 }
 
 // reduce finds K, and T if the characteristic polynomial of K has only two terms.
@@ -138,7 +150,7 @@ type Anchor struct{}
 
 func (Anchor) verify(c *Checker) {
 	c.use(Threshold)
-	healthy := c.Outside(c.Whole() &^ FaceOf(c.Infected...))
+	healthy := c.withoutInfection()
 	nonlinear := func(rate poly.Frac) bool {
 		rate, defined := rate.Subs(healthy)
 		return !defined || c.Cornered(rate) || slices.ContainsFunc(c.State, func(i int) bool { return c.Moves(c.Diff(rate, i)) })

@@ -95,6 +95,8 @@ func init() {
 		"min( => max(", "min(r*I, K) => if(I >= 0, K, 0)", "min(r*I, K) => K*(S > K)", "min(r*I, K) => abs(I - K)")
 	tries("next-generation", func(b *bench) check.Argument { b.capped("min(r*I, K)"); return check.NextGeneration{} }, gives(check.Threshold),
 		"r, K => r, K in [0, 1]", "min(r*I, K) => I*min(S, K)", "min(r*I, K) => max(r*I, K)")
+	tries("next-generation", func(b *bench) check.Argument { b.capped("r*log(1 + I)"); return check.NextGeneration{} }, gives(check.Threshold),
+		"log(1 + I) => log(2 + I)", "r*log(1 + I) => r*log(1 + I + S) - r*log(1 + A/mu)", "r*log(1 + I) => -r*log(1 + I)")
 	tries("regularity", func(b *bench) check.Argument {
 		b.capped("if(I < K, r*I, r*K)")
 		b.given(check.Inward{}, b.cappedBounds())
