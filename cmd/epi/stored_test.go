@@ -8,7 +8,7 @@ func TestStoredFilesStillOpen(t *testing.T) {
 		"epi merge part2.parquet part1.csv\nplace,beta,R0,R0 > 2\n\"Östra, north\",0.1,1,false\nsouth,,,\nwest,0.25,2.5,true",
 		"epi r0 every-statement.epi\nAt the given values, R₀ = 0.882842712474619.", // (3 + √2)/5
 		"epi check every-statement.epi\nLine 21 holds.",
-		"epi verify eco-epi.certificate.json\n  6. endemic-local      refuted\n  7. endemic-global     proved",
+		"epi verify eco-epi.certificate.json\n  6. endemic-local      refuted  a = 0\n  7. endemic-global     proved",
 		"epi verify treatment-capacity.certificate.json\n  3. dfe-local          proved\n  4. dfe-global         refuted  r = 0",
 		"epi verify aquatic-stage.certificate.json\n  7. endemic-global     proved   μ_b η_A > μₘ(η_A + μ_A)",
 		"epi simulate every-statement.epi --scenario calm --until 30",
