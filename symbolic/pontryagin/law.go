@@ -92,6 +92,12 @@ func (w *workshop) solve(law *Law, slope []term, power int64) {
 		}
 		a, b = dsl.Int(1), w.sum(rest, -sign)
 	}
+	if divisor := w.commonDivisor(rest); !divisor.IsInt(1) {
+		for i := range rest {
+			rest[i].formula = dsl.Mul(rest[i].formula, divisor)
+		}
+		a, b = times(a, divisor), w.sum(rest, -sign)
+	}
 	if a.Op == dsl.OpDiv {
 		a, b = a.Args[0], times(a.Args[1], b)
 	}

@@ -61,6 +61,14 @@ func TestKindsOfLaw(t *testing.T) {
 	}
 }
 
+func TestALawHasOneDivisorAndKeepsDecimals(t *testing.T) {
+	_, s := derive(t, "compartments S, V, I\nparam b, B\ncontrol u in [0, 1]\nlet N = S + V + I\n"+
+		"S => I : (1 - u)*b*S*I/N\nV => I : 0.3*(1 - u)*b*V*I/N\nminimize I + B*u^2/2")
+	if got, want := s.Laws[0].Stationary.String(), "((lambda3 - lambda1)*b*S*I + 0.3*(lambda3 - lambda2)*b*V*I)/(B*N)"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 // Every built-in model gets a control on a parameter, and its system is held against differences of the Hamiltonian.
 func TestFormulasAreDerivativesOfTheHamiltonian(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))

@@ -1,7 +1,9 @@
 package pontryagin
 
 import (
+	"cmp"
 	"context"
+	"math/big"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
@@ -60,13 +62,57 @@ func (w *workshop) tidy(e *dsl.Expr) *dsl.Expr {
 	written := w.plain(e)
 	w.try(func() {
 		if value, defined := w.reader.Frac(e); defined {
-			written = w.writer.Write(value)
-			if opposite := w.writer.Write(value.Neg()); algebra.Length(opposite) < algebra.Length(written) || w.space.SignOf(value) < 0 {
+			written = withDecimal(w.writer.Write(value))
+			if opposite := withDecimal(w.writer.Write(value.Neg())); algebra.Length(opposite) < algebra.Length(written) || w.space.SignOf(value) < 0 {
 				written = dsl.Neg(opposite)
 			}
 		}
 	})
 	return written
+}
+
+// withDecimal turns 3*x/(10*N) back into the 0.3*x/N that its author wrote.
+func withDecimal(e *dsl.Expr) *dsl.Expr {
+	if e.Op != dsl.OpDiv {
+		return e
+	}
+	top, over := leadingNumber(e.Args[0])
+	bottom, under := leadingNumber(e.Args[1])
+	quotient := new(big.Rat).Quo(top, bottom)
+	if _, ends := quotient.FloatPrec(); !ends || new(big.Int).Mod(quotient.Denom(), big.NewInt(5)).Sign() != 0 {
+		return e
+	}
+	return dsl.Div(times(dsl.Number(quotient), over), under)
+}
+
+func leadingNumber(product *dsl.Expr) (number *big.Rat, rest *dsl.Expr) {
+	switch product.Op {
+	case dsl.OpNumber:
+		return product.Value, dsl.Int(1)
+	case dsl.OpMul:
+		number, rest = leadingNumber(product.Args[0])
+		return number, dsl.Mul(rest, product.Args[1])
+	}
+	return big.NewRat(1, 1), product
+}
+
+// commonDivisor is the divisor that all the terms have, or 1.
+func (w *workshop) commonDivisor(terms []term) *dsl.Expr {
+	var common *dsl.Expr
+	for _, t := range terms {
+		e := w.tidy(t.formula)
+		if e.Op == dsl.OpNeg {
+			e = e.Args[0]
+		}
+		switch {
+		case e.IsInt(0):
+		case e.Op != dsl.OpDiv || common != nil && common.String() != e.Args[1].String():
+			return dsl.Int(1)
+		default:
+			common = e.Args[1]
+		}
+	}
+	return cmp.Or(common, dsl.Int(1))
 }
 
 // decide applies a test to e with all its names written out. It is false past the budget.

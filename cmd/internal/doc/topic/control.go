@@ -179,7 +179,7 @@ func controlSection(s *Study) []doc.Block {
 	}
 	s.warn(plan.Warnings...)
 	return slices.Concat(
-		blocks, view.Plan(m, plan), []doc.Block{doc.Say(plan.Warnings...)},
+		blocks, view.Plan(m, plan), []doc.Block{doc.Say(plan.Warnings...), doc.Say(prose.New("control.figures", doc.Ref("controls"), doc.Ref("controlled")))},
 		s.figure("controls", prose.New("control.caption.controls"), view.PlanFigure(m, plan, planned(m, plan), s.Language)),
 		s.figure("controlled", prose.New("control.caption.states"), view.PlanFigure(m, plan, s.plannedStates(12), s.Language)),
 		s.strategiesSection(options.Until),
@@ -207,5 +207,6 @@ func (s *Study) strategiesSection(until float64) []doc.Block {
 	if blocks = append(blocks, view.Strategies(s.Model, c)...); len(c.Frontier) == 0 {
 		return blocks
 	}
+	blocks = append(blocks, doc.Say(prose.New("control.plane", doc.Ref("strategies"))))
 	return append(blocks, s.figure("strategies", prose.New("control.caption.strategies"), view.StrategiesFigure(s.Model, c, s.Language))...)
 }

@@ -97,10 +97,14 @@ func (s *search) trace(j int) (curve Curve, arcs []Arc) {
 func (s *search) stretches(j int, size float64) (list []stretch) {
 	for k, at := range s.mesh {
 		p := stretch{from: at.from, to: at.to, mean: at.now.setting[j], kind: Interior, jumps: at.atBreak}
+		near := onBound * size
+		if !s.isLinear(j) {
+			near /= 200 // such a control often only tends to its bound
+		}
 		switch {
-		case p.mean-s.Low[j] < onBound*size:
+		case p.mean-s.Low[j] < near:
 			p.mean, p.kind = s.Low[j], Lower
-		case s.High[j]-p.mean < onBound*size:
+		case s.High[j]-p.mean < near:
 			p.mean, p.kind = s.High[j], Upper
 		case s.isAtLimit(j, at, s.mesh[max(k-1, 0)]):
 			p.kind = Boundary
