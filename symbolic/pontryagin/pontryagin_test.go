@@ -76,11 +76,12 @@ func TestFormulasAreDerivativesOfTheHamiltonian(t *testing.T) {
 		source, _ := models.Source(name)
 		plain, _ := models.Load(name)
 		first := plain.Compartments[0].Name
-		m, s := derive(t, fmt.Sprintf("%s\ncontrol effort in [0, 1]\nminimize %s*effort^2\nlimit integral(effort*%[2]s) >= 1", source, first))
+		m, _ := derive(t, fmt.Sprintf("%s\ncontrol effort in [0, 1]\nminimize %s*effort^2\nlimit integral(effort*%[2]s) >= 1", source, first))
 		control := m.Parameter(random.IntN(len(plain.Parameters)))
 		m.Control.Controls = append(m.Control.Controls, dsl.Control{Target: control})
-		if s, _ = pontryagin.Derive(t.Context(), m); s == nil {
-			t.Fatal(name)
+		s, err := pontryagin.Derive(t.Context(), m)
+		if err != nil {
+			t.Fatal(name, err)
 		}
 		at := dsl.Point{Parameters: symbolic.Typical(m), Symbols: map[string]float64{}}
 		for range m.Compartments {

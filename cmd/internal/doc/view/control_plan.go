@@ -66,7 +66,7 @@ func planArcs(m *dsl.Model, p *control.Plan) []doc.Block {
 		}
 		for i, arc := range arcs {
 			values := doc.Words("")
-			if on := valuesOn(p, k, arc); on != nil && slices.Min(on) == slices.Max(on) || on != nil && (arc.Kind == "lower" || arc.Kind == "upper") {
+			if on := valuesOn(p, k, arc); on != nil && (tidyZero(slices.Max(on)-slices.Min(on), on[0]) == 0 || arc.Kind == "lower" || arc.Kind == "upper") {
 				values = doc.Math(doc.Rounded(on[len(on)/2], 4))
 			} else if on != nil {
 				values = prose.New("control.range", toDigits(tidyZero(slices.Min(on), slices.Max(on)), 3), toDigits(slices.Max(on), 3))
