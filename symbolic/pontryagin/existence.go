@@ -119,6 +119,11 @@ func (w *workshop) growsLinearly(f poly.Frac) bool {
 	if !w.space.IsRational(f) || w.space.Sign(f.Den()) == 0 {
 		return false
 	}
+	for _, control := range w.model.Control.Controls {
+		if (control.Low == nil || control.High == nil) && !control.Held && f.Has(w.space.ParameterVar(control.Target.Index)) {
+			return false
+		}
+	}
 	ring, states := w.space.Ring, len(w.model.Compartments)
 	var divisors [][]poly.Power
 	for _, t := range f.Den().Terms() {

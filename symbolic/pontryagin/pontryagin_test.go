@@ -118,6 +118,7 @@ func TestExistence(t *testing.T) {
 		"minimize I + u^2\nS -> R : u":                             "[not-shown holds holds holds not-shown]",
 		"minimize I + u^2\nS -> R : u^2*S":                         "[holds holds fails holds holds]",
 		"minimize I - u^2":                                         "[holds holds holds fails holds]",
+		"control v in [0, inf)\nminimize v^2\n-> S : v*S":          "[not-shown holds holds holds not-shown]",
 		"maximize S - u^2":                                         "[holds holds holds holds holds]",
 		"control v in [0, 1]\nminimize u^2 + v^2 + 3*u*v":          "[holds holds holds not-shown holds]",
 		"control v in [0, inf)\nminimize u^2 + v^2\nI -> R : v*I ": "[holds holds holds holds not-shown]",
