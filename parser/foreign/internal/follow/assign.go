@@ -260,7 +260,9 @@ func (m *machine) storedOne(n *code.Node, l *list, subscripts []value, v value) 
 	}
 	if len(subscripts) > 1 {
 		row, ok := changed.items[at].(*list)
-		if !ok {
+		if !ok && at < len(l.items) {
+			row = listOf(vector, l.items[at])
+		} else if !ok {
 			row = listOf(vector)
 		}
 		v = m.stored(n, row, subscripts[1:], v)

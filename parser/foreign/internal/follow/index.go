@@ -120,6 +120,9 @@ func (m *machine) indexed(n *code.Node, base value) value {
 
 // fitted matches the number of subscripts to the list, which may hold a matrix of one row or column as a vector.
 func (m *machine) fitted(l *list, subscripts []value) []value {
+	if m.language == code.R && l.kind == sequence && l.names != nil && len(subscripts) == 2 { // a data frame is a list of columns
+		return []value{subscripts[1], subscripts[0]}
+	}
 	if m.language == code.Python || l.kind != vector {
 		return subscripts
 	}

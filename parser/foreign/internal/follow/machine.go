@@ -49,6 +49,7 @@ type machine struct {
 	numbered map[value]bool // named only by its place in a vector
 
 	study     *study // the rates or the loop being read, if any
+	options   *list  // the defaults of the script's command line
 	hasEvents bool   // the last odeset names some
 	open      bool   // something that was not read may have defined variables
 
@@ -79,7 +80,7 @@ func Script(language *code.Language, script draft.Text, folder fs.FS, fragment b
 	m := &machine{
 		language: language, files: neighbours{folder: folder, main: script.File}, open: fragment, stopAt: MaxSteps,
 		globals: newScope(nil), scope: newScope(nil), frame: &frame{},
-		abouts: make([]draft.About, 1), children: map[child]value{}, numbered: map[value]bool{}, called: map[*code.Node]bool{},
+		abouts: make([]draft.About, 1), children: map[child]value{}, numbered: map[value]bool{}, options: listOf(record), called: map[*code.Node]bool{},
 		constant: draft.Constants(), atFirstStep: atStep(0), atSecondStep: atStep(1),
 		varies: draft.Varying(), counts: draft.Holder(isCounter), doubtful: draft.Holder(isDoubt),
 	}

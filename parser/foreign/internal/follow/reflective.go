@@ -3,9 +3,11 @@ package follow
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
+	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
 
 // reflective follows the functions that work on functions and on the script itself.
@@ -25,6 +27,12 @@ func (m *machine) reflective(name string, c call) value {
 		if d := m.doubtOf(append(values(c.args), nil)[0]); d != nil && d.symbolic && (len(c.args) == 1 || len(c.args) == 2 && c.args[1].node.Text == "t") {
 			return scalar{dsl.Node(dsl.OpRate, m.formula(c.args[0].value, c.Node))}
 		}
+	case "ArgumentParser":
+		return outsider{path: "argparse", name: name, imported: true, at: c.Place}
+	case "parse_args": // the script as it runs with no arguments
+		options := snapshot(m.options)
+		options.rest = m.unknown(c.Node, "it comes from the command line")
+		return options
 	case "super":
 		return m.super(c)
 	case "namedtuple":
@@ -43,6 +51,17 @@ func (m *machine) reflective(name string, c call) value {
 			m.source(string(file))
 		}
 		return none{}
+	case "inline":
+		return m.inline(c)
+	case "add_argument":
+		if given, _ := c.matched("flag", "alias", "default"); given[2] != nil {
+			flag, _ := m.key(given[0])
+			if long, ok := given[1].(text); ok {
+				flag = string(long)
+			}
+			flag = strings.ReplaceAll(strings.TrimLeft(flag, "-"), "-", "_")
+			m.options = m.options.with(flag, m.option(given[2], flag, c.Node))
+		}
 	case "feval":
 		return m.invoke(first, rest)
 	case "partial":
@@ -67,7 +86,7 @@ func (m *machine) reflective(name string, c call) value {
 		}
 	case "isinstance":
 		_, isFunction := first.(*function)
-		if types := m.flat(c.args[len(c.args)-1].value); types != nil && (isFunction || !math.IsNaN(m.number(first)) && l == nil) {
+		if types := m.flat(c.args[len(c.args)-1].value); types != nil && (isFunction || m.doubtOf(first) != nil || !math.IsNaN(m.number(first)) && l == nil) {
 			named := func(name string) bool {
 				return slices.ContainsFunc(types.items, func(v value) bool { o, _ := v.(outsider); return o.name == name })
 			}
@@ -83,6 +102,31 @@ func (m *machine) reflective(name string, c call) value {
 		if key, ok := m.key(c.args[len(c.args)-1].value); ok && l != nil && (l.get(key) != nil || l.rest == nil && l.class == nil) {
 			return truth(l.get(key) != nil)
 		}
+	}
+	return nil
+}
+
+func (m *machine) option(v value, name string, n *code.Node) value {
+	if _, ok := v.(scalar); ok {
+		return m.named(scalar{m.bare(v, n)}, name, n)
+	}
+	return v
+}
+
+// inline is MATLAB's old way to make a function of a text. It sees none of the script's variables.
+func (m *machine) inline(c call) value {
+	var parts []string
+	for _, a := range c.args {
+		part, ok := a.value.(text)
+		if !ok {
+			return nil
+		}
+		parts = append(parts, string(part))
+	}
+	source := draft.Text{Body: "@(" + strings.Join(parts[1:], ", ") + ") " + parts[0], Places: []draft.Place{c.Place}}
+	m.spend(len(source.Body))
+	if tree := code.Read(m.language, source); len(parts) > 1 && len(tree.Kids) == 1 && tree.Kids[0].Kind == code.Function {
+		return &function{Node: tree.Kids[0]}
 	}
 	return nil
 }

@@ -227,7 +227,7 @@ func (m *machine) differentiate(r *run, updates, core []update, step *dsl.Expr) 
 			formulas[u.slot] = dsl.Named(u.name, u.next)
 		case rate != nil && rate.IsInt(1) && u.initial != nil:
 			formulas[u.slot] = dsl.Add(clock, unnamed(u.initial))
-		case rate != nil && (isCore || !draft.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && m.doubts[e.Index].fatal })(rate)):
+		case rate != nil && (isCore || step != nil || !draft.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && m.doubts[e.Index].fatal })(rate)):
 			rates = append(rates, update{u.slot, rate})
 		case isCore:
 			r.refusal = r.Remarkf("the next value of %s is not its present value plus a change, so this loop is no differential equation", u.name)

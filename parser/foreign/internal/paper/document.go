@@ -66,10 +66,10 @@ var (
 // withoutMarkup takes out what could be mistaken for an operator.
 func withoutMarkup(text string, format Format) string {
 	text = outsideDisplays(text, func(text string) string { return bullet.ReplaceAllString(text, "$1") })
-	text = rule.ReplaceAllString(text, "")
+	text = tag.ReplaceAllString(scripts.Replace(rule.ReplaceAllString(text, "")), "")
 	if format == Markdown {
 		text = quote.ReplaceAllString(hidden.ReplaceAllStringFunc(text, lineEndsOf), "")
-		text = emphasis.ReplaceAllString(html.UnescapeString(tag.ReplaceAllString(scripts.Replace(text), "")), "$1$2$3$4")
+		text = emphasis.ReplaceAllString(html.UnescapeString(text), "$1$2$3$4")
 	}
 	return text
 }
