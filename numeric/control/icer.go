@@ -38,9 +38,9 @@ type Removal struct {
 	Extended bool
 }
 
-// Rank removes dominated outcomes one at a time from the least effective on,
+// rank removes dominated outcomes one at a time from the least effective on,
 // working the ratios out afresh after each. It leaves out those that are NaN.
-func Rank(outcomes []Outcome) (r Ranking) {
+func rank(outcomes []Outcome) (r Ranking) {
 	// Two solves of what is the same plan, as when one more control goes unused, differ by this share.
 	const same = 1e-6
 	var order []int

@@ -92,7 +92,7 @@ func Compare(ctx context.Context, m *dsl.Model, options CompareOptions) (*Compar
 		}
 		outcomes[i] = s.Outcome
 	}
-	c.Ranking = Rank(outcomes)
+	c.Ranking = rank(outcomes)
 	return c, ctx.Err()
 }
 

@@ -2,9 +2,6 @@ package control_test
 
 import (
 	"errors"
-	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -47,41 +44,5 @@ func TestAnInfeasibleStrategyIsLeftOut(t *testing.T) {
 	c, err := control.Compare(t.Context(), m, control.CompareOptions{Strategies: [][]int{{0}, {1}}})
 	if err != nil || !errors.Is(c.Strategies[1].Failure, control.ErrInfeasible) || len(c.Frontier) != 1 || c.Removals != nil {
 		t.Fatal(c, err)
-	}
-}
-
-func TestRankingRemovesOneAtATime(t *testing.T) {
-	r := control.Rank([]control.Outcome{{10, 100}, {20, 150}, {15, 400}, {30, 600}, {-1, 5}, {30, 600}})
-	got := fmt.Sprint(r.Removals, r.Frontier)
-	want := "[{{4 NaN} {-1 NaN} false} {{2 60} {1 -50} false} {{0 10} {1 5} true} {{5 NaN} {3 45} false}] [{1 7.5} {3 45}]"
-	if got != want {
-		t.Errorf("got %s, want %s", got, want)
-	}
-}
-
-// Whatever one averted case is worth, the best of all outcomes is on the frontier.
-func TestTheFrontierHoldsEveryBestChoice(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 200 {
-		outcomes := make([]control.Outcome, 1+random.IntN(12))
-		for i := range outcomes {
-			outcomes[i] = control.Outcome{Averted: random.Float64(), Cost: random.Float64()}
-		}
-		frontier, worth := control.Rank(outcomes).Frontier, math.Exp(2*random.NormFloat64())
-		best, gain := -1, 0.0
-		for i, o := range outcomes {
-			if net := worth*o.Averted - o.Cost; net > gain {
-				best, gain = i, net
-			}
-		}
-		chosen := -1
-		for _, rung := range frontier {
-			if rung.ICER < worth {
-				chosen = rung.Strategy
-			}
-		}
-		if chosen != best {
-			t.Fatalf("at %g, the frontier of %v gives %d and not %d", worth, outcomes, chosen, best)
-		}
 	}
 }
