@@ -157,7 +157,7 @@ func (w *workshop) growsLinearly(f poly.Frac) bool {
 // curvatures visits the second derivatives of e by the controls that are not zero.
 func (w *workshop) curvatures(e *dsl.Expr, controls []*dsl.Expr, visit func(u, v, value *dsl.Expr)) {
 	for _, u := range controls {
-		for _, partial := range calculus.Gradients([]*dsl.Expr{by(e, u)}, dsl.OpParameter)[0] {
+		for _, partial := range calculus.Gradients([]*dsl.Expr{calculus.Derivative(e, u)}, dsl.OpParameter)[0] {
 			i := slices.IndexFunc(controls, func(v *dsl.Expr) bool { return v.Index == partial.Index })
 			if i >= 0 && !w.isZero(partial.Value) {
 				visit(u, controls[i], partial.Value)
@@ -167,7 +167,7 @@ func (w *workshop) curvatures(e *dsl.Expr, controls []*dsl.Expr, visit func(u, v
 }
 
 func kinked(e *dsl.Expr, controls []*dsl.Expr) bool {
-	return slices.ContainsFunc(controls, func(u *dsl.Expr) bool { return switchesOn(by(e, u), u) || switchesOn(e, u) })
+	return slices.ContainsFunc(controls, func(u *dsl.Expr) bool { return switchesOn(calculus.Derivative(e, u), u) || switchesOn(e, u) })
 }
 
 func (w *workshop) linear(controls []*dsl.Expr) Condition {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/symbolic/internal/calculus"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -37,7 +38,7 @@ func (w *workshop) law(control dsl.Control, slope []term) Law {
 	law := Law{Control: control, Kind: Implicit, Slope: w.sum(slope, 1)}
 	var curved []term
 	for _, t := range slope {
-		if !w.isZero(by(t.formula, u)) {
+		if !w.isZero(calculus.Derivative(t.formula, u)) {
 			curved = append(curved, t)
 		}
 	}

@@ -167,16 +167,6 @@ func times(a, b *dsl.Expr) *dsl.Expr {
 	return dsl.Mul(a, b)
 }
 
-// by is the derivative of e by a parameter.
-func by(e, parameter *dsl.Expr) *dsl.Expr {
-	for _, partial := range calculus.Gradients([]*dsl.Expr{e}, dsl.OpParameter)[0] {
-		if partial.Index == parameter.Index {
-			return partial.Value
-		}
-	}
-	return dsl.Int(0)
-}
-
 // with is e with a value put for a parameter or a compartment. A name that changes is written out.
 func with(e, leaf, value *dsl.Expr) *dsl.Expr {
 	holding := map[*dsl.Expr]bool{}
