@@ -189,6 +189,11 @@ func (m *machine) namedItems(v value, name string, n *code.Node) value {
 				m.numbered[renamed.items[i]] = l.nameAt(i) == ""
 			}
 		case *list:
+			if item.size == 1 && item.complete() && l.kind == vector { // a matrix of one column
+				if s, ok := item.items[0].(scalar); ok && s.Op == dsl.OpCompartment && len(name) <= 3 {
+					m.slots[s.Index].suggest(fmt.Sprintf("%s%d", name, i+1), byArgument, "")
+				}
+			}
 			if item.row() == nil && l.kind == vector {
 				renamed.items[i] = m.namedItems(item, own, n)
 			}

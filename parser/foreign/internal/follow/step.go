@@ -245,7 +245,9 @@ func (m *machine) differentiate(r *run, updates, core []update, step *dsl.Expr) 
 	for _, u := range rates {
 		r.states, r.rates = append(r.states, u.slot), append(r.rates, u.next)
 	}
-	if len(rates) > draft.MaxStates && r.refusal == nil {
+	if len(rates) == 0 && r.refusal == nil {
+		r.refusal = r.Remarkf("nothing in this loop follows a differential equation")
+	} else if len(rates) > draft.MaxStates && r.refusal == nil {
 		r.refusal = r.Remarkf("the system has more than the limit of %d equations", draft.MaxStates)
 	}
 }

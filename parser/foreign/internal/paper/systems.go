@@ -115,7 +115,8 @@ func (d *document) belongs(before, b *block) bool {
 		return false
 	}
 	if d.mentions(before, b.states()) {
-		return true
+		// A lone equation in front of a whole system is a remark, unless the system needs it.
+		return len(before.equations) > 1 || len(b.equations) == 1 || d.mentions(b, before.states())
 	}
 	oneByOne := len(b.equations) == 1 && (before.pieces > 1 && before.pieces == len(before.equations) || len(before.equations) == 1 || first.words-last.words < 30)
 	return oneByOne && first.shown && first.section == last.section && first.words-last.words < nearby && first.state[0] != 'N' && len(first.sides) == 2 &&
