@@ -78,9 +78,10 @@ func (p *Proofs) Certificate(ctx context.Context) ([]byte, error) {
 	each, cases := proof.Store(named, all)
 	for _, t := range p.Theorems {
 		stored := storedTheorem{ID: t.ID, Verdict: t.Verdict}
-		if t.Verdict == Proved {
+		switch t.Verdict {
+		case Proved:
 			stored.Proof, each = each[0], each[1:]
-		} else if t.Verdict == Refuted {
+		case Refuted:
 			stored.Counterexample = t.witness.stored(named)
 		}
 		stored.Conditional, each = each[:len(t.Conditionals)], each[len(t.Conditionals):]

@@ -58,7 +58,8 @@ func (s *Search) Seek(findings ...check.Finding) bool {
 
 // Theorem tries to show all that a theorem needs. What it needs may depend on what is found first.
 func (s *Search) Theorem(name string) bool {
-	return s.Seek(s.Known.Needs(name)...) && s.Seek(s.Known.Needs(name)...)
+	first := s.Known.Needs(name)
+	return s.Seek(first...) && s.Seek(s.Known.Needs(name)...)
 }
 
 // onlyFace is the support of every endemic equilibrium, if they are known to share one.
