@@ -161,5 +161,5 @@ func (m *machine) repeated(n *code.Node, l *list, times value) value {
 		return m.unknown(n, "a value is taken from a table at each step")
 	})
 	result.kind = l.kind
-	return result
+	return m.fresh(result)
 }

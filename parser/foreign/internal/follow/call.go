@@ -115,6 +115,10 @@ func (m *machine) arguments(nodes []*code.Node) (args []argument) {
 func (m *machine) call(n *code.Node) value {
 	head := n.Kids[0]
 	var callee value
+	if fractionalSolver.MatchString(head.Text) && head.Kind == code.Name && m.study == nil { // often a file beside the script
+		m.refuse(n.Remarkf("%s solves fractional equations; a model has ordinary ones only", head.Text))
+		return m.unknown(n, "it comes from a solver")
+	}
 	switch {
 	case head.Kind == code.Name:
 		callee = m.callable(head)

@@ -159,6 +159,7 @@ func (m *machine) placeholder(was, now value, called label, at location) value {
 	}
 	const nearStart = 64
 	result := snapshot(before)
+	result.born = 0
 	result.carry = &carry{depth: len(at.path), grows: after != nil && before.size != unknownSize && after.size > before.size && before.names == nil}
 	result.items, result.stored = before.first(nearStart), true
 	isSeries := !called.inSeries && (!before.complete() || result.carry.grows || after != nil && isWrittenOnce(before, after))

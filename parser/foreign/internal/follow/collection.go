@@ -156,7 +156,7 @@ func (m *machine) filled(c call, with value) value {
 	if m.language == code.MATLAB && len(sizes) == 1 && m.doubtOf(sizes[0]) == nil {
 		sizes = append(sizes, sizes[0])
 	}
-	return m.array(sizes, with)
+	return m.fresh(m.array(sizes, with))
 }
 
 func (m *machine) array(sizes []value, with value) value {

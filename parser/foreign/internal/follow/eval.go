@@ -67,13 +67,13 @@ func (m *machine) expression(n *code.Node) value {
 	case code.Range:
 		return m.rangeOf(n)
 	case code.List:
-		return m.listLiteral(n)
+		return m.fresh(m.listLiteral(n))
 	case code.Matrix:
 		return m.matrixLiteral(n)
 	case code.Dict:
-		return m.dictLiteral(n)
+		return m.fresh(m.dictLiteral(n))
 	case code.Comprehension:
-		return m.comprehension(n)
+		return m.fresh(m.comprehension(n))
 	case code.Function:
 		return m.define(n)
 	}

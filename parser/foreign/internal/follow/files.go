@@ -20,8 +20,9 @@ type neighbours struct {
 	read      int
 	functions map[string]*function // MATLAB's
 	modules   map[string]value
-	paths     []string // from addpath
-	inside    bool     // one of them is being followed
+	spellings map[string]string // the folder's .m files, by their names in small letters
+	paths     []string          // from addpath
+	inside    bool              // one of them is being followed
 	running   []*code.Node
 }
 
@@ -76,6 +77,19 @@ func (m *machine) hoist(body *code.Node, home *scope) {
 func (m *machine) matlabFile(name string) *code.Node {
 	for _, folder := range append([]string{"."}, m.files.paths...) {
 		if tree := m.neighbour(path.Join(folder, name+".m")); tree != nil && len(tree.Kids) > 0 {
+			return tree
+		}
+	}
+	// A script from Windows may spell a file's name with other capitals.
+	if m.files.folder != nil && m.files.spellings == nil {
+		m.files.spellings = map[string]string{}
+		files, _ := fs.Glob(m.files.folder, "*.m") // the pattern is valid
+		for _, file := range files {
+			m.files.spellings[strings.ToLower(file)] = file
+		}
+	}
+	if file := m.files.spellings[strings.ToLower(name)+".m"]; file != "" && len(name) > 2 && m.neighbour(file) != nil {
+		if tree := m.neighbour(file); len(tree.Kids) > 0 && tree.Kids[0].Kind == code.Function && len(tree.Kids[0].Kids[0].Kids) > 1 {
 			return tree
 		}
 	}

@@ -39,8 +39,9 @@ type machine struct {
 	stopAt   int
 	ends     []value // what MATLAB's "end" means, innermost last
 
-	trail    []change
-	attempts int // how many are under way
+	trail        []change
+	attemptStart int // the step at which the innermost began
+	attempts     int // how many are under way
 
 	abouts   []draft.About // by the Index of an OpNamed
 	doubts   []doubt       // by the Index of an OpResult

@@ -115,6 +115,7 @@ func (m *machine) converted(v value, kind listKind, levels int) value {
 	}
 	m.spend(1 + len(l.items)/8)
 	l = snapshot(l)
+	l.born = m.steps
 	if l.kind != record {
 		l.kind = kind
 	}
@@ -192,6 +193,9 @@ func (m *machine) with(n *code.Node) value {
 	if l, ok := data.(*list); ok {
 		m.scope.rest = l.rest
 		for i, name := range slices.Backward(l.names) {
+			if name == "" && m.doubtOf(l.items[i]) != nil { // may have brought a name with it
+				m.scope.rest = l.items[i]
+			}
 			m.scope.cell(name).value = m.named(l.items[i], name, &code.Node{Place: n.Place})
 		}
 	} else {

@@ -67,11 +67,20 @@ func (c change) put(v value) {
 }
 
 func (m *machine) apply(target change, v value) {
-	if m.attempts > 0 {
+	// A list that was made within the attempt has no earlier content to go back to.
+	if m.attempts > 0 && (target.list == nil || target.list.born <= m.attemptStart) {
 		target.was = target.current()
 		m.trail = append(m.trail, target)
 	}
 	target.put(v)
+}
+
+// fresh marks a value that nothing else refers to yet.
+func (m *machine) fresh(v value) value {
+	if l, ok := v.(*list); ok && l != nil {
+		l.born = m.steps
+	}
+	return v
 }
 
 func (m *machine) set(c *cell, v value) { m.apply(change{cell: c}, v) }
@@ -79,10 +88,10 @@ func (m *machine) mutate(l, to *list)   { m.apply(change{list: l}, to) }
 
 // attempt does the work, undoes it, and lists what it changed.
 func (m *machine) attempt(work func()) (changes []change) {
-	mark := len(m.trail)
-	m.attempts++
+	mark, outerStart := len(m.trail), m.attemptStart
+	m.attempts, m.attemptStart = m.attempts+1, m.steps
 	defer func() {
-		m.attempts--
+		m.attempts, m.attemptStart = m.attempts-1, outerStart
 		seen := map[change]bool{}
 		for _, c := range m.trail[mark:] {
 			if target := (change{cell: c.cell, list: c.list}); !seen[target] {

@@ -37,12 +37,13 @@ type problem struct {
 }
 
 var (
-	clock        = &dsl.Expr{Op: dsl.OpTime}
-	matlabSolver = regexp.MustCompile(`^ode(45|23|113|15s|23s|23t|23tb|78|89|[1-5])$`)
-	rSolvers     = strings.Fields("ode lsoda lsode lsodes lsodar vode radau rk rk4 euler daspk runsteady")
-	otherSolvers = map[string]string{
+	clock            = &dsl.Expr{Op: dsl.OpTime}
+	matlabSolver     = regexp.MustCompile(`^ode(45|23|113|15s|23s|23t|23tb|78|89|[1-5])$`)
+	fractionalSolver = regexp.MustCompile(`(?i)^((mt_)?fde[_\d]|flmm2|fo_?de_)`)
+	rSolvers         = strings.Fields("ode lsoda lsode lsodes lsodar vode radau rk rk4 euler daspk runsteady")
+	otherSolvers     = map[string]string{
 		"dde23": "delay", "ddesd": "delay", "dede": "delay", "dde": "delay", "ddeint": "delay", "pdepe": "partial differential",
-		"fde12": "fractional", "flmm2": "fractional", "itoint": "stochastic", "ode15i": "implicit",
+		"itoint": "stochastic", "ode15i": "implicit",
 	}
 )
 
