@@ -121,6 +121,9 @@ func (m *machine) unpack(targets []*code.Node, v value, by *code.Node) {
 func (m *machine) replace(holder *code.Node, old value, changed *list, by *code.Node) {
 	switch l, ok := old.(*list); {
 	case ok && m.language == code.Python:
+		if l.view {
+			m.spoil(by.Remarkf("this writes to a slice, and so to the array that it was cut from; assign to that array instead"))
+		}
 		m.mutate(l, changed)
 	case holder.Kind == code.Name:
 		m.set(m.variable(holder.Text, by), changed)

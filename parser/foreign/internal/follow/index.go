@@ -109,6 +109,11 @@ func (m *machine) indexed(n *code.Node, base value) value {
 		}
 	}
 	result := m.selected(n, l, m.fitted(l, subscripts))
+	if part, ok := result.(*list); ok && m.language == code.Python && l.kind == vector && slices.ContainsFunc(n.Kids[1:], isSlice) {
+		part = snapshot(part)
+		part.view = true
+		return part
+	}
 	if part, ok := result.(*list); ok && len(subscripts) == 2 && part.row() == nil && m.language == code.MATLAB {
 		part = snapshot(part)
 		_, oneColumn := subscripts[1].(scalar)
@@ -117,6 +122,8 @@ func (m *machine) indexed(n *code.Node, base value) value {
 	}
 	return result
 }
+
+func isSlice(n *code.Node) bool { return n.Kind == code.Range }
 
 // fitted matches the number of subscripts to the list, which may hold a matrix of one row or column as a vector.
 func (m *machine) fitted(l *list, subscripts []value) []value {

@@ -115,7 +115,7 @@ func (m *machine) converted(v value, kind listKind, levels int) value {
 	}
 	m.spend(1 + len(l.items)/8)
 	l = snapshot(l)
-	l.born = m.steps
+	l.born, l.view = m.steps, false
 	if l.kind != record {
 		l.kind = kind
 	}

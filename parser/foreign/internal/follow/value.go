@@ -60,6 +60,7 @@ type list struct {
 	fill   func(index *dsl.Expr) value // gives the items that were never stored
 	stored bool                        // some item is not what fill gives
 	rest   value                       // a record's other fields are those of this
+	view   bool                        // a slice of a NumPy array, which shares its numbers
 	born   int                         // the step at which it was made, or 0 if that is not known
 	class  *class
 	carry  *carry // set while a loop that changes it is studied
