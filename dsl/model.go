@@ -28,9 +28,13 @@ type Model struct {
 	Control      ControlProblem
 	Claims       []Claim
 	Observations []Observation
-	Indices      []Index
-	Families     []Family
-	Written      *IndexForm // nil unless the model has indices
+	// Noise lists independent Wiener processes. One adds Value dW to its target's equation, or to a parameter's p dt.
+	Noise []Assignment
+	// Joint are lets that are each the rate of one event: of all the flows whose rates are whole multiples of it.
+	Joint    []*Expr
+	Indices  []Index
+	Families []Family
+	Written  *IndexForm // nil unless the model has indices
 }
 
 // Rewritten is a copy of m with every formula passed through rewrite, which
@@ -64,6 +68,8 @@ func (m *Model) Rewritten(rewrite func(*Expr) *Expr) *Model {
 	change(&n.Scenarios, func(s *Scenario) { assign(&s.Assignments) })
 	change(&n.Events, func(e *Event) { put(&e.At, &e.Every, &e.When); assign(&e.Assignments) })
 	put(&n.Period, &n.FrozenAt)
+	assign(&n.Noise)
+	change(&n.Joint, func(e **Expr) { put(e) })
 	n.Control.rewrite(put)
 	change(&n.Claims, func(c *Claim) { put(&c.Comparison, &c.When) })
 	change(&n.Observations, func(o *Observation) {

@@ -58,6 +58,10 @@ var (
 		usage: "an event is written: when I > 100: beta = 0.08"})
 	Period = define(Kind{Word: "period", shape: formulas,
 		usage: "the time after which rates and events repeat is written: period 365"})
+	Noise = define(Kind{Word: "noise", shape: assignments,
+		usage: "noise is written: noise I = sigma*I, for sigma*I dW in the equation of I, or: noise beta = sigma"})
+	Reaction = define(Kind{Word: "reaction", shape: formulas,
+		usage: "flows at whole multiples of a let are made one event so: reaction binding"})
 	Observe = define(Kind{Word: "observe", Noun: "measured quantity", shape: assignments, synonyms: "observed observation observable measure output",
 		usage: "what is measured is written: observe cases = accrued(sigma*E)"})
 	Control = define(Kind{Word: "control", Noun: "control", shape: assignments, synonyms: "controls",
