@@ -82,7 +82,7 @@ func extinguish(ctx context.Context, whole *dsl.Model, withFormulas bool) (*Exti
 	if !hasValues {
 		valued = symbolic.AtTypical(m)
 	}
-	r0, err := numeric.R0(ctx, valued)
+	r0, err := threshold(ctx, valued)
 	if err != nil {
 		return nil, err
 	}
@@ -123,6 +123,20 @@ func extinguish(ctx context.Context, whole *dsl.Model, withFormulas bool) (*Exti
 		e.Notes = append(e.Notes, prose.New("chance.extinction.nobody"))
 	}
 	return e, ctx.Err()
+}
+
+// threshold is R0 with the disease-free state. Rates that change with time may be 0 at the
+// start, which leaves no R0 there, so the state is then that of a later time.
+func threshold(ctx context.Context, m *dsl.Model) (*numeric.Reproduction, error) {
+	r0, err := numeric.R0(ctx, m)
+	for time := 1.0 / 1024; err != nil && m.FrozenAt == nil && periodic.NeedsFreezing(m) && time < 1e5; time *= 7 {
+		later := m.With()
+		later.FrozenAt = periodic.Decimal(time, 3)
+		if r0, failure := numeric.R0(ctx, later); failure == nil {
+			return r0, nil
+		}
+	}
+	return r0, err
 }
 
 // from is the probability that the lines of all the initial infected end.

@@ -30,6 +30,9 @@ const (
 
 var methods = map[Method]walk.Method{Exact: walk.Exact, Leaping: walk.Leaping, Diffusion: walk.Diffusion, Noise: walk.Environmental}
 
+// ErrLimit is the kind of error of a run that was stopped at a limit.
+var ErrLimit = walk.ErrExploded
+
 // mostNumbers bounds the numbers in one run's rows.
 const mostNumbers = 2_000_000
 

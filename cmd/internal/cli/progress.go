@@ -14,12 +14,13 @@ type progressBar struct {
 	already       int64 // rows done before this run
 	start, latest time.Time
 	drawn         int
+	unit          string // what is counted
 }
 
 // newProgressBar draws nothing on a terminal unless it has it to itself.
 func newProgressBar(to io.Writer, alone bool) *progressBar {
 	now := time.Now()
-	bar := &progressBar{to: to, width: terminalWidth(to), start: now, latest: now}
+	bar := &progressBar{to: to, width: terminalWidth(to), start: now, latest: now, unit: "rows"}
 	if bar.width > 0 && !alone {
 		bar.to = io.Discard
 	}
@@ -60,7 +61,7 @@ func (b *progressBar) update(done, total int64) {
 	b.latest = time.Now()
 	share := float64(done) / float64(total)
 	left := b.latest.Sub(b.start).Seconds() * float64(total-done) / float64(done-b.already)
-	line := fmt.Sprintf("%3d%%  %s left  %d of %d rows", int(100*share), roughly(left), done, total)
+	line := fmt.Sprintf("%3d%%  %s left  %d of %d %s", int(100*share), roughly(left), done, total, b.unit)
 	if b.width == 0 {
 		fmt.Fprintln(b.to, line)
 		return

@@ -45,24 +45,35 @@ observes as CSV.
 The solver chooses its own steps, and turns to a stiff method when that is faster.
 It stops at every event and switch, and keeps each compartment's relative error
 small however low the compartment falls. If the model itself makes a compartment
-negative, a warning names the flow and the time.`,
+negative, a warning names the flow and the time.
+
+With --stochastic, the model is a Markov chain, or an Itô equation if it has noise lines.
+The output is the mean, deviation and quantiles of many runs, each with its Monte Carlo
+error, or else the runs themselves. --format text gives a table of how they end.`,
 		Example: `  epi simulate sir --until 100
   epi simulate sveit --until 600 --step 5 --set beta=0.1 -o sveit.csv
   epi simulate sir --until 100 --also "incidence,Rt,S/N"
-  epi simulate seir-vaccination --until 50 --method rk5 --dt 0.01`,
+  epi simulate seir-vaccination --until 50 --method rk5 --dt 0.01
+  epi simulate sir --stochastic --until 200 --format text --plot fan.pdf
+  epi simulate sir --stochastic --until 200 --runs 5 --write runs`,
 		GroupID: groupNumbers,
 	}
-	model, out, flags, o := a.modelFlags(cmd), a.outputFlags(cmd, "csv", "json"), cmd.Flags(), &s.options
+	model, out, flags, o := a.modelFlags(cmd), a.outputFlags(cmd, "csv", "json", "text", "latex", "markdown", "html"), cmd.Flags(), &s.options
 	untilFlag(cmd, &o.Until, "")
 	positiveFlag(cmd, &o.Step, "step", "the `TIME` between rows (default: a power of ten that gives 100 to 1000 rows)")
 	toleranceFlags(cmd, &o.RelTol, &o.AbsTol)
 	o.Method = numeric.Automatic
-	choiceFlag(cmd, &o.Method, "method", "the `METHOD`: auto, explicit, stiff, or rk4 or rk5 with --dt", "auto", "explicit", "stiff", "rk4", "rk5")
+	choiceFlag(cmd, &o.Method, "method", "the `METHOD`: auto, explicit, stiff, or rk4 or rk5 with --dt; with --stochastic, exact, tau, diffusion or noise",
+		append([]string{"auto", "explicit", "stiff", "rk4", "rk5"}, randomMethods...)...)
 	positiveFlag(cmd, &o.Dt, "dt", "the fixed `STEP` of rk4 and rk5; for other methods, the longest step")
 	wholeFlag(cmd, &o.MaxSteps, "max-steps", 1, math.MaxInt, "give up after `N` steps (default 2000000)")
 	flags.StringArrayVar(&also, "also", nil, "add columns for incidence, Rt, lets or other `FORMULAS`, as in \"Rt,E + I\"")
 	flags.BoolVar(&s.noStates, "no-states", false, "leave out the compartments")
+	random := s.randomFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if err := random.checkFlags(cmd, out); err != nil {
+			return usageError(cmd, err)
+		}
 		if s.model, err = model.load(args[0]); err != nil {
 			return err
 		}
@@ -73,6 +84,9 @@ negative, a warning names the flow and the time.`,
 			return err
 		}
 		a.warnOfEmptyStart(s.model)
+		if random.wanted {
+			return random.run(cmd.Context(), out)
+		}
 		if out.format == "json" {
 			err = s.writeJSON(cmd.Context(), out)
 		} else {

@@ -18,7 +18,8 @@ type Bands struct{ Panels []BandPanel }
 // BandPanel is drawn in the order of its fields.
 type BandPanel struct {
 	X, Y   Axis
-	Bands  []Band // the widest first, which is the palest
+	Bands  []Band   // the widest first, which is the palest
+	Paths  []Points // many thin lines that are alike
 	Levels []Level
 	Curves []Points
 	Marks  []Points // the first are filled, and the rest hollow
@@ -75,6 +76,13 @@ func (b BandPanel) panel(key *legend) *panel {
 			c.SetColor(shade)
 			c.Fill(c.Path())
 		})
+	}
+	for _, path := range b.Paths {
+		style := draw.LineStyle{Color: mix(white, vermilion, 0.5), Width: 0.35}
+		p.x.include(path.X...)
+		p.y.include(path.Y...)
+		p.add(curve(style, path.X, path.Y))
+		key.addLine(path.Name, style)
 	}
 	for _, l := range b.Levels {
 		style := draw.LineStyle{Color: grey, Width: 0.6, Dashes: dashed}

@@ -120,7 +120,7 @@ func (f Bands) table() records {
 		for _, band := range p.Bands {
 			r.add([]string{cell(p.Y.Label), cell(band.Name)}, band.X, band.Low, band.High)
 		}
-		for _, list := range [][]Points{p.Curves, p.Marks} {
+		for _, list := range [][]Points{p.Paths, p.Curves, p.Marks} {
 			for _, points := range list {
 				r.add([]string{cell(p.Y.Label), cell(points.Name)}, points.X, points.Y, nil)
 			}

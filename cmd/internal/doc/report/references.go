@@ -10,6 +10,8 @@ type source struct{ cited, reference string }
 
 // sources are the works that the catalogue cites, in alphabetical order, each with the words that cite it.
 var sources = []source{
+	{"Allen 2017", "Allen, L. J. S. (2017). A primer on stochastic epidemic models: formulation, numerical simulation, and analysis. Infectious Disease Modelling 2, 128–142."},
+	{"Allen and van den Driessche", "Allen, L. J. S. & van den Driessche, P. (2013). Relations between deterministic and stochastic thresholds for disease extinction in continuous- and discrete-time infectious disease models. Mathematical Biosciences 243, 99–108."},
 	{"Castillo-Chavez and Song", "Castillo-Chavez, C. & Song, B. (2004). Dynamical models of tuberculosis and their applications. Mathematical Biosciences and Engineering 1, 361–404."},
 	{"Dancer 1983", "Dancer, E. N. (1983). On the indices of fixed points of mappings in cones and applications. Journal of Mathematical Analysis and Applications 91, 131–151."},
 	{"Fleming and Rishel", "Fleming, W. H. & Rishel, R. W. (1975). Deterministic and Stochastic Optimal Control. Springer, New York."},

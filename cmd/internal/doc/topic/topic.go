@@ -42,6 +42,7 @@ var All = []Topic{
 	estimationTopic,
 	sensitivityTopic,
 	simulationTopic,
+	chanceTopic,
 	controlTopic,
 	claimsTopic,
 }

@@ -1,7 +1,7 @@
 import { element } from "./dom.js";
 
 // No word is reserved, so a keyword counts only where it starts a statement.
-const statement = "assume|at|claim|compartments|control|dfe|every|horizon|index|infected|init|let|limit|maximize|minimize|model|observe|param|period|scenario|time|values|when";
+const statement = "assume|at|claim|compartments|control|dfe|every|horizon|index|infected|init|let|limit|maximize|minimize|model|noise|observe|param|period|reaction|scenario|time|values|when";
 const token = new RegExp([
   "(?<comment>#.*)",
   '(?<string>["“][^"”]*["”]?)',
