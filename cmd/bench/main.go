@@ -32,6 +32,7 @@ var groups = []group{
 	{"scale", "ten million rows beside one million", (*bench).scale},
 	{"seasons", "a periodic R0, 10,000 of them, and a diagram in two parameters", (*bench).seasons},
 	{"fits", "five outbreaks, one against SciPy; a bootstrap, a posterior and identifiability", (*bench).fits},
+	{"chance", "exact random runs, against C++, and with 3 to 1,000 compartments", (*bench).chance},
 	{"stratified", "16 ages in 20 and in 200 patches", (*bench).stratified},
 	{"control", "optimal plans, and the 15 strategies of four controls", (*bench).control},
 }

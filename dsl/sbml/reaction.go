@@ -14,6 +14,7 @@ type flow struct {
 	rate      *dsl.Expr
 	comment   string
 	infection bool
+	joint     *quantity // the reaction, if it takes a reaction line to keep it one event
 }
 
 // change is what one reaction does to one species, for each unit of its rate.
@@ -140,11 +141,12 @@ func (t *translator) addFlows(reaction *quantity, changes []*change) {
 		}
 	}
 	rate := reaction.rule
-	if len(parts) > 1 {
-		rate = reaction.node
+	var joint *quantity
+	if len(parts) > 1 || len(parts) == 1 && !parts[0].count.IsInt(1) {
+		rate, joint = reaction.node, reaction
 	}
 	for _, p := range parts {
-		f := flow{rate: cmp.Or(p.from, p.to).scaled(p.count, rate), comment: reaction.label, infection: hint(reaction.element).attribute("new") == "true"}
+		f := flow{rate: cmp.Or(p.from, p.to).scaled(p.count, rate), comment: reaction.label, joint: joint, infection: hint(reaction.element).attribute("new") == "true"}
 		if p.from != nil {
 			f.from = p.from.species
 			f.from.flux = dsl.Sub(cmp.Or(f.from.flux, dsl.Int(0)), f.rate)

@@ -230,6 +230,20 @@ func (w *writer) writeFlows() {
 			w.statement(d.node.Name+"' = "+w.text(cmp.Or(d.rate, d.flux, dsl.Int(0))), "")
 		}
 	}
+	w.writeReactions()
+}
+
+// writeReactions says which flows are one event, which matters to random runs alone.
+func (w *writer) writeReactions() {
+	isJoint := map[*quantity]bool{}
+	for _, f := range w.flows {
+		isJoint[f.joint] = true
+	}
+	for _, d := range w.declared[asLet] {
+		if isJoint[d.quantity] {
+			w.statement("reaction "+d.node.Name, "")
+		}
+	}
 }
 
 func (w *writer) assignments(list []assignment) string {

@@ -1,6 +1,7 @@
 package chance
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -60,8 +61,8 @@ func Probability(ctx context.Context, m *dsl.Model) (float64, error) {
 	if err != nil {
 		return math.NaN(), err
 	}
-	if i := slices.IndexFunc(e.Notes, func(prose.Note) bool { return math.IsNaN(e.Probability) }); i >= 0 {
-		return math.NaN(), e.Notes[i]
+	if math.IsNaN(e.Probability) {
+		return math.NaN(), cmp.Or[error](symbolic.MissingValues(m), prose.New("chance.extinction.notWhole"))
 	}
 	return e.Probability, nil
 }
@@ -92,7 +93,12 @@ func extinguish(ctx context.Context, whole *dsl.Model, withFormulas bool) (*Exti
 		frozen.FrozenAt, frozen.Events, frozen.Period = nil, nil, nil
 		return extinguish(ctx, frozen, withFormulas)
 	}
-	free := dsl.Point{Parameters: valued.Values(), State: r0.State}
+	free := dsl.Point{Parameters: valued.Values(), State: slices.Clone(r0.State)}
+	for i, x := range free.State {
+		if math.IsNaN(x) { // a running count, which nothing reads
+			free.State[i] = 0
+		}
+	}
 	if err := b.linearize(reactions, free, e.Varying); err != nil {
 		return nil, err
 	}

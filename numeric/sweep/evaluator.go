@@ -26,6 +26,11 @@ type Options struct {
 	RelTol       float64 // as in numeric.SimulationOptions
 	AbsTol       float64
 	Instructions string // "avx512", "avx2", "neon" or "go"; empty for the best there is
+	// These are for the columns of random runs, as in chance.Options.
+	Runs      int
+	RunSeed   uint64
+	RunMethod string
+	Outbreak  float64
 }
 
 // Evaluator computes columns from inputs. It is safe for concurrent use.

@@ -43,6 +43,18 @@ var kinds = []kind{
 	{name: "peaktime.X", planner: simulating, track: trackPeakTime},
 	{name: "integral.X", planner: simulating, track: trackIntegral},
 	{name: "cumulative.infections", planner: simulating, track: trackInfections},
+	{name: "extinction.probability", planner: branching},
+	{name: "random.outbreak", planner: randomly},
+	{name: "random.outbreak_se", planner: randomly},
+	{name: "random.died_out", planner: randomly},
+	{name: "random.died_out_se", planner: randomly},
+	{name: "random.infections", planner: randomly},
+	{name: "random.infections_se", planner: randomly},
+	{name: "random.peak", planner: randomly},
+	{name: "random.peak_se", planner: randomly},
+	{name: "mean.X", planner: randomly},
+	{name: "mean_se.X", planner: randomly},
+	{name: "sd.X", planner: randomly},
 }
 
 // kindNamed is the zero kind for an unknown name.

@@ -58,6 +58,9 @@ rows give the R0: --vary R0=1:3:50, or a column R0 of the table.
   endemic.count, endemic.X, endemic.stable, endemic.eigenvalue
   final.X, peak.X, peaktime.X, cumulative.infections    (with --until)
   final(F), peak(F), peaktime(F), integral(F)           (of any formula F)
+  extinction.probability                                (of the branching process)
+  random.outbreak, random.died_out, random.infections, random.peak, mean.X, sd.X
+                                                        (of random runs, with --until)
   error              why a row failed`,
 		Example: `  epi sweep sveit --vary beta=0.01:0.5:50
   epi sweep sveit --vary beta=0.005:0.05:200 --vary p=0.01:0.2:200 --columns endemic.I --plot map.pdf
@@ -227,6 +230,11 @@ func (s *sweepRun) identity(job *batch.Job) batch.Identity {
 	}
 	for _, flag := range []string{"samples", "sampler", "seed", "where", "until", "rtol", "atol"} {
 		id["--"+flag] = s.cmd.Flag(flag).Value.String()
+	}
+	for _, flag := range []string{"runs", "run-method", "outbreak"} {
+		if s.cmd.Flag(flag).Changed {
+			id["--"+flag] = s.cmd.Flag(flag).Value.String()
+		}
 	}
 	if job.Solve != nil {
 		id["--solve"] = fmt.Sprint(job.Solve.Unknown, job.Solve.Target)

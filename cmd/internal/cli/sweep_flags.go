@@ -27,10 +27,13 @@ func rowFlags(cmd *cobra.Command) *rowOptions {
 	flags.StringArrayVar(&o.Vary, "vary", nil, "vary a parameter or an initial value: `NAME=VALUES`")
 	wholeFlag(cmd, &o.Samples, "samples", 1, math.MaxInt64, "draw `N` samples from the ranges and distributions")
 	o.Seed = 1
-	wholeFlag(cmd, &o.Seed, "seed", 0, math.MaxUint64, "the `NUMBER` that picks the samples")
+	wholeFlag(cmd, &o.Seed, "seed", 0, math.MaxUint64, "the `NUMBER` that picks the samples and random runs")
 	flags.StringArrayVar(&o.columns, "columns", nil, "the `LIST` of results to compute, as in R0,endemic.I")
 	untilFlag(cmd, &o.Until, ", for each parameter set")
 	toleranceFlags(cmd, &o.RelTol, &o.AbsTol)
+	wholeFlag(cmd, &o.Runs, "runs", 1, math.MaxInt32, "make `N` random runs for each row's random, mean and sd columns (default 1000)")
+	choiceFlag(cmd, &o.RunMethod, "run-method", "the `METHOD` of those runs: exact, tau, diffusion or noise", randomMethods...)
+	positiveFlag(cmd, &o.Outbreak, "outbreak", "the `NUMBER` of new infections that makes a major outbreak (default: the population to the power 2/3)")
 	wholeFlag(cmd, &o.threads, "threads", 0, maxThreads, "use `N` threads (default one a core)")
 	choiceFlag(cmd, &o.Instructions, "instructions", "the processor's instruction `SET`: avx512, avx2, neon or go (default the best there is)", "avx512", "avx2", "neon", "go")
 	completeVary(cmd)
@@ -45,6 +48,7 @@ func completeVary(cmd *cobra.Command) {
 // request has all but the design.
 func (o *rowOptions) request(m *dsl.Model) (batch.Request, error) {
 	request := batch.Request{Model: m, Options: o.Options, Threads: o.threads}
+	request.Options.RunSeed = o.Seed
 	var err error
 	request.Results, err = batch.ParseResults(m, o.columns)
 	return request, err
