@@ -30,7 +30,7 @@ type Model struct {
 	Observations []Observation
 	// Noise lists independent Wiener processes. One adds Value dW to its target's equation, or to a parameter's p dt.
 	Noise []Assignment
-	// Joint are lets that are each the rate of one event: of all the flows whose rates are whole multiples of it.
+	// Joint are lets or parameters that are each the rate of one event: of all the flows whose rates are whole multiples of it.
 	Joint    []*Expr
 	Indices  []Index
 	Families []Family

@@ -63,6 +63,6 @@ func (b *bench) randomRuns(work, source, runs string, peer cost) error {
 	if err = cmp.Or(err, json.Unmarshal([]byte(c.output), &result)); err != nil {
 		return err
 	}
-	b.report(work, "`epi simulate --stochastic`", c, fmt.Sprintf("%d events; %.1f infections a run", result.Events, result.Infections.Mean), c.against(peer))
+	b.report(work, "`epi simulate --stochastic`", c, fmt.Sprintf("%.1f ns of CPU an event; %.1f infections a run", float64(c.cpu)/float64(result.Events), result.Infections.Mean), c.against(peer))
 	return nil
 }

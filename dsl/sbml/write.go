@@ -239,7 +239,7 @@ func (w *writer) writeReactions() {
 	for _, f := range w.flows {
 		isJoint[f.joint] = true
 	}
-	for _, d := range w.declared[asLet] {
+	for _, d := range slices.Concat(w.declared[asParameter], w.declared[asLet]) {
 		if isJoint[d.quantity] {
 			w.statement("reaction "+d.node.Name, "")
 		}

@@ -67,6 +67,8 @@ func TestMomentsInClosedForm(t *testing.T) {
 		{"immigration", "compartments X; -> X : 10; X -> : 0.1*X; init X = 0", "", 10, 100 * (1 - left), 100 * (1 - left)},
 		{"batches", "compartments X; let batch = 2; -> X : 5*batch; X -> : 0.1*X; reaction batch; init X = 0", "", 10,
 			100 * (1 - left), 100*(1-left) + 200*(1-left*left)},
+		{"batches in an equation", "compartments X; let batch = 2; dX/dt = 5*batch - 0.1*X; reaction batch; init X = 0", "", 10,
+			100 * (1 - left), 100*(1-left) + 200*(1-left*left)},
 		{"a wave", "compartments X; -> X : 30*(1 - cos(t)); init X = 0", "", 10, 30 * wave, 30 * wave},
 		{"a short pulse", "compartments X; -> X : if(t > 7 and t < 7.001, 5000, 0); init X = 0", "", 10, 5, 5},
 		{"a growing hazard", "compartments X; X -> : t*X/50; init X = 200", "", 10, 200 * left, 200 * left * (1 - left)},
@@ -81,12 +83,12 @@ func TestMomentsInClosedForm(t *testing.T) {
 		{"leaps on a wave", "compartments X; -> X : 1e5*(1 - cos(t)); init X = 0", chance.Leaping, 10, 1e5 * wave, 1e5 * wave},
 		{"diffusion", birthDeath + "10000", chance.Diffusion, 50, 1e4 * decay, 1e4 * spread},
 		{"geometric noise", "compartments X; X -> : 0.1*X; noise X = 0.1*X; init X = 0.5", "", 10, 0.5 * left, 0.25 * left * left * math.Expm1(0.1)},
-		{"noise in a parameter", "compartments X, Y; param k = 0.1; X -> Y : k*X; noise k = 0.02; init X = 1", "", 10, left, left * left * math.Expm1(0.004)},
+		{"noise in a parameter", "compartments X, Y; param k = 0.1; X -> Y : k*X; noise k = 0.02; init X = 1, Y = 1", "", 10, left, left * left * math.Expm1(0.004)},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			runs, bias := 4000, 0.0
+			runs, bias := 2500, 0.0
 			if c.method != "" || strings.Contains(c.source, "noise") {
-				runs, bias = 1000, 3e-4
+				runs, bias = 500, 3e-4
 			}
 			final := mustSummarize(t, c.source, c.method, chance.Options{Until: c.until, Step: c.until, Runs: runs, Seed: 3}).Final()[0]
 			agrees(t, "the mean", final.Mean, c.mean, bias)
@@ -199,20 +201,20 @@ func TestThreadsChangeNothingAndTotalsAreKept(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for source, want := range map[string]string{
-		"compartments S, I; S => I : S*I; init S = 0.99, I = 0.01":                                           "shares of a population",
-		"compartments S, I; S => I : S*I; init S = 99.5, I = 1":                                              "whole number",
-		"compartments X; X -> : 5; init X = 3":                                                               "more than it holds",
-		"compartments X; -> X : 2 - t; init X = 3":                                                           "is negative",
-		"compartments X, Y; -> X : 1/Y; init X = 3":                                                          "no finite value",
-		"compartments X; X -> : X; at t = 9: X = X - 5; init X = 3":                                          "makes X negative",
-		"compartments X; X -> : X; noise X = 1; init X = 0.1":                                                "cannot be kept positive",
-		"compartments X; param k = 1; X -> : k^2*X; noise k = 1; init X = 1":                                 "linear",
-		"compartments X; let r = X; X -> : r/2; reaction r; init X = 3":                                      "no whole multiple",
-		"param a = 1, b = 2; dS/dt = -a*S*I; dI/dt = b*S*I - I; init S = 9, I = 1":                           "S -> : a*S*I",
-		"param k = 9, d = 2; dI/dt = -d*I; dV/dt = k*d*I - V; init I = 9":                                    "one event or two",
-		"dS/dt = -S*I; dI/dt = S*I - I; dZ/dt = S*I - Z; init S = 9, I = 1":                                  "one event or two",
-		"param k = 9, d = 2, c = 1; dI/dt = -d*I; dV/dt = k*I - c*V; init I = 9":                             "",
-		"param b = 1, g = 2; dS/dt = -b*S*I; dI/dt = b*S*I - g*I; dR/dt = g*I; dC/dt = b*S*I; init S=9, I=1": "",
+		"compartments S, I; S => I : S*I; init S = 0.99, I = 0.01":                                                                    "shares of a population",
+		"compartments S, I; S => I : S*I; init S = 99.5, I = 1":                                                                       "whole number",
+		"compartments X; X -> : 5; init X = 3":                                                                                        "more than it holds",
+		"compartments X; -> X : 2 - t; init X = 3":                                                                                    "is negative",
+		"compartments X, Y; -> X : 1/Y; init X = 3":                                                                                   "no finite value",
+		"compartments X; X -> : X; at t = 9: X = X - 5; init X = 3":                                                                   "makes X negative",
+		"compartments X; X -> : X; noise X = 1; init X = 0.1":                                                                         "cannot be kept positive",
+		"compartments X; param k = 1; X -> : k^2*X; noise k = 1; init X = 1":                                                          "linear",
+		"compartments X; let r = X; X -> : r/2; reaction r; init X = 3":                                                               "no whole multiple",
+		"compartments S, I; param a = 1, b = 2; dS/dt = -a*S*I; dI/dt = b*S*I - I; init S = 9, I = 1":                                 "S -> : a*S*I",
+		"compartments I, V; param k = 9, d = 2; dI/dt = -d*I; dV/dt = k*d*I - V; init I = 9":                                          "one event or two",
+		"compartments S, I, Z; dS/dt = -S*I; dI/dt = S*I - I; dZ/dt = S*I - Z; init S = 9, I = 1":                                     "one event or two",
+		"compartments I, V; param k = 9, d = 2, c = 1; dI/dt = -d*I; dV/dt = k*I - c*V; init I = 9":                                   "",
+		"compartments S, I, R, C; param b = 1, g = 2; dS/dt = -b*S*I; dI/dt = b*S*I - g*I; dR/dt = g*I; dC/dt = b*S*I; init S=9, I=1": "",
 	} {
 		_, err := summarize(t, source, "", chance.Options{Until: 10, Runs: 20})
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {

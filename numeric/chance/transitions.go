@@ -21,7 +21,7 @@ func Transitions(ctx context.Context, m *dsl.Model) ([]dsl.Reaction, error) {
 }
 
 func transitions(m *dsl.Model, system *symbolic.System) ([]dsl.Reaction, error) {
-	reactions, declared, err := join(m, system.Network())
+	reactions, declared, err := join(m, system)
 	if err == nil {
 		err = requireOneReading(m, reactions[declared:])
 	}
@@ -40,47 +40,77 @@ func membership(m *dsl.Model, members []int) []bool {
 	return is
 }
 
+// joiner takes the terms of reaction lines out of a model.
+type joiner struct {
+	model     *dsl.Model
+	place     map[string]int
+	reactions []dsl.Reaction
+	err       error
+}
+
 // join makes one event of each of the model's reaction lines. Those come first.
-func join(m *dsl.Model, network *dsl.Network) (reactions []dsl.Reaction, declared int, err error) {
+func join(m *dsl.Model, system *symbolic.System) (reactions []dsl.Reaction, declared int, err error) {
 	if m.Joint == nil {
-		return slices.Clone(network.Reactions), 0, nil
+		return slices.Clone(system.Network().Reactions), 0, nil
 	}
-	place, taken := map[string]int{}, map[*dsl.Expr]bool{}
+	j, rest := &joiner{model: m, place: map[string]int{}}, m.With()
 	for _, rate := range m.Joint {
-		if _, twice := place[rate.Name]; !twice {
-			place[rate.Name], reactions = len(reactions), append(reactions, dsl.Reaction{Rate: rate})
+		if _, twice := j.place[rate.Name]; !twice {
+			j.place[rate.Name], j.reactions = len(j.reactions), append(j.reactions, dsl.Reaction{Rate: rate})
 		}
 	}
-	values := m.Values()
-	for _, flow := range network.Flows {
-		named, times := multipleOf(flow.Rate, place, values)
-		if named == nil {
-			continue
+	rest.Flows = slices.DeleteFunc(rest.Flows, j.take)
+	for i, c := range m.Compartments {
+		if c.HasEquation {
+			rest.Compartments[i].Rate = j.without(c.Rate, dsl.Flow{From: dsl.Outside, To: i, Span: c.Rate.Span})
 		}
-		by := math.Round(times)
-		if !(math.Abs(times-by) < 1e-9 && math.Abs(by) < 1e9) {
-			return nil, 0, prose.New("chance.notMultiple", prose.Text(at(m, flow.Span)), prose.Math(flow.Rate), prose.Math(named))
-		}
-		r := &reactions[place[named.Name]]
-		r.Changes = plus(plus(r.Changes, flow.From, -int(by)), flow.To, int(by))
-		r.New, r.Span, taken[flow.Rate] = r.New || flow.New, cmp.Or(r.Span, flow.Span), true
 	}
-	reactions = slices.DeleteFunc(reactions, func(r dsl.Reaction) bool { return len(r.Changes) == 0 })
-	declared = len(reactions)
-	// The network may have joined a count to a flow that is now part of a reaction, so the rest is read anew.
-	rest := m.With()
-	rest.Flows = slices.DeleteFunc(slices.Clone(network.Flows), func(f dsl.Flow) bool { return taken[f.Rate] })
-	for i := range rest.Compartments {
-		rest.Compartments[i].HasEquation = false
+	reactions = slices.DeleteFunc(j.reactions, func(r dsl.Reaction) bool { return len(r.Changes) == 0 })
+	return append(reactions, rest.Network().Reactions...), len(reactions), j.err
+}
+
+// without is what is left of a part of an equation, which flows like another.
+func (j *joiner) without(e *dsl.Expr, like dsl.Flow) *dsl.Expr {
+	back := like
+	back.From, back.To = like.To, like.From
+	switch like.Rate, like.New = e, e.Contains(dsl.OpNew); {
+	case e.Op == dsl.OpAdd:
+		return dsl.Add(j.without(e.Args[0], like), j.without(e.Args[1], like))
+	case e.Op == dsl.OpSub:
+		return dsl.Sub(j.without(e.Args[0], like), j.without(e.Args[1], back))
+	case e.Op == dsl.OpNeg:
+		return dsl.Neg(j.without(e.Args[0], back))
+	case j.take(like):
+		return dsl.Int(0)
 	}
-	return append(reactions, rest.Network().Reactions...), declared, nil
+	return e
+}
+
+// take adds a flow to its reaction, if it has one.
+func (j *joiner) take(flow dsl.Flow) bool {
+	named, times := multipleOf(flow.Rate, j.place, j.model.Values())
+	if named == nil {
+		return false
+	}
+	by := math.Round(times)
+	if !(math.Abs(times-by) < 1e-9 && math.Abs(by) < 1e9) {
+		j.err = prose.New("chance.notMultiple", prose.Text(at(j.model, flow.Span)), prose.Math(flow.Rate), prose.Math(named))
+		return true
+	}
+	r := &j.reactions[j.place[named.Name]]
+	r.Changes = plus(plus(r.Changes, flow.From, -int(by)), flow.To, int(by))
+	r.New, r.Span = r.New || flow.New, cmp.Or(r.Span, flow.Span)
+	return true
 }
 
 // multipleOf finds a listed let among the factors of a rate, and the value of the other factors.
 func multipleOf(rate *dsl.Expr, listed map[string]int, values []float64) (named *dsl.Expr, times float64) {
 	switch _, isListed := listed[rate.Name]; {
-	case rate.Op == dsl.OpNamed && isListed:
+	case isListed && (rate.Op == dsl.OpNamed || rate.Op == dsl.OpParameter):
 		return rate, 1
+	case rate.Op == dsl.OpNeg:
+		named, times = multipleOf(rate.Args[0], listed, values)
+		return named, -times
 	case rate.Op == dsl.OpNew:
 		return multipleOf(rate.Args[0], listed, values)
 	case rate.Op == dsl.OpMul || rate.Op == dsl.OpDiv:

@@ -32,7 +32,7 @@ func rowFlags(cmd *cobra.Command) *rowOptions {
 	untilFlag(cmd, &o.Until, ", for each parameter set")
 	toleranceFlags(cmd, &o.RelTol, &o.AbsTol)
 	wholeFlag(cmd, &o.Runs, "runs", 1, math.MaxInt32, "make `N` random runs for each row's random, mean and sd columns (default 1000)")
-	choiceFlag(cmd, &o.RunMethod, "run-method", "the `METHOD` of those runs: exact, tau, diffusion or noise", randomMethods...)
+	choiceFlag(cmd, &o.RunMethod, "run-method", "the `METHOD` of those runs: exact, tau, diffusion or noise", "exact", "tau", "diffusion", "noise")
 	positiveFlag(cmd, &o.Outbreak, "outbreak", "the `NUMBER` of new infections that makes a major outbreak (default: the population to the power 2/3)")
 	wholeFlag(cmd, &o.threads, "threads", 0, maxThreads, "use `N` threads (default one a core)")
 	choiceFlag(cmd, &o.Instructions, "instructions", "the processor's instruction `SET`: avx512, avx2, neon or go (default the best there is)", "avx512", "avx2", "neon", "go")

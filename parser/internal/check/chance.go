@@ -22,7 +22,7 @@ func (c *checker) reactions() {
 			for _, v := range c.instances(n) {
 				switch {
 				case v.failed():
-				case v.expr.Op != dsl.OpNamed || v.condition:
+				case v.expr.Op != dsl.OpNamed && v.expr.Op != dsl.OpParameter || v.condition:
 					c.log.Add(diag.NotAllowedHere, n.Span, "a reaction is named by the let that is its rate").
 						Note("write: let rate = %s, use rate in its flows, and add: reaction rate", c.log.Text(n.Span))
 				default:

@@ -54,7 +54,11 @@ func (r *Runner) survey(to float64) (step, total float64, err error) {
 		rate = max(rate, 0)
 		r.rates[k], r.scarce[k], total = rate, r.Method == Leaping && r.isScarce(k), total+rate
 		for _, change := range r.Reactions[k].Changes {
-			if i, by := change.Compartment, float64(change.By); !r.scarce[k] {
+			i, by := change.Compartment, float64(change.By)
+			if x := r.state[i]; rate > 0 && x+by < 0 && (r.Method == Leaping || x == 0) {
+				return 0, 0, r.overdrawn(k, i)
+			}
+			if !r.scarce[k] {
 				r.drift[i], r.spread[i], r.loss[i] = r.drift[i]+by*rate, r.spread[i]+by*by*rate, r.loss[i]+max(-by, 0)*rate
 			}
 		}
