@@ -9,14 +9,15 @@ import (
 // Zunino 2014). Each count has a range, and each rate bounds that hold while counts and time
 // stay in theirs. Candidates arrive at the upper bounds, and one is an event with probability
 // rate/bound. Most need no rate worked out at all, and none needs another reaction's.
-func (r *Runner) thin(to float64) error {
-	for r.t < to {
+// It returns early once it has done the work allowed.
+func (r *Runner) thin(to float64, allowed int64) error {
+	for before := r.work; r.t < to && r.work-before < allowed; {
 		if err := r.prepare(); err != nil {
 			return err
 		}
 		stop := min(to, r.horizon)
 		if len(r.cells) == 0 {
-			r.t = stop
+			r.t, r.work = stop, r.work+1
 		} else if err := r.burst(stop); err != nil {
 			return err
 		}

@@ -167,7 +167,7 @@ func (r *Runner) leap(to float64) error {
 		}
 	}
 	r.writeState()
-	return r.thin(min(to, max(r.t+max(stretch/total, step), math.Nextafter(r.t, to))))
+	return r.thin(to, int64(stretch+4*len(r.channels)))
 }
 
 // tryLeap draws the events of a step, and keeps them unless a compartment would be negative.

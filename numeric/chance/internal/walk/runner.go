@@ -156,7 +156,7 @@ func (r *Runner) begin() error {
 func (r *Runner) advance(to float64) error {
 	switch r.Method {
 	case Exact:
-		return r.thin(to)
+		return r.thin(to, math.MaxInt64)
 	case Leaping:
 		return r.leap(to)
 	case Diffusion:
