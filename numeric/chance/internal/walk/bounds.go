@@ -29,11 +29,12 @@ type thinning struct {
 	window, horizon float64 // bounds that depend on t hold until the horizon
 	hasConditions   bool
 
-	clock float64
-	drawn int64
-	fired []int64 // since the state was last read
-	moved []int32
-	due   []int
+	above, under uint64 // the packed counts
+	clock        float64
+	drawn        int64
+	fired        []int64 // since the state was last read
+	moved        []int32
+	due          []int
 }
 
 type cell struct{ channel, rank int32 }
@@ -41,15 +42,18 @@ type cell struct{ channel, rank int32 }
 func newThinning(p *Plan, longest int) thinning {
 	n := len(p.channels)
 	return thinning{
-		owned: make([][]int32, n), sure: make([]int32, n), limits: make([]kernel.Interval, n), fired: make([]int64, n), aim: max(8*n, 96),
+		owned: make([][]int32, n), sure: make([]int32, n), limits: make([]kernel.Interval, n), fired: make([]int64, n), aim: max(8*n, 128),
 		ranges: make([]kernel.Interval, len(p.formulas)), enclosed: make([]bool, len(p.formulas)), box: make([]kernel.Interval, longest),
 		hasConditions: slices.ContainsFunc(p.conditions, func(k int) bool { return k >= 0 }),
 	}
 }
 
 // centre chooses a count's range, which holds 0 only if that is all it holds.
-func (s *slot) centre() {
-	reach := float64(int64(0.02*s.x + 0.6*math.Sqrt(s.x)))
+func (s *slot) centre(widest float64) {
+	reach := float64(int64(0.01*s.x + 0.6*math.Sqrt(s.x)))
+	if reach > widest {
+		reach = widest
+	}
 	s.low, s.high = s.x-reach, s.x+reach
 }
 
@@ -154,7 +158,7 @@ func (r *Runner) allot(k int32) {
 func (r *Runner) prepare() error {
 	if !r.bounded {
 		for _, at := range r.watched {
-			r.slot[at].centre()
+			r.slot[at].centre(r.reach)
 		}
 		clear(r.enclosed)
 		r.bounded, r.resize = true, true

@@ -39,9 +39,17 @@ func (r *Runner) burst(stop float64) error {
 	} else {
 		stop = start - math.Log(floor)/pace
 	}
-	r.clock, r.drawn = 1, 0
+	if r.clock, r.drawn = 1, 0; r.width > 0 {
+		r.packCounts()
+	}
 	for rejected := 0; ; {
-		k, doubtful := r.race(floor)
+		var k int
+		var doubtful int32
+		if r.width > 0 {
+			k, doubtful = r.sprint(floor)
+		} else {
+			k, doubtful = r.race(floor)
+		}
 		if k < 0 {
 			r.t = stop
 			return r.spend(r.drawn + 1)
@@ -84,13 +92,13 @@ func (r *Runner) race(floor float64) (k int, doubtful int32) {
 	drawn := r.drawn
 	for doubtful = -1; ; {
 		counter += stride
-		if clock *= unit(scramble(counter)); clock < floor {
+		// What the choice of a cell leaves of the random bits is uniform too.
+		at, rest := bits.Mul64(scramble(counter), uint64(len(cells)))
+		if clock *= unit(rest); clock < floor {
 			k = -1
 			break
 		}
-		counter += stride
 		drawn++
-		at, _ := bits.Mul64(scramble(counter), uint64(len(cells)))
 		chosen := cells[at]
 		if k = int(chosen.channel); chosen.rank >= sure[k] {
 			doubtful = chosen.rank
@@ -125,7 +133,9 @@ func (s *slot) holds() bool { return s.x >= s.low && s.x <= s.high }
 // fire carries out one event, and reports whether the counts are still in their ranges.
 func (r *Runner) fire(k int) bool {
 	c := &r.channels[k]
-	r.fired[k]++
+	if r.fired[k]++; r.width > 0 {
+		r.above, r.under = r.above+r.moves[k].word, r.under-r.moves[k].word
+	}
 	if r.infected += c.infected; r.infected > r.Peak {
 		r.Peak = r.infected
 	}
@@ -155,7 +165,7 @@ func (r *Runner) follow(k int) error {
 		if s := &r.slot[at]; s.x < 0 && at < r.one() {
 			return r.overdrawn(k, int(at))
 		} else if !s.holds() {
-			s.centre()
+			s.centre(r.reach)
 			r.moved = append(r.moved, at)
 			for _, f := range r.readers[at].formulas {
 				r.enclosed[f] = false

@@ -104,7 +104,7 @@ func (r *Runner) followTime(step float64) float64 {
 		for _, k := range r.timed.channels {
 			limits := r.limit(&r.channels[k])
 			change := limits.High - limits.Low
-			steady = steady && (change <= 2*r.Accuracy*limits.High || change*step <= r.Accuracy)
+			steady = steady && (change <= r.Accuracy/2*limits.High || change*step <= r.Accuracy)
 		}
 		for _, k := range r.conditions {
 			if k >= 0 {

@@ -26,6 +26,7 @@ type Problem struct {
 // event which leaves it alone costs nothing in the rates that read it.
 type Plan struct {
 	Problem
+	packing
 	slots      int
 	sums       map[int][]int // the compartments that a slot adds up
 	sumSlots   []int
@@ -108,7 +109,8 @@ func Compile(problem Problem) *Plan {
 		p.conditions, times, p.effects = append(p.conditions, condition), append(times, time), append(p.effects, kernel.Compile(values))
 	}
 	p.fixed, p.initial, p.times, p.outputs = kernel.Compile(p.constants), kernel.Compile(initial), kernel.Compile(times), kernel.Compile(problem.Outputs)
-	if p.link(); problem.Noise != nil {
+	p.link()
+	if p.pack(); problem.Noise != nil {
 		p.field = newField(problem)
 	}
 	return p

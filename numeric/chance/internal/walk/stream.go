@@ -4,7 +4,7 @@ package walk
 // Each run starts it at a place that only the seed and the run's number decide.
 type stream uint64
 
-const stride = 0x9e3779b97f4a7c15
+const stride, inverseStride = 0x9e3779b97f4a7c15, 0xf1de83e19937733d // their product is 1 in 64 bits
 
 func scramble(n uint64) uint64 {
 	n = (n ^ n>>30) * 0xbf58476d1ce4e5b9

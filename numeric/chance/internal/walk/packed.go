@@ -1,0 +1,92 @@
+package walk
+
+import (
+	"math"
+	"math/bits"
+)
+
+// packing lays the watched counts of a small model side by side in one word, so that an event
+// is one addition in a register. One word holds each count's distance from the low end of its
+// range, and another that from the high end, above a guard bit that falls when the count leaves.
+type packing struct {
+	width  uint // of a field; 0 if the counts do not fit
+	guards uint64
+	moves  []move
+	reach  float64 // of the widest range
+}
+
+type move struct {
+	word     uint64
+	infected int64
+}
+
+func (p *Plan) pack() {
+	const narrowest, widest = 9, 20
+	p.reach = math.Inf(1)
+	width := uint(min(64/max(len(p.watched), 1), widest)) //nolint:gosec // it is positive
+	if width < narrowest {
+		return
+	}
+	packed, offset := packing{width: width, reach: float64(int64(1) << (width - 3))}, map[int32]uint{}
+	for i, at := range p.watched {
+		offset[at] = uint(i) * width //nolint:gosec // it is an index
+		packed.guards |= 1 << (offset[at] + width - 1)
+	}
+	for _, c := range p.channels {
+		m := move{infected: int64(c.infected)}
+		for _, s := range append([]shift{c.first, c.second}, c.more...) {
+			if math.Abs(s.by) > packed.reach {
+				return
+			}
+			m.word += uint64(int64(s.by)) << offset[s.slot] //nolint:gosec // a loss wraps round, and so subtracts
+		}
+		packed.moves = append(packed.moves, m)
+	}
+	p.packing = packed
+}
+
+// packCounts loads the words, for a burst.
+func (r *Runner) packCounts() {
+	r.above, r.under = r.guards, r.guards
+	offset := uint(0)
+	for _, at := range r.watched {
+		s := &r.slot[at]
+		r.above += uint64(int64(s.x-s.low)) << (offset & 63)  //nolint:gosec // the count is in its range
+		r.under += uint64(int64(s.high-s.x)) << (offset & 63) //nolint:gosec // the count is in its range
+		offset += r.width
+	}
+}
+
+// sprint is race on packed counts.
+func (r *Runner) sprint(floor float64) (k int, doubtful int32) {
+	cells, moves := r.cells, r.moves
+	sure, fired := r.sure[:len(moves)], r.fired[:len(moves)]
+	counter, clock, infected, peak := uint64(r.stream), r.clock, int64(r.infected), int64(r.Peak)
+	above, both, guards := r.above, r.above+r.under, r.guards
+	for doubtful = -1; above&(both-above)&guards == guards; {
+		counter += stride
+		at, rest := bits.Mul64(scramble(counter), uint64(len(cells)))
+		if clock *= unit(rest); clock < floor {
+			k = -1
+			break
+		}
+		chosen := cells[at]
+		if k = int(chosen.channel); chosen.rank >= sure[k] {
+			doubtful = chosen.rank
+			break
+		}
+		fired[k]++
+		above += moves[k].word
+		infected += moves[k].infected
+		peak = max(peak, infected)
+	}
+	r.drawn += int64((counter - uint64(r.stream)) * inverseStride) //nolint:gosec // it counts the draws
+	r.stream, r.clock, r.infected, r.Peak, r.above, r.under = stream(counter), clock, float64(infected), float64(peak), above, both-above
+	guard := int64(1) << ((r.width - 1) & 63)
+	for _, at := range r.watched {
+		s := &r.slot[at]
+		s.x = s.low + float64(int64(above)&(2*guard-1)-guard) //nolint:gosec // only the field's bits are kept
+		above >>= r.width & 63
+	}
+	return k, doubtful
+}
