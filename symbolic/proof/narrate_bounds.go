@@ -66,7 +66,8 @@ func (n *narrator) bounds(bounds check.Bounds, lemma check.Ground) []Step {
 		region.add(sum, g.Weights, ceiling)
 	}
 	if !slices.Contains(region.ceilings, nil) && !region.partial {
-		set := dsl.Call("set", append([]*dsl.Expr{dsl.Node(dsl.OpTuple, n.compartments(n.Whole())...)}, region.conditions...)...)
+		orthant := dsl.Node(dsl.OpGreaterEqual, dsl.Node(dsl.OpTuple, n.compartments(n.Whole())...), dsl.Int(0))
+		set := dsl.Call("set", append([]*dsl.Expr{orthant}, region.conditions...)...)
 		notes = append(notes, prose.New("proof.region").Showing(equal(dsl.Symbol(n.FreeName("Omega", "Gamma", "Delta")), set)))
 	}
 	return paragraph("bounds", append(notes, n.follow(lemma.Obligations, check.Slack).devices()...)...)
