@@ -72,7 +72,7 @@ func (b *branching) followBack(ctx context.Context, free dsl.Point, e *Extinctio
 	}
 	slices.Reverse(e.Times)
 	slices.Reverse(e.Season)
-	if !periodic.Is(b.model) {
+	if !b.model.IsPeriodic() {
 		e.R0, e.Notes = math.NaN(), append(e.Notes, prose.New("chance.extinction.start"))
 	}
 	return nil

@@ -13,7 +13,7 @@ import (
 
 // planAnalysis chooses how R0 and the equilibria are found, by how the rates depend on time.
 func planAnalysis(ctx context.Context, e *Evaluator, _ []int) error {
-	if periodic.Is(e.model) {
+	if e.model.IsPeriodic() {
 		return e.planPeriodic(ctx)
 	}
 	if e.wants(atThreshold, averaged) {

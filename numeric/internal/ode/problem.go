@@ -44,16 +44,6 @@ func Of(m *dsl.Model) Problem {
 	return p
 }
 
-// Compile prepares the problem that a model poses.
-func Compile(m *dsl.Model) *System { return Of(m).Compile() }
-
-// CompileLoosely is Compile with Problem.Loose.
-func CompileLoosely(m *dsl.Model) *System {
-	p := Of(m)
-	p.Loose = true
-	return p.Compile()
-}
-
 // State is the node that stands for state i.
 func State(i int) *dsl.Expr { return &dsl.Expr{Op: dsl.OpCompartment, Name: "y", Index: i} }
 

@@ -121,7 +121,7 @@ func TestBackwardAndSigned(t *testing.T) {
 }
 
 func TestRunsCanBeJoinedAtAnEvent(t *testing.T) {
-	solver := solverOf(t, ode.Compile(modelOf(t, "compartments x; x' = 0; every 0.1: x = x + 1; at t = 0.3: x = x + 100")), ode.Options{Until: 0.3})
+	solver := solverOf(t, ode.Of(modelOf(t, "compartments x; x' = 0; every 0.1: x = x + 1; at t = 0.3: x = x + 100")).Compile(), ode.Options{Until: 0.3})
 	first := endOf(t, solver, nil, nil)
 	solver.Between(0.3, 0.75)
 	if second := endOf(t, solver, nil, first); first[0] != 103 || second[0] != 107 {

@@ -13,9 +13,6 @@ import (
 	"github.com/epi-lang/epi/symbolic"
 )
 
-// Is reports whether a model's R0 is the periodic one.
-func Is(m *dsl.Model) bool { return m.IsPeriodic() }
-
 // NeedsFreezing reports whether a model's R0 is that of Frozen(m).
 func NeedsFreezing(m *dsl.Model) bool {
 	timed := func(m *dsl.Model) bool { return dsl.Node(dsl.OpTuple, m.Rates()...).Contains(dsl.OpTime) }
