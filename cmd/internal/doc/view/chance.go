@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
@@ -14,18 +15,29 @@ import (
 // mostDiffused is the number of compartments up to which the diffusion matrix is written out.
 const mostDiffused = 12
 
+// longestRate is the length, as typed, beyond which a rate is shown by a name.
+const longestRate = 36
+
 // Transitions is the table of a Markov chain's events, with its drift and diffusion matrix.
 func Transitions(m *dsl.Model, reactions []dsl.Reaction) []doc.Block {
 	table := doc.Table{
 		Header:  []prose.Note{prose.New("chance.column.event"), prose.New("chance.column.change"), prose.New("chance.column.rate")},
 		Caption: prose.New("chance.caption.transitions"), Label: "transitions",
 	}
-	for _, r := range reactions {
+	reactions = slices.Clone(reactions)
+	for k, r := range reactions {
+		if len(r.Rate.String()) > longestRate {
+			name := "r_" + strconv.Itoa(k+1)
+			for m.Lookup(name) != nil || m.Lookup(strings.Replace(name, "_", "", 1)) != nil {
+				name = "r" + name
+			}
+			reactions[k].Rate = dsl.Named(name, r.Rate)
+		}
 		var changes []*dsl.Expr
 		for _, c := range r.Changes {
 			changes = append(changes, signedCount(m.Compartment(c.Compartment), c.By))
 		}
-		table.Rows = append(table.Rows, []prose.Note{eventKind(r), doc.Math(changes...), doc.Math(r.Rate)})
+		table.Rows = append(table.Rows, []prose.Note{eventKind(r), doc.Math(changes...), doc.Math(reactions[k].Rate)})
 	}
 	blocks := []doc.Block{doc.Say(prose.New("chance.chain")), table}
 	if len(m.Compartments) > mostDiffused {

@@ -29,7 +29,9 @@ type thinning struct {
 	window, horizon float64 // bounds that depend on t hold until the horizon
 	hasConditions   bool
 
-	above, under uint64 // the packed counts
+	above, under uint64   // the packed counts
+	windows      []window // by slot
+	products     []product
 	clock        float64
 	drawn        int64
 	fired        []int64 // since the state was last read
@@ -49,12 +51,14 @@ func newThinning(p *Plan, longest int) thinning {
 }
 
 // centre chooses a count's range, which holds 0 only if that is all it holds.
-func (s *slot) centre(widest float64) {
+// It has no room in a direction that no reaction takes.
+func (r *Runner) centre(at int32) {
+	s, widest := &r.slot[at], r.reach
 	reach := float64(int64(0.01*s.x + 0.6*math.Sqrt(s.x)))
 	if reach > widest {
 		reach = widest
 	}
-	s.low, s.high = s.x-reach, s.x+reach
+	s.low, s.high = s.x-reach*r.ways[at].down, s.x+reach*r.ways[at].up
 }
 
 // narrow shrinks ranges to points. Bounds that held before still do.
@@ -158,7 +162,7 @@ func (r *Runner) allot(k int32) {
 func (r *Runner) prepare() error {
 	if !r.bounded {
 		for _, at := range r.watched {
-			r.slot[at].centre(r.reach)
+			r.centre(at)
 		}
 		clear(r.enclosed)
 		r.bounded, r.resize = true, true

@@ -165,7 +165,7 @@ func (r *Runner) follow(k int) error {
 		if s := &r.slot[at]; s.x < 0 && at < r.one() {
 			return r.overdrawn(k, int(at))
 		} else if !s.holds() {
-			s.centre(r.reach)
+			r.centre(at)
 			r.moved = append(r.moved, at)
 			for _, f := range r.readers[at].formulas {
 				r.enclosed[f] = false

@@ -9,7 +9,7 @@ func (p *Plan) isCount(slot int32) bool { return slot < p.one() || p.sums[int(sl
 
 // link finds who reads each slot, and what each reaction does to the slots.
 func (p *Plan) link() {
-	p.readers = make([]readers, p.slots)
+	p.readers, p.ways = make([]readers, p.slots), make([]way, p.slots)
 	isWatched := make([]bool, p.slots)
 	for k, f := range p.formulas {
 		for _, slot := range f.inputs {
@@ -59,6 +59,11 @@ func (p *Plan) link() {
 		}
 		var shifts []shift
 		for _, slot := range slices.Sorted(maps.Keys(net)) {
+			if net[slot] > 0 {
+				p.ways[slot].up = 1
+			} else if net[slot] < 0 {
+				p.ways[slot].down = 1
+			}
 			if s := (shift{int32(slot), float64(net[slot])}); !isWatched[slot] {
 				c.unwatched = append(c.unwatched, s)
 			} else if s.by != 0 {

@@ -45,12 +45,44 @@ func (p *Plan) pack() {
 	p.packing = packed
 }
 
+// window reads a count out of the word.
+type window struct {
+	offset     uint
+	mask, base int64
+}
+
+func (w *window) in(word uint64) float64 {
+	return float64(int64(word>>(w.offset&63))&w.mask + w.base) //nolint:gosec // only the field's bits are kept
+}
+
+// product is a rate on packed counts.
+type product struct {
+	a, b, below *window
+	factor      int32
+	plain       bool // it has no other factor, and is not negative
+}
+
+func (r *Runner) prepareProducts() {
+	if r.width == 0 {
+		return
+	}
+	if r.windows == nil {
+		r.windows, r.products = make([]window, r.slots), make([]product, len(r.channels))
+		r.windows[r.one()].base = 1
+	}
+	for k := range r.channels {
+		c := &r.channels[k]
+		r.products[k] = product{&r.windows[c.a], &r.windows[c.b], &r.windows[c.below], c.factor, c.formula < 0 && r.slot[c.factor].x >= 0}
+	}
+}
+
 // packCounts loads the words, for a burst.
 func (r *Runner) packCounts() {
 	r.above, r.under = r.guards, r.guards
-	offset := uint(0)
+	offset, guard := uint(0), int64(1)<<((r.width-1)&63)
 	for _, at := range r.watched {
 		s := &r.slot[at]
+		r.windows[at] = window{offset, 2*guard - 1, int64(s.low) - guard}
 		r.above += uint64(int64(s.x-s.low)) << (offset & 63)  //nolint:gosec // the count is in its range
 		r.under += uint64(int64(s.high-s.x)) << (offset & 63) //nolint:gosec // the count is in its range
 		offset += r.width
@@ -72,8 +104,17 @@ func (r *Runner) sprint(floor float64) (k int, doubtful int32) {
 		}
 		chosen := cells[at]
 		if k = int(chosen.channel); chosen.rank >= sure[k] {
-			doubtful = chosen.rank
-			break
+			// A product of counts is settled on the spot. What else is in doubt is left to burst.
+			m := &r.products[k]
+			if !m.plain {
+				doubtful = chosen.rank
+				break
+			}
+			counter += stride
+			rate := m.a.in(above) * m.b.in(above) * r.slot[m.factor].x
+			if (float64(chosen.rank)+unit(scramble(counter)))*r.quantum*m.below.in(above) > rate {
+				continue
+			}
 		}
 		fired[k]++
 		above += moves[k].word
@@ -82,11 +123,8 @@ func (r *Runner) sprint(floor float64) (k int, doubtful int32) {
 	}
 	r.drawn += int64((counter - uint64(r.stream)) * inverseStride) //nolint:gosec // it counts the draws
 	r.stream, r.clock, r.infected, r.Peak, r.above, r.under = stream(counter), clock, float64(infected), float64(peak), above, both-above
-	guard := int64(1) << ((r.width - 1) & 63)
 	for _, at := range r.watched {
-		s := &r.slot[at]
-		s.x = s.low + float64(int64(above)&(2*guard-1)-guard) //nolint:gosec // only the field's bits are kept
-		above >>= r.width & 63
+		r.slot[at].x = r.windows[at].in(above)
 	}
 	return k, doubtful
 }

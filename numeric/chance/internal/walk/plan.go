@@ -35,6 +35,7 @@ type Plan struct {
 	channels   []channel
 	formulas   []formula
 	conditions []int // of each event, in formulas, or -1
+	ways       []way // by slot
 	readers    []readers
 	watched    []int32 // the slots that a rate reads or an event lowers
 	timed      readers // what depends on t
@@ -58,6 +59,9 @@ type channel struct {
 	formula             int32 // or -1
 	inputs              []int32
 }
+
+// way is 1 for each direction in which a count can move.
+type way struct{ down, up float64 }
 
 type shift struct {
 	slot int32

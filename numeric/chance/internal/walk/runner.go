@@ -175,6 +175,7 @@ func (r *Runner) setParameters() {
 		r.slot[at] = slot{r.scratch[k], r.scratch[k], r.scratch[k]}
 	}
 	r.slot[r.one()] = slot{1, 1, 1}
+	r.prepareProducts()
 }
 
 // readState brings the state up to date, with the counts that no rate reads.
