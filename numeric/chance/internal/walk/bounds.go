@@ -31,7 +31,7 @@ type thinning struct {
 
 	above, under uint64   // the packed counts
 	windows      []window // by slot
-	products     []product
+	board        board
 	clock        float64
 	drawn        int64
 	fired        []int64 // since the state was last read

@@ -5,6 +5,9 @@ import (
 	"math/bits"
 )
 
+// mostPacked is the number of reactions up to which counts are packed: a power of two.
+const mostPacked = 32
+
 // packing lays the watched counts of a small model side by side in one word, so that an event
 // is one addition in a register. One word holds each count's distance from the low end of its
 // range, and another that from the high end, above a guard bit that falls when the count leaves.
@@ -24,7 +27,7 @@ func (p *Plan) pack() {
 	const narrowest, widest = 9, 20
 	p.reach = math.Inf(1)
 	width := uint(min(64/max(len(p.watched), 1), widest)) //nolint:gosec // it is positive
-	if width < narrowest {
+	if width < narrowest || len(p.channels) > mostPacked {
 		return
 	}
 	packed, offset := packing{width: width, reach: float64(int64(1) << (width - 3))}, map[int32]uint{}
@@ -58,7 +61,7 @@ func (w *window) in(word uint64) float64 {
 // product is a rate on packed counts.
 type product struct {
 	a, b, below *window
-	factor      int32
+	factor      float64
 	plain       bool // it has no other factor, and is not negative
 }
 
@@ -67,12 +70,14 @@ func (r *Runner) prepareProducts() {
 		return
 	}
 	if r.windows == nil {
-		r.windows, r.products = make([]window, r.slots), make([]product, len(r.channels))
+		b, n := &r.board, len(r.channels)
+		r.windows, r.sure, r.fired, b.guards = make([]window, r.slots), b.sure[:n], b.fired[:n], r.guards
+		copy(b.moves[:], r.moves)
 		r.windows[r.one()].base = 1
 	}
 	for k := range r.channels {
 		c := &r.channels[k]
-		r.products[k] = product{&r.windows[c.a], &r.windows[c.b], &r.windows[c.below], c.factor, c.formula < 0 && r.slot[c.factor].x >= 0}
+		r.board.products[k] = product{&r.windows[c.a], &r.windows[c.b], &r.windows[c.below], r.slot[c.factor].x, c.formula < 0 && r.slot[c.factor].x >= 0}
 	}
 }
 
@@ -89,40 +94,55 @@ func (r *Runner) packCounts() {
 	}
 }
 
+// board is what sprint reads, in arrays of a fixed size, so that one pointer reaches it all
+// and the counts can stay in registers.
+type board struct {
+	cells        []cell
+	both, guards uint64
+	floor        float64
+	moves        [mostPacked]move
+	sure         [mostPacked]int32
+	fired        [mostPacked]int64
+	products     [mostPacked]product
+}
+
 // sprint is race on packed counts.
 func (r *Runner) sprint(floor float64) (k int, doubtful int32) {
-	cells, moves := r.cells, r.moves
-	sure, fired := r.sure[:len(moves)], r.fired[:len(moves)]
-	counter, clock, infected, peak := uint64(r.stream), r.clock, int64(r.infected), int64(r.Peak)
-	above, both, guards := r.above, r.above+r.under, r.guards
-	for doubtful = -1; above&(both-above)&guards == guards; {
+	b := &r.board
+	b.cells, b.both, b.floor = r.cells, r.above+r.under, floor
+	counter, clock, infected, peak, above := uint64(r.stream), r.clock, int64(r.infected), int64(r.Peak), r.above
+	for {
 		counter += stride
-		at, rest := bits.Mul64(scramble(counter), uint64(len(cells)))
-		if clock *= unit(rest); clock < floor {
-			k = -1
+		at, rest := bits.Mul64(scramble(counter), uint64(len(b.cells)))
+		if clock *= unit(rest); clock < b.floor {
+			k, doubtful = -1, -1
 			break
 		}
-		chosen := cells[at]
-		if k = int(chosen.channel); chosen.rank >= sure[k] {
+		chosen := b.cells[at]
+		j := chosen.channel & (mostPacked - 1)
+		if chosen.rank >= b.sure[j] {
 			// A product of counts is settled on the spot. What else is in doubt is left to burst.
-			m := &r.products[k]
+			m := &b.products[j]
 			if !m.plain {
-				doubtful = chosen.rank
+				k, doubtful = int(j), chosen.rank
 				break
 			}
 			counter += stride
-			rate := m.a.in(above) * m.b.in(above) * r.slot[m.factor].x
-			if (float64(chosen.rank)+unit(scramble(counter)))*r.quantum*m.below.in(above) > rate {
+			if (float64(chosen.rank)+unit(scramble(counter)))*r.quantum*m.below.in(above) > m.a.in(above)*m.b.in(above)*m.factor {
 				continue
 			}
 		}
-		fired[k]++
-		above += moves[k].word
-		infected += moves[k].infected
+		b.fired[j]++
+		above += b.moves[j].word
+		infected += b.moves[j].infected
 		peak = max(peak, infected)
+		if above&(b.both-above)&b.guards != b.guards {
+			k, doubtful = int(j), -1
+			break
+		}
 	}
 	r.drawn += int64((counter - uint64(r.stream)) * inverseStride) //nolint:gosec // it counts the draws
-	r.stream, r.clock, r.infected, r.Peak, r.above, r.under = stream(counter), clock, float64(infected), float64(peak), above, both-above
+	r.stream, r.clock, r.infected, r.Peak, r.above, r.under = stream(counter), clock, float64(infected), float64(peak), above, b.both-above
 	for _, at := range r.watched {
 		r.slot[at].x = r.windows[at].in(above)
 	}
