@@ -15,18 +15,7 @@ import (
 // requireOneReading refuses equations in which two terms, read as separate events, may well be one:
 // a gain and a loss that differ by a constant factor, or a term that also moves somebody else.
 func requireOneReading(m *dsl.Model, reactions []dsl.Reaction) error {
-	random, values := rand.New(rand.NewPCG(1, 2)), symbolic.Typical(m) //nolint:gosec // points in general position
-	for i := range values {
-		values[i] *= 1 - random.Float64()/100
-	}
-	var probes [2]func(*dsl.Expr) float64
-	for p := range probes {
-		state := make([]float64, len(m.Compartments))
-		for i := range state {
-			state[i] = 1 + random.Float64()
-		}
-		probes[p] = dsl.Point{Parameters: values, State: state, Time: 0.37}.Evaluator()
-	}
+	probes := probesOf(m)
 	alike := map[float32][]dsl.Reaction{} // by how the rate changes from one state to the other
 	for _, r := range reactions {
 		shape := float32(probes[0](r.Rate) / probes[1](r.Rate))
@@ -126,4 +115,21 @@ func at(m *dsl.Model, span dsl.Span) string {
 		return m.File
 	}
 	return fmt.Sprintf("%s:%d", m.File, span.Line)
+}
+
+// probesOf evaluate formulas at two states in general position.
+func probesOf(m *dsl.Model) [2]func(*dsl.Expr) float64 {
+	random, values := rand.New(rand.NewPCG(1, 2)), symbolic.Typical(m) //nolint:gosec // points in general position
+	for i := range values {
+		values[i] *= 1 - random.Float64()/100
+	}
+	var probes [2]func(*dsl.Expr) float64
+	for p := range probes {
+		state := make([]float64, len(m.Compartments))
+		for i := range state {
+			state[i] = 1 + random.Float64()
+		}
+		probes[p] = dsl.Point{Parameters: values, State: state, Time: 0.37}.Evaluator()
+	}
+	return probes
 }

@@ -63,14 +63,15 @@ type Process struct {
 	needs []*dsl.Expr
 }
 
-// Compile prepares a model. The formulas in also are worked out in each row.
+// Compile prepares a model. The formulas in also are worked out in each row. In them, accrued counts
+// the events since the row before; one that cannot be had is left out, with a warning.
 func Compile(ctx context.Context, m *dsl.Model, method Method, also ...*dsl.Expr) (*Process, error) {
 	if method == "" && m.Noise != nil {
 		method = Noise
 	}
 	system := symbolic.Derive(ctx, m)
 	p := &Process{Method: cmp.Or(method, Exact), Infected: system.Infected(), needs: slices.Concat(ode.Of(m).Formulas(), also)}
-	problem := walk.Problem{Model: m, Infected: p.Infected, Outputs: also}
+	problem := walk.Problem{Model: m, Infected: p.Infected}
 	var err error
 	switch _, known := methods[p.Method]; {
 	case !known:
@@ -88,15 +89,24 @@ func Compile(ctx context.Context, m *dsl.Model, method Method, also ...*dsl.Expr
 	if err != nil {
 		return nil, err
 	}
-	for _, formula := range also {
-		if formula.Accrues() || formula.Contains(dsl.OpResult) || formula.Contains(dsl.OpSymbol) {
-			return nil, prose.New("chance.noColumn", prose.Math(formula))
-		}
-	}
 	for i := range m.Compartments {
 		p.Columns = append(p.Columns, m.Compartment(i))
 	}
-	p.Columns, p.plan = append(p.Columns, also...), walk.Compile(problem)
+	for _, formula := range also {
+		_, rates := dsl.Integrals(0, formula)
+		isCounted := !slices.ContainsFunc(rates, func(rate *dsl.Expr) bool { return counted(m, problem.Reactions, rate) == nil })
+		if isCounted && !formula.Contains(dsl.OpResult) && !formula.Contains(dsl.OpSymbol) {
+			p.Columns = append(p.Columns, formula)
+		} else {
+			p.Warnings = append(p.Warnings, prose.New("chance.noColumn", prose.Math(dsl.Symbol(formula.String()))))
+		}
+	}
+	var rates []*dsl.Expr
+	problem.Outputs, rates = dsl.Integrals(len(m.Compartments), p.Columns[len(m.Compartments):]...)
+	for _, rate := range rates {
+		problem.Accrued = append(problem.Accrued, counted(m, problem.Reactions, rate))
+	}
+	p.plan = walk.Compile(problem)
 	return p, nil
 }
 

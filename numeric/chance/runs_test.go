@@ -167,6 +167,25 @@ func TestOutcomesOfOneCase(t *testing.T) {
 	}
 }
 
+func TestAccruedCountsTheEventsBetweenRows(t *testing.T) {
+	m := read(t, "compartments S, I, R; S => I : 0.00003*S*I; I -> R : 0.1*I; observe ill = accrued(0.1*I), odd = accrued(S); init S = 10000, I = 500")
+	for _, method := range []chance.Method{chance.Exact, chance.Leaping, chance.Diffusion} {
+		p, err := chance.Compile(t.Context(), m, method, m.Observations[0].Expr, m.Observations[1].Expr)
+		if err != nil || len(p.Columns) != 4 || len(p.Warnings) != 1 {
+			t.Fatal(p, err)
+		}
+		err = p.Each(t.Context(), m.Values(), chance.Options{Until: 20, Step: 10, Runs: 3, Threads: 1}, func(run *chance.Run) error {
+			if r := run.Rows; r[3] != 0 || r[6] == 0 || math.Abs(r[7]-r[6]) > 1e-6 || math.Abs(r[11]-(r[10]-r[6])) > 1e-6 {
+				t.Errorf("%s: the rows are %v", method, r)
+			}
+			return nil
+		})
+		if err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func ring(patches int) string {
 	var text strings.Builder
 	for i := range patches {

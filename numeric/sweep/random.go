@@ -60,6 +60,9 @@ func planRandomRuns(ctx context.Context, e *Evaluator, places []int) error {
 	if err != nil {
 		return err
 	}
+	if len(process.Columns) < len(e.model.Compartments)+len(subjects) {
+		return process.Warnings[len(process.Warnings)-1]
+	}
 	if len(subjects) < len(places) && (process.Infected == nil || process.Method == chance.Noise) {
 		return errors.New("the random.* columns need a Markov chain with infected compartments; mean.X and sd.X do not")
 	}

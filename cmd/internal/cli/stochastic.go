@@ -17,7 +17,6 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/cmd/internal/figure"
-	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/chance"
@@ -82,17 +81,11 @@ func (r *randomRuns) checkFlags(cmd *cobra.Command, out *output) error {
 func (r *randomRuns) run(ctx context.Context, out *output) (err error) {
 	a, m, o := r.app, r.model, &r.settings
 	o.Until, o.Step, o.Dt, o.Kept = r.options.Until, r.options.Step, r.options.Dt, topic.PathsDrawn
-	also := slices.DeleteFunc(r.options.Also, func(e *dsl.Expr) bool {
-		if e.Accrues() {
-			a.warnOf(prose.New("chance.noColumn", prose.Math(dsl.Symbol(e.String()))))
-		}
-		return e.Accrues()
-	})
 	method := chance.Method(r.options.Method)
 	if r.options.Method == numeric.Automatic {
 		method = ""
 	}
-	if r.process, err = chance.Compile(ctx, m, method, also...); err != nil {
+	if r.process, err = chance.Compile(ctx, m, method, r.options.Also...); err != nil {
 		return err
 	}
 	a.warnOf(r.process.Warnings...)

@@ -102,6 +102,9 @@ func RandomRuns(s *Study, p *chance.Process, summary *chance.Summary, onlyExtra 
 	}
 	r.Shown = r.Shown[:min(len(r.Shown), mostShown)]
 	options := numeric.SimulationOptions{Until: until, Step: until / 400, RelTol: 1e-6, Also: p.Columns[len(m.Compartments):]}
+	if slices.ContainsFunc(options.Also, (*dsl.Expr).Accrues) {
+		options.Step = summary.Times[1]
+	}
 	// A solution that blows up is drawn as far as it goes.
 	_, _ = numeric.Simulate(s.ctx, m, options, func(t float64, row []float64) error {
 		r.Times, r.Solution = append(r.Times, t), append(r.Solution, slices.Clone(row))

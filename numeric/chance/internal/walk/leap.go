@@ -171,9 +171,9 @@ func (r *Runner) leap(to float64) error {
 }
 
 // tryLeap draws the events of a step, and keeps them unless a compartment would be negative.
+// It uses up midRates.
 func (r *Runner) tryLeap(step float64, single int) bool {
 	copy(r.mid, r.state)
-	events, infections := 0.0, 0.0
 	for k, reaction := range r.Reactions {
 		n := 0.0
 		if k == single {
@@ -184,9 +184,7 @@ func (r *Runner) tryLeap(step float64, single int) bool {
 		for _, change := range reaction.Changes {
 			r.mid[change.Compartment] += n * float64(change.By)
 		}
-		if events += n; reaction.New {
-			infections += n
-		}
+		r.midRates[k] = n
 	}
 	for _, x := range r.mid {
 		if x < 0 {
@@ -194,7 +192,10 @@ func (r *Runner) tryLeap(step float64, single int) bool {
 		}
 	}
 	copy(r.state, r.mid)
-	r.Events, r.Infections = r.Events+int64(events), r.Infections+infections
+	for k, n := range r.midRates {
+		r.count(k, n)
+		r.Events += int64(n)
+	}
 	return true
 }
 
@@ -219,9 +220,7 @@ func (r *Runner) diffuse(to float64) error {
 		for _, change := range reaction.Changes {
 			r.state[change.Compartment] = max(r.state[change.Compartment]+n*float64(change.By), 0)
 		}
-		if reaction.New {
-			r.Infections += n
-		}
+		r.count(k, n)
 	}
 	return r.arrive(step, to)
 }

@@ -17,6 +17,7 @@ type Problem struct {
 	Infected  []int
 	Noise     [][]dsl.Assignment // for each Wiener process, its coefficient in some compartments' equations
 	Outputs   []*dsl.Expr        // follow the compartments in each row
+	Accrued   [][]int            // the reactions counted by each further state that the outputs read
 }
 
 // Plan is a compiled Problem. It is immutable; each goroutine needs a Runner of its own.

@@ -69,6 +69,7 @@ type Runner struct {
 	fixed, initial, times, outputs *kernel.Machine
 	effects                        []*kernel.Machine
 	state, scratch                 []float64
+	counts, accrued                []float64 // each reaction's events since the last row, and the state that outputs read
 	agenda                         []appointment
 
 	thinning
@@ -86,6 +87,7 @@ func (p *Plan) Runner(settings Settings) *Runner {
 		fixed: p.fixed.Machine(nil), initial: p.initial.Machine(nil), times: p.times.Machine(nil), outputs: p.outputs.Machine(nil),
 	}
 	r.random = rand.New(&r.stream) //nolint:gosec // a simulation must be repeatable
+	r.counts = make([]float64, len(p.channels))
 	longest := max(len(p.constants), len(p.effects))
 	for _, f := range p.formulas {
 		r.machines, longest = append(r.machines, f.program.Machine(nil)), max(longest, len(f.inputs))
@@ -126,11 +128,31 @@ func (r *Runner) Run(ctx context.Context, parameters []float64, run int, rows []
 			continue
 		}
 		if r.readState(); len(r.Outputs) > 0 {
-			r.outputs.Eval(time, r.state, row[len(r.state):])
+			r.observe(time, row[len(r.state):])
 		}
 		copy(row, r.state)
 	}
 	return err
+}
+
+func (r *Runner) observe(time float64, out []float64) {
+	r.accrued = append(r.accrued[:0], r.state...)
+	for _, group := range r.Accrued {
+		events := 0.0
+		for _, k := range group {
+			events += r.counts[k]
+		}
+		r.accrued = append(r.accrued, events)
+	}
+	clear(r.counts)
+	r.outputs.Eval(time, r.accrued, out)
+}
+
+// count notes n events of a reaction.
+func (r *Runner) count(k int, n float64) {
+	if r.counts[k] += n; r.Reactions[k].New {
+		r.Infections += n
+	}
 }
 
 func (r *Runner) begin() error {
@@ -145,6 +167,7 @@ func (r *Runner) begin() error {
 		}
 	}
 	clear(r.fired)
+	clear(r.counts)
 	r.setParameters()
 	r.writeState()
 	err := r.fireDue()
@@ -187,9 +210,8 @@ func (r *Runner) readState() {
 		for _, s := range r.channels[k].unwatched {
 			r.slot[s.slot].x += s.by * float64(n)
 		}
-		if r.Events, r.fired[k] = r.Events+n, 0; r.Reactions[k].New {
-			r.Infections += float64(n)
-		}
+		r.count(k, float64(n))
+		r.Events, r.fired[k] = r.Events+n, 0
 	}
 	for i := range r.state {
 		r.state[i] = r.slot[i].x
