@@ -204,9 +204,10 @@ func (p *Process) Each(ctx context.Context, parameters []float64, o Options, vis
 	if err != nil {
 		return err
 	}
-	runners := make([]*walk.Runner, min(o.Threads, o.Runs))
+	runners := make([]func() *walk.Runner, min(o.Threads, o.Runs))
 	for i := range runners {
-		runners[i] = p.plan.Runner(settings)
+		// Each is made by the thread that first uses it, so that two share no line of the cache.
+		runners[i] = sync.OnceValue(func() *walk.Runner { return p.plan.Runner(settings) })
 	}
 	size := len(settings.Times) * len(p.Columns)
 	var batch []Run
@@ -241,7 +242,7 @@ func (p *Process) Each(ctx context.Context, parameters []float64, o Options, vis
 }
 
 // fill follows a batch of runs, and says how much work that was.
-func (p *Process) fill(ctx context.Context, runners []*walk.Runner, parameters []float64, first int, batch []Run) int64 {
+func (p *Process) fill(ctx context.Context, runners []func() *walk.Runner, parameters []float64, first int, batch []Run) int64 {
 	var next, work atomic.Int64
 	follow := func(r *walk.Runner) {
 		for i := int(next.Add(1)) - 1; i < len(batch); i = int(next.Add(1)) - 1 {
@@ -254,9 +255,9 @@ func (p *Process) fill(ctx context.Context, runners []*walk.Runner, parameters [
 	}
 	var group sync.WaitGroup
 	for _, r := range runners[1:] {
-		group.Go(func() { follow(r) })
+		group.Go(func() { follow(r()) })
 	}
-	follow(runners[0])
+	follow(runners[0]())
 	group.Wait()
 	return work.Load()
 }

@@ -44,7 +44,7 @@ type cell struct{ channel, rank int32 }
 func newThinning(p *Plan, longest int) thinning {
 	n := len(p.channels)
 	return thinning{
-		owned: make([][]int32, n), sure: make([]int32, n), limits: make([]kernel.Interval, n), fired: make([]int64, n), aim: max(8*n, 128),
+		owned: make([][]int32, n), sure: make([]int32, n), limits: make([]kernel.Interval, n), fired: make([]int64, n), aim: max(8*n, 80),
 		ranges: make([]kernel.Interval, len(p.formulas)), enclosed: make([]bool, len(p.formulas)), box: make([]kernel.Interval, longest),
 		hasConditions: slices.ContainsFunc(p.conditions, func(k int) bool { return k >= 0 }),
 	}
@@ -54,7 +54,7 @@ func newThinning(p *Plan, longest int) thinning {
 // It has no room in a direction that no reaction takes.
 func (r *Runner) centre(at int32) {
 	s, widest := &r.slot[at], r.reach
-	reach := float64(int64(0.01*s.x + 0.6*math.Sqrt(s.x)))
+	reach := float64(int64(0.005*s.x + 0.9*math.Sqrt(s.x)))
 	if reach > widest {
 		reach = widest
 	}
