@@ -10,8 +10,8 @@ import (
 )
 
 // Evaluate computes the results for given values of the fields, on all threads, and holds them in memory.
-// The failure is that of the first row that had one. Calls of progress do not overlap.
-func (j *Job) Evaluate(ctx context.Context, fields [][]float64, progress func(rows int)) (outputs [][]float64, failure, err error) {
+// The trouble is the first failure of a row, or else the first warning. Calls of progress do not overlap.
+func (j *Job) Evaluate(ctx context.Context, fields [][]float64, progress func(rows int)) (outputs [][]float64, trouble, err error) {
 	const blockRows = 512
 	rows := len(fields[0])
 	outputs = make([][]float64, j.computed)
@@ -19,7 +19,8 @@ func (j *Job) Evaluate(ctx context.Context, fields [][]float64, progress func(ro
 		outputs[c] = make([]float64, rows)
 	}
 	blocks := (rows + blockRows - 1) / blockRows
-	failures, faults, threads := make([]error, blocks), make([]error, j.Threads), min(j.Threads, blocks)
+	failures, warnings := make([]error, blocks), make([]error, blocks)
+	faults, threads := make([]error, j.Threads), min(j.Threads, blocks)
 	var group sync.WaitGroup
 	var reporting sync.Mutex
 	for thread := range threads {
@@ -39,7 +40,7 @@ func (j *Job) Evaluate(ctx context.Context, fields [][]float64, progress func(ro
 				for c := range outputs {
 					copy(outputs[c][from:], block.Outputs[c])
 				}
-				failures[b] = cmp.Or(block.Failures...)
+				failures[b], warnings[b] = cmp.Or(block.Failures...), cmp.Or(block.Warnings...)
 				reporting.Lock()
 				progress(block.Rows)
 				reporting.Unlock()
@@ -47,7 +48,12 @@ func (j *Job) Evaluate(ctx context.Context, fields [][]float64, progress func(ro
 		})
 	}
 	group.Wait()
-	return outputs, cmp.Or(failures...), cmp.Or(faults...)
+	if failure := cmp.Or(failures...); failure != nil {
+		trouble = fmt.Errorf("a sample failed: %w", failure)
+	} else if warning := cmp.Or(warnings...); warning != nil {
+		trouble = fmt.Errorf("a sample carries a warning: %w", warning)
+	}
+	return outputs, trouble, cmp.Or(faults...)
 }
 
 // bind gives each target the values of its field.

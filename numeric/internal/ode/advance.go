@@ -45,7 +45,9 @@ func (s *Solver) advance(stop float64) (crossed bool, err error) {
 		if s.fixed() && firstUndefined(s.endRate) >= 0 {
 			return false, prose.New("simulate.fixed-diverges", number(s.time(s.step.Start)))
 		}
-		if !s.fixed() && !s.accurate(h) {
+		if s.fixed() {
+			s.warnIfCoarse()
+		} else if !s.accurate(h) {
 			if s.step.End == s.step.Start && firstUndefined(s.endRate) >= 0 && math.Abs(s.step.From[s.accuracy.worst]) > explosive {
 				return false, s.breakdown()
 			}

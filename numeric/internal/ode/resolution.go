@@ -152,16 +152,29 @@ type resolution struct {
 	pole     bool
 }
 
+// coarseness is above 1 where some argument moves further in the step than its rule allows.
+func (r *resolution) coarseness(step *Step) float64 {
+	step.enclose(0, 1, r.ranges)
+	r.box = kernel.Box(r.box[:0], kernel.Interval{Low: step.Start, High: step.End}, r.ranges)
+	r.machine.Eval(0, r.box, r.out[:])
+	return r.out[0]
+}
+
+// warnIfCoarse says, once, that a fixed step is longer than the features allow.
+func (s *Solver) warnIfCoarse() {
+	if r := &s.resolution; r.machine != nil && r.heldBack == 0 && r.coarseness(&s.step) > 1 {
+		r.heldBack++
+		s.Warnings = append(s.Warnings, prose.New("simulate.fixed-coarse", number(s.time(s.step.Start))))
+	}
+}
+
 // coarseError is the step's coarseness, as an error that shrinks with it as the estimate does.
 func (s *Solver) coarseError(h, estimate float64) float64 {
 	r, step := &s.resolution, &s.step
 	if r.machine == nil || !(estimate <= 1) {
 		return 0
 	}
-	step.enclose(0, 1, r.ranges)
-	r.box = kernel.Box(r.box[:0], kernel.Interval{Low: step.Start, High: step.End}, r.ranges)
-	r.machine.Eval(0, r.box, r.out[:])
-	e, finest := math.Pow(r.out[0], s.method.order()), FinestStep*max(s.span, math.Abs(step.Start))
+	e, finest := math.Pow(r.coarseness(step), s.method.order()), FinestStep*max(s.span, math.Abs(step.Start))
 	if r.heldBack > maxHeldBack {
 		finest = coarsest * s.span
 	}

@@ -72,7 +72,7 @@ func (s *Solver) Between(from, until float64) { s.options.From, s.options.Until 
 func (s *Solver) adopt(system *System) {
 	s.system, s.smooth, s.exact, s.stiff = system, system.smooth().Machine(nil), nil, nil
 	s.control.adopt(system)
-	if len(system.features.rules) > 0 && !s.fixed() {
+	if len(system.features.rules) > 0 {
 		s.resolution.machine, s.resolution.ranges = system.coarseness.Machine(nil), make([]kernel.Interval, len(system.Rates))
 	}
 	s.useStiff(s.chosen.Explicit == nil)

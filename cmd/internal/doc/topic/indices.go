@@ -94,12 +94,12 @@ func (t *sampling) draw(kind string, sets int) ([][][]float64, error) {
 }
 
 func (t *sampling) evaluate(job *batch.Job, inputs [][]float64) ([][]float64, error) {
-	outputs, failure, err := job.Evaluate(t.ctx, inputs, func(rows int) {
+	outputs, trouble, err := job.Evaluate(t.ctx, inputs, func(rows int) {
 		t.done += int64(rows)
 		t.progress(t.done, t.total)
 	})
-	if failure != nil && t.done <= int64(t.result.Samples) {
-		t.warn(doc.Words("a sample failed: " + failure.Error()))
+	if trouble != nil && t.done <= int64(t.result.Samples) {
+		t.warn(doc.Words(trouble.Error()))
 	}
 	return outputs, err
 }
