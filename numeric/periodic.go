@@ -121,18 +121,28 @@ func (s *solver) periodicEndemic(a *Analysis) {
 func solveFrozen(ctx context.Context, m *dsl.Model, withEquilibria bool) (*Numbers, error) {
 	n, err := solve(ctx, periodic.Frozen(m), withEquilibria && m.FrozenAt != nil)
 	if err == nil {
-		n.markFrozen(m)
+		n.markFrozen(ctx, m)
 	}
 	return n, err
 }
 
-func (n *Numbers) markFrozen(m *dsl.Model) {
+func (n *Numbers) markFrozen(ctx context.Context, m *dsl.Model) {
 	n.FrozenAt = periodic.FrozenTime(m)
 	later := n.Warnings
+	if n.R0 == nil && hasSplit(ctx, m) && !hasSplit(ctx, periodic.Frozen(m)) {
+		// What was said of a model without infection would mislead.
+		none := prose.New("frozen.none", prose.Math(dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpTime), n.FrozenAt)))
+		n.NoR0, later = none, []prose.Note{none}
+	}
 	n.Warnings = periodic.Notes(m)
 	for _, note := range later {
 		n.warn(note)
 	}
+}
+
+func hasSplit(ctx context.Context, m *dsl.Model) bool {
+	_, err := symbolic.Derive(ctx, m).Split()
+	return err == nil
 }
 
 func analyzeFrozen(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, error) {
@@ -147,7 +157,7 @@ func analyzeFrozen(ctx context.Context, m *dsl.Model, whole bool) (*Analysis, er
 	if m.FrozenAt == nil {
 		a.Conserved = nil // a rate that is 0 at the start may not stay so
 	}
-	a.markFrozen(m)
+	a.markFrozen(ctx, m)
 	return a, ctx.Err()
 }
 

@@ -89,6 +89,7 @@ func Compile(ctx context.Context, m *dsl.Model, method Method, also ...*dsl.Expr
 	if err != nil {
 		return nil, err
 	}
+	p.Warnings = append(p.Warnings, doubts(m, p.Method)...)
 	for i := range m.Compartments {
 		p.Columns = append(p.Columns, m.Compartment(i))
 	}

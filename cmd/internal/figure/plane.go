@@ -50,6 +50,9 @@ var regionShades = []struct {
 }
 
 func (f Plane) compose(language prose.Language) (sheet, error) {
+	if len(f.Cells) == 0 && len(f.Borders) == 0 {
+		return sheet{}, errNoData
+	}
 	p := &panel{x: scale{Axis: f.Axes[0]}, y: scale{Axis: f.Axes[1]}}
 	s := sheet{panels: []*panel{p}}
 	for k, axis := range []*scale{&p.x, &p.y} {

@@ -59,7 +59,7 @@ var (
 	Period = define(Kind{Word: "period", shape: formulas,
 		usage: "the time after which rates and events repeat is written: period 365"})
 	Noise = define(Kind{Word: "noise", shape: assignments,
-		usage: "noise is written: noise I = sigma*I, for sigma*I dW in the equation of I, or: noise beta = sigma"})
+		usage: "noise is written: noise I = sigma*I, or: noise beta = sigma. The first adds sigma*I dW to the equation of I"})
 	Reaction = define(Kind{Word: "reaction", shape: formulas,
 		usage: "flows at whole multiples of a let are made one event so: reaction binding"})
 	Observe = define(Kind{Word: "observe", Noun: "measured quantity", shape: assignments, synonyms: "observed observation observable measure output",

@@ -169,9 +169,10 @@ func (s *Steps) arithmetic() []doc.Block {
 	for _, named := range dsl.Definitions(r0) {
 		value := eval(named)
 		numbers := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-			if e.Op == dsl.OpParameter {
+			switch e.Op {
+			case dsl.OpParameter:
 				return doc.Number(eval(e))
-			} else if e.Op == dsl.OpNamed {
+			case dsl.OpNamed:
 				return doc.Number(eval(dsl.Definitions(r0)[slices.IndexFunc(dsl.Definitions(r0), func(d *dsl.Expr) bool { return d.Name == e.Name })]))
 			}
 			return e

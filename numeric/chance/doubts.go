@@ -1,0 +1,22 @@
+package chance
+
+import (
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/prose"
+)
+
+// doubts are the ways in which a method's runs of a model may mislead.
+func doubts(m *dsl.Model, method Method) (notes []prose.Note) {
+	if method == Diffusion {
+		notes = append(notes, prose.New("chance.smallCounts"))
+	}
+	if method == Noise && switchesInTime(m) {
+		notes = append(notes, prose.New("chance.shortWindow"))
+	}
+	return notes
+}
+
+func switchesInTime(m *dsl.Model) (found bool) {
+	dsl.Walk(func(e *dsl.Expr) { found = found || e.Op.IsComparison() && e.Contains(dsl.OpTime) }, m.Rates()...)
+	return found
+}
