@@ -171,6 +171,7 @@ func (s *Study) runsSection() []doc.Block {
 		}
 		drawn := RandomRuns(s, p, summary, false)
 		return slices.Concat(blocks, view.Runs(p, summary),
+			[]doc.Block{doc.Say(prose.New("chance.figures", doc.Ref("paths"), doc.Ref("fan")))},
 			s.figure("paths", prose.New("chance.caption.paths"), drawn.Paths()),
 			s.figure("fan", prose.New("chance.caption.fan", prose.Count(runs)), drawn.Fan()),
 		)
