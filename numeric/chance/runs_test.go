@@ -169,9 +169,10 @@ func TestOutcomesOfOneCase(t *testing.T) {
 
 func TestAccruedCountsTheEventsBetweenRows(t *testing.T) {
 	m := read(t, "compartments S, I, R; S => I : 0.00003*S*I; I -> R : 0.1*I; observe ill = accrued(0.1*I), odd = accrued(S); init S = 10000, I = 500")
-	for _, method := range []chance.Method{chance.Exact, chance.Leaping, chance.Diffusion} {
+	// Each warns that odd is left out, and the diffusion of its bias too.
+	for method, warnings := range map[chance.Method]int{chance.Exact: 1, chance.Leaping: 1, chance.Diffusion: 2} {
 		p, err := chance.Compile(t.Context(), m, method, m.Observations[0].Expr, m.Observations[1].Expr)
-		if err != nil || len(p.Columns) != 4 || len(p.Warnings) != 1 {
+		if err != nil || len(p.Columns) != 4 || len(p.Warnings) != warnings {
 			t.Fatal(p, err)
 		}
 		err = p.Each(t.Context(), m.Values(), chance.Options{Until: 20, Step: 10, Runs: 3, Threads: 1}, func(run *chance.Run) error {

@@ -11,7 +11,7 @@ import (
 )
 
 var periodicTopic = Topic{
-	Name: "periodic", Title: "periodic.section", Applies: (*dsl.Model).IsPeriodic, Section: analysed(periodicSolutions), Route: "periodic", Button: "Compute",
+	Name: "periodic", Title: "periodic.section", Applies: (*dsl.Model).IsPeriodic, Section: analysed(periodicSolutions), Route: "periodic", Button: "Find",
 }
 
 func periodicSolutions(s *Study, a *numeric.Analysis) []doc.Block {
