@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -151,7 +152,7 @@ func (f *fitter) accumulates(formula *dsl.Expr) bool {
 }
 
 func (f *fitter) criticizeNoise() {
-	const overdispersed, unlike, fewest = 2, 3, 10
+	const overdispersed, unlike, fewest, leastCoverage = 2, 3, 10, 0.92
 	r, squares := f.result, 0.0
 	var sizes []float64
 	var serial []*dsl.Expr
@@ -176,6 +177,9 @@ func (f *fitter) criticizeNoise() {
 	if ratio := squares / float64(len(f.y)-len(f.unknown)); f.noise == Poisson && ratio > overdispersed {
 		r.warn(prose.New("fit.warn.overdispersed", figure(ratio)))
 	}
+	if share := coverage(len(f.y), len(f.unknown)); !f.noise.counts() && share < leastCoverage {
+		r.warn(prose.New("fit.warn.few", prose.Count(len(f.y)), prose.Count(int(math.Round(100*share)))))
+	}
 	if len(sizes) > 1 && !f.noise.counts() && slices.Max(sizes) > unlike*slices.Min(sizes) {
 		r.warn(prose.New("fit.warn.unlike", figure(slices.Max(sizes)/slices.Min(sizes))))
 	}
@@ -185,6 +189,16 @@ func (f *fitter) criticizeNoise() {
 	if i := slices.IndexFunc(f.y, func(y float64) bool { return y < 0 }); i >= 0 && !slices.ContainsFunc(f.y, isFraction) {
 		r.warn(prose.New("fit.warn.negative", prose.Text(f.place(i))))
 	}
+}
+
+// coverage is how often a 95% profile interval holds the truth, in a linear model with normal errors of unknown variance.
+func coverage(observations, unknowns int) float64 {
+	n, freedom := float64(observations), float64(observations-unknowns)
+	if freedom <= 0 {
+		return 0
+	}
+	t := math.Sqrt(freedom * math.Expm1(distuv.ChiSquared{K: 1}.Quantile(0.95)/n))
+	return 2*distuv.StudentsT{Sigma: 1, Nu: freedom}.CDF(t) - 1
 }
 
 func (f *fitter) criticizeSamples() {

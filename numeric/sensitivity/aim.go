@@ -87,11 +87,12 @@ func simplest(x float64) *dsl.Expr {
 }
 
 // Worker returns a function that adds the unknowns' values to a block's inputs,
-// with NaN and the reason in a row where there are none. Each goroutine needs its own.
-func (a *Aim) Worker() func(ctx context.Context, block *sweep.Block, target func(row int) float64) (failures []error) {
+// with NaN and the reason in a row where there are none, and a warning where there are several. Each goroutine needs its own.
+func (a *Aim) Worker() func(ctx context.Context, block *sweep.Block, target func(row int) float64) (failures, warnings []error) {
 	solve := a.solver()
-	return func(ctx context.Context, block *sweep.Block, target func(int) float64) []error {
-		failures, given, found := make([]error, block.Rows), make([]float64, len(block.Inputs)), make([][]float64, len(a.shares))
+	return func(ctx context.Context, block *sweep.Block, target func(int) float64) (failures, warnings []error) {
+		failures, warnings = make([]error, block.Rows), make([]error, block.Rows)
+		given, found := make([]float64, len(block.Inputs)), make([][]float64, len(a.shares))
 		for row := range block.Rows {
 			for i := range given {
 				given[i] = block.Inputs[i][row]
@@ -99,13 +100,15 @@ func (a *Aim) Worker() func(ctx context.Context, block *sweep.Block, target func
 			roots, err := solve(ctx, given, target(row))
 			if failures[row] = err; err != nil {
 				roots = []float64{math.NaN()}
+			} else if len(roots) > 1 {
+				warnings[row] = fmt.Errorf("several values of %s give that R0; the nearest to the model's own is used", a.name)
 			}
 			for k, share := range a.shares {
 				found[k] = append(found[k], dsl.Round(roots[0]*share, 14)) // 0.3, not 0.30000000000000004
 			}
 		}
 		block.Inputs = append(block.Inputs, found...)
-		return failures
+		return failures, warnings
 	}
 }
 

@@ -55,7 +55,7 @@ func (j *Job) newEvaluator() func(context.Context, *sweep.Block) error {
 	}
 	solve := j.solver.Worker()
 	return func(ctx context.Context, block *sweep.Block) error {
-		failures := solve(ctx, block, func(row int) float64 {
+		failures, warnings := solve(ctx, block, func(row int) float64 {
 			if j.targetInput < 0 {
 				return j.Solve.Target
 			}
@@ -63,6 +63,9 @@ func (j *Job) newEvaluator() func(context.Context, *sweep.Block) error {
 		})
 		err := evaluate(ctx, block)
 		for row, failure := range failures {
+			if err == nil && warnings[row] != nil {
+				block.Warnings[row] = warnings[row]
+			}
 			if failure != nil {
 				block.Failures[row] = failure
 				for _, column := range block.Outputs {
