@@ -1,18 +1,13 @@
 package sweep
 
 import (
-	"math/big"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 )
 
 // decimal is the number that a user means by x: 1/10 for 0.1.
-func decimal(x float64) *dsl.Expr {
-	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64)) // x is finite
-	return dsl.Number(exact)
-}
+func decimal(x float64) *dsl.Expr { return dsl.Number(dsl.Decimal(x)) }
 
 // withInputs is the model at a row's numbers.
 func (e *Evaluator) withInputs(b *batch, row int) *dsl.Model {

@@ -80,7 +80,7 @@ func CompileDefault(ctx context.Context, request Request) (*Job, error) {
 	if len(shown) <= maxDefaultLevels {
 		endemic = slices.Concat([]string{"endemic.count"}, levels("endemic"), []string{"endemic.stable"})
 	}
-	if m.Period != nil && m.FrozenAt == nil {
+	if m.IsPeriodic() {
 		threshold, endemic = slices.Insert(threshold, 1, "averaged.R0"), nil
 	}
 	if request.Options.Until > 0 {
