@@ -5,6 +5,14 @@ import "math/big"
 // Number is the exact constant v, which must not be changed afterwards.
 func Number(v *big.Rat) *Expr { return &Expr{Op: OpNumber, Value: v} }
 
+// Signed is Number, with a minus sign in front of a negative one.
+func Signed(v *big.Rat) *Expr {
+	if v.Sign() < 0 {
+		return Neg(Number(new(big.Rat).Neg(v)))
+	}
+	return Number(v)
+}
+
 // Int is the constant n.
 func Int(n int64) *Expr {
 	if n >= 0 && n < int64(len(commonInts)) {
@@ -113,6 +121,47 @@ func Pow(base, exponent *Expr) *Expr {
 		return base
 	}
 	return Node(OpPow, base, exponent)
+}
+
+// Times is a product as a paper sets it: with one fraction bar, and a number in front.
+func Times(a, b *Expr) *Expr {
+	switch {
+	case a.Op == OpNeg:
+		return Neg(Times(a.Args[0], b))
+	case b.Op == OpNeg:
+		return Neg(Times(a, b.Args[0]))
+	case a.Op == OpDiv:
+		return Over(Times(a.Args[0], b), a.Args[1])
+	case b.Op == OpDiv:
+		return Over(Times(a, b.Args[0]), b.Args[1])
+	case b.Op == OpMul && !a.IsInt(1):
+		return Mul(Times(a, b.Args[0]), b.Args[1])
+	case b.Op == OpNumber:
+		return Mul(b, a)
+	}
+	return Mul(a, b)
+}
+
+// Over is a quotient with one fraction bar.
+func Over(top, bottom *Expr) *Expr {
+	switch {
+	case top.Op == OpNeg:
+		return Neg(Over(top.Args[0], bottom))
+	case top.Op == OpDiv:
+		return Over(top.Args[0], Times(top.Args[1], bottom))
+	case bottom.Op == OpDiv:
+		return Over(Times(top, bottom.Args[1]), bottom.Args[0])
+	}
+	return Div(top, bottom)
+}
+
+// Polynomial has those coefficients, the highest power's first.
+func Polynomial(unknown *Expr, coefficients []*Expr) *Expr {
+	sum := Int(0)
+	for i, coefficient := range coefficients {
+		sum = Add(sum, Mul(coefficient, Pow(unknown, Int(int64(len(coefficients)-1-i)))))
+	}
+	return sum
 }
 
 // Folded builds a sum, difference, product, quotient or negation anew, which drops the

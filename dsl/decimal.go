@@ -3,6 +3,7 @@ package dsl
 import (
 	"math/big"
 	"strconv"
+	"strings"
 )
 
 // Decimal is the number that a user means by x, the shortest decimal that rounds to it: 1/10 for 0.1.
@@ -17,3 +18,17 @@ func Round(x float64, digits int) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // strconv wrote it
 	return rounded
 }
+
+// Literal is a decimal as strconv writes it, and is printed so. Text that is no number, such as NaN, is a symbol.
+func Literal(text string) *Expr {
+	if size, negative := strings.CutPrefix(text, "-"); negative {
+		return Neg(Literal(size))
+	}
+	if value, ok := new(big.Rat).SetString(text); ok {
+		return &Expr{Op: OpNumber, Name: text, Value: value}
+	}
+	return Symbol(text)
+}
+
+// Rounded is the Literal of x, to that many significant digits.
+func Rounded(x float64, digits int) *Expr { return Literal(strconv.FormatFloat(x, 'g', digits, 64)) }
