@@ -130,10 +130,10 @@ func Times(a, b *Expr) *Expr {
 		return Neg(Times(a.Args[0], b))
 	case b.Op == OpNeg:
 		return Neg(Times(a, b.Args[0]))
-	case a.Op == OpDiv:
-		return Over(Times(a.Args[0], b), a.Args[1])
 	case b.Op == OpDiv:
 		return Over(Times(a, b.Args[0]), b.Args[1])
+	case a.Op == OpDiv:
+		return Over(Times(a.Args[0], b), a.Args[1])
 	case b.Op == OpMul && !a.IsInt(1):
 		return Mul(Times(a, b.Args[0]), b.Args[1])
 	case b.Op == OpNumber:

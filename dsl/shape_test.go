@@ -40,7 +40,7 @@ func TestSizeStopsAtItsLimit(t *testing.T) {
 }
 
 func TestLeavesAreFoundAndReplaced(t *testing.T) {
-	m, diagnostics := parser.Parse("m.epi", []byte("param a = 1, b = 2, c = 3\nlet k = c + a\nlet n = b\nS' = -k*S*I\nI' = k*S*I - n*I\n"))
+	m, diagnostics := parser.Parse("m.epi", []byte("compartments S, I\nparam a = 1, b = 2, c = 3\nlet k = c + a\nlet n = b\nS' = -k*S*I\nI' = k*S*I - n*I\n"))
 	if err := diagnostics.Err(); err != nil {
 		t.Fatal(err)
 	}
