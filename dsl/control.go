@@ -50,9 +50,8 @@ func (p ControlProblem) Position(e *Expr) int {
 }
 
 // Uses reports whether a control occurs in e.
-func (p ControlProblem) Uses(e *Expr) (found bool) {
-	Walk(func(node *Expr) { found = found || p.Position(node) >= 0 }, e)
-	return found
+func (p ControlProblem) Uses(e *Expr) bool {
+	return Occurs(func(node *Expr) bool { return p.Position(node) >= 0 }, e)
 }
 
 func (p *ControlProblem) rewrite(put func(...**Expr)) {

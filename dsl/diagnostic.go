@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Severity says whether a diagnostic stops the model from being used.
@@ -133,10 +135,7 @@ type Diagnostics []Diagnostic
 
 // Error renders every diagnostic.
 func (ds Diagnostics) Error() string {
-	parts := make([]string, len(ds))
-	for i, d := range ds {
-		parts[i] = d.String()
-	}
+	parts := lists.Map(ds, Diagnostic.String)
 	return strings.Join(parts, "\n\n")
 }
 

@@ -3,6 +3,8 @@ package dsl
 import (
 	"math/big"
 	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // maxExactBits bounds the numbers that exact evaluation builds.
@@ -23,10 +25,7 @@ func (e *Expr) Exact(parameters, state []*big.Rat) *big.Rat {
 		case node.Op == OpCompartment && node.Index < len(state):
 			x = state[node.Index]
 		case len(node.Args) > 0:
-			args := make([]*big.Rat, len(node.Args))
-			for i, arg := range node.Args {
-				args[i] = values[arg]
-			}
+			args := lists.Map(node.Args, func(arg *Expr) *big.Rat { return values[arg] })
 			x = exactNode(node, args)
 		}
 		if x != nil && x.Num().BitLen()+x.Denom().BitLen() <= maxExactBits {

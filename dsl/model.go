@@ -3,6 +3,8 @@ package dsl
 import (
 	"math"
 	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Model is a checked model: every name is resolved and every index expanded.
@@ -114,11 +116,7 @@ func (m *Model) Lookup(name string) *Expr {
 
 // Rates are the right sides of the differential equations.
 func (m *Model) Rates() []*Expr {
-	rates := make([]*Expr, len(m.Compartments))
-	for i, c := range m.Compartments {
-		rates[i] = c.Rate
-	}
-	return rates
+	return lists.Map(m.Compartments, func(c Compartment) *Expr { return c.Rate })
 }
 
 // Values are the parameters' values, with NaN where there is none.
@@ -136,11 +134,7 @@ func (m *Model) Values() []float64 {
 // InitialState is the state at time 0.
 func (m *Model) InitialState() []float64 {
 	eval := Point{Parameters: m.Values()}.Evaluator()
-	state := make([]float64, len(m.Compartments))
-	for i, c := range m.Compartments {
-		state[i] = eval(c.Initial)
-	}
-	return state
+	return lists.Map(m.Compartments, func(c Compartment) float64 { return eval(c.Initial) })
 }
 
 // With is a copy of m with other parameter values or initial values. As in an
@@ -148,12 +142,7 @@ func (m *Model) InitialState() []float64 {
 // its own, as those of Rewritten are.
 func (m *Model) With(changes ...Assignment) *Model {
 	changed := m.Rewritten(func(e *Expr) *Expr { return e })
-	constant := Rewriter(func(e *Expr) *Expr {
-		if e.Op == OpParameter && m.Parameters[e.Index].Value != nil {
-			return m.Parameters[e.Index].Value
-		}
-		return e
-	})
+	constant := Substitution(OpParameter, func(e *Expr) *Expr { return m.Parameters[e.Index].Value })
 	for _, a := range changes {
 		if i := a.Target.Index; a.Target.Op == OpParameter {
 			changed.Parameters[i].Value = constant(a.Value)

@@ -1,6 +1,10 @@
 package dsl
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
+)
 
 // Network is a model as a list of events, whether it was written as flows or as equations.
 type Network struct {
@@ -42,13 +46,7 @@ func (f Flow) changes() []Change {
 
 // used marks the compartments that occur in the formulas.
 func (m *Model) used(formulas ...*Expr) []bool {
-	used := make([]bool, len(m.Compartments))
-	Walk(func(e *Expr) {
-		if e.Op == OpCompartment {
-			used[e.Index] = true
-		}
-	}, formulas...)
-	return used
+	return lists.Mask(len(m.Compartments), Indices(OpCompartment, formulas...))
 }
 
 func (m *Model) reactions(flows []Flow) []Reaction {

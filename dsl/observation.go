@@ -16,10 +16,7 @@ func Accrued(rate *Expr) *Expr { return Call("accrued", rate) }
 func (e *Expr) IsAccrued() bool { return e.Op == OpCall && e.Name == "accrued" }
 
 // Accrues reports whether a call of accrued occurs in e.
-func (e *Expr) Accrues() (found bool) {
-	Walk(func(node *Expr) { found = found || node.IsAccrued() }, e)
-	return found
-}
+func (e *Expr) Accrues() bool { return Occurs((*Expr).IsAccrued, e) }
 
 // Observed are the formulas of the observations with that name: one, or all the
 // elements of a family, or none.

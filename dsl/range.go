@@ -3,6 +3,8 @@ package dsl
 import (
 	"math"
 	"math/big"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Bounds are the ends of the range, which may be infinite.
@@ -70,11 +72,5 @@ func (m *Model) Unmet() []*Expr {
 		Walk(func(node *Expr) { known = known && (node.Op != OpParameter || !math.IsNaN(values[node.Index])) }, e)
 		return known && eval(e) == 0
 	}
-	var unmet []*Expr
-	for _, assumption := range m.Assumptions {
-		if fails(assumption) {
-			unmet = append(unmet, assumption)
-		}
-	}
-	return unmet
+	return lists.Filter(m.Assumptions, fails)
 }

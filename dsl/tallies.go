@@ -59,10 +59,8 @@ func (m *Model) Without(compartments []int) (less *Model, kept []int) {
 			place[c], kept = len(kept), append(kept, c)
 		}
 	}
-	less = m.Rewritten(Rewriter(func(e *Expr) *Expr {
-		if e.Op != OpCompartment {
-			return e
-		} else if place[e.Index] == Outside {
+	less = m.Rewritten(Substitution(OpCompartment, func(e *Expr) *Expr {
+		if place[e.Index] == Outside {
 			return Symbol(e.Name)
 		}
 		return &Expr{Op: OpCompartment, Name: e.Name, Index: place[e.Index], Span: e.Span}

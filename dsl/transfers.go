@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math/big"
 	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Transfers are the model's flows, followed by those that can be read off its
@@ -133,37 +135,19 @@ func (r *reader) takeBirth(t *term) bool {
 		return false
 	}
 	isTotal := func(e *Expr) bool {
-		for e.Op == OpNamed {
-			e = e.Args[0]
-		}
+		e = e.Unnamed()
 		own := false
 		for n := 0; e.Op == OpAdd && e.Args[1].Op == OpCompartment && n < mostPieces; e, n = e.Args[0], n+1 {
 			own = own || e.Args[1].Index == t.compartment || e.Args[0].Op == OpCompartment && e.Args[0].Index == t.compartment
 		}
 		return own
 	}
-	var stateful []*Expr
-	for _, factor := range factors(nil, t.rate) {
-		if r.of(factor).stateful {
-			stateful = append(stateful, factor)
-		}
-	}
+	stateful := lists.Filter(t.rate.Factors(), func(factor *Expr) bool { return r.of(factor).stateful })
 	if !slices.ContainsFunc(stateful, isTotal) || slices.ContainsFunc(stateful, func(e *Expr) bool { return e.Op == OpCompartment }) {
 		return false
 	}
 	r.add(Outside, t.compartment, t.rate, false)
 	return true
-}
-
-// factors appends what is multiplied in the numerator of e.
-func factors(list []*Expr, e *Expr) []*Expr {
-	switch e.Op {
-	case OpMul:
-		return factors(factors(list, e.Args[0]), e.Args[1])
-	case OpDiv:
-		return factors(list, e.Args[0])
-	}
-	return append(list, e)
 }
 
 // pairFractions joins p*gamma*I to gamma*I where p's range lies within [0, 1].
@@ -175,7 +159,7 @@ func (r *reader) pairFractions(terms []*term, takes func(gain *term) bool) {
 		}
 	}
 	for _, gain := range unused(terms) {
-		for _, p := range factors(nil, gain.rate) {
+		for _, p := range gain.rate.Factors() {
 			if gain.loss || gain.used || !takes(gain) || p.Op != OpParameter || !r.model.Parameters[p.Index].Range.isFraction() {
 				continue
 			}

@@ -27,7 +27,7 @@ func (e *Expr) Contains(op Op) bool {
 	steps := 256 // most formulas are searched sooner than their nodes are remembered
 	found := e.meets(op, &steps)
 	if !found && steps < 0 {
-		Walk(func(node *Expr) { found = found || node.Op == op }, e)
+		return Occurs(func(node *Expr) bool { return node.Op == op }, e)
 	}
 	return found
 }

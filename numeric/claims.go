@@ -148,12 +148,7 @@ func (j *judge) provesGlobally(claim dsl.Claim, at *site) bool {
 }
 
 func withNumbersPutIn(m *dsl.Model) *dsl.Model {
-	fixed := m.Rewritten(dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpParameter {
-			return cmp.Or(m.Parameters[e.Index].Value, dsl.Symbol(e.Name))
-		}
-		return e
-	}))
+	fixed := m.Rewritten(dsl.Substitution(dsl.OpParameter, func(e *dsl.Expr) *dsl.Expr { return cmp.Or(m.Parameters[e.Index].Value, dsl.Symbol(e.Name)) }))
 	fixed.Parameters, fixed.Lets, fixed.Assumptions, fixed.Events = nil, nil, nil, nil
 	return fixed
 }
@@ -267,7 +262,7 @@ func (j *judge) correction(claim dsl.Claim) []prose.Note {
 		}
 	}
 	if r := form.Reduction; r != nil {
-		return []prose.Note{prose.New("claim.polynomial", prose.Math(r.Unknown)).Showing(dsl.Node(dsl.OpEqual, dsl.Add(polynomialTerms(r)...), dsl.Int(0)))}
+		return []prose.Note{prose.New("claim.polynomial", prose.Math(r.Unknown)).Showing(dsl.Node(dsl.OpEqual, dsl.Polynomial(r.Unknown, r.Coefficients), dsl.Int(0)))}
 	}
 	return nil
 }

@@ -54,10 +54,7 @@ func (s *site) comparison(c *dsl.Expr, e *Equilibrium) finding {
 
 // withResults puts in the numbers that R0, hurwitz(k) and dfe.X stand for.
 func (s *site) withResults(e *Equilibrium) func(*dsl.Expr) *dsl.Expr {
-	return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
-		if node.Op != dsl.OpResult {
-			return node
-		}
+	return dsl.Substitution(dsl.OpResult, func(node *dsl.Expr) *dsl.Expr {
 		group, name, _ := strings.Cut(node.Name, ".")
 		r0, named := s.numbers.R0, s.model.Lookup(name)
 		isCompartment := named != nil && named.Op == dsl.OpCompartment

@@ -18,12 +18,7 @@ type embedding struct {
 
 func embed(m *dsl.Model) embedding {
 	core := symbolic.CoreOf(m).AtItsValues()
-	return embedding{core, m, dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpCompartment {
-			return m.Compartment(core.Kept[e.Index])
-		}
-		return e
-	})}
+	return embedding{core, m, dsl.Substitution(dsl.OpCompartment, func(e *dsl.Expr) *dsl.Expr { return m.Compartment(core.Kept[e.Index]) })}
 }
 
 func mapped[T any](list []T, change func(T) T) []T {

@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
+	"gonum.org/v1/gonum/floats"
 )
 
 func (s *solver) equilibria() {
@@ -112,7 +112,7 @@ func (s *solver) search(faces [][]int, totals []steady.Total) {
 		if slices.Max(state) > 0 {
 			size = state
 		}
-		if settled := s.field.Follow(s.ctx, s.seeded(state), others(len(state), nil), followWork); settled != nil && totals == nil {
+		if settled := s.field.Follow(s.ctx, s.seeded(state), lists.Except(len(state), nil), followWork); settled != nil && totals == nil {
 			found = append(found, s.withoutTraces(settled))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -18,28 +19,21 @@ type Invasion struct {
 // invasions finds the invasion numbers at an equilibrium of a small model. Where R0 is
 // taken they are the strains' own reproduction numbers, and are given if there are several.
 func (s *solver) invasions(e Equilibrium) (all []Invasion) {
-	var empty []int
-	for c, level := range e.State {
-		if level == 0 {
-			empty = append(empty, c)
-		}
-	}
-	if len(empty) == 0 || len(e.State) > maxDenseInfected {
+	empty := lists.Where(len(e.State), func(c int) bool { return e.State[c] == 0 })
+	if len(empty) == 0 || len(e.State) > sparse.MostDense {
 		return nil
 	}
 	groups := s.field.Jacobian(e.State).Principal(empty).Blocks()
 	slices.SortFunc(groups, slices.Compare)
 	for _, group := range groups {
-		for i, position := range group {
-			group[i] = empty[position]
-		}
+		group = lists.Pick(empty, group)
 		split := s.system.Invading(group)
 		if split == nil {
 			continue
 		}
 		f, v := sparse.Transmission(split, dsl.Point{Parameters: s.model.Values(), State: e.State})
 		if factors, err := s.checkedFactors(f, v, group); err == nil {
-			if value := s.perron(f, factors).Value; value > 0 && !math.IsInf(value, 0) {
+			if value := sparse.Generation(s.ctx, f, factors).Value; value > 0 && !math.IsInf(value, 0) {
 				all = append(all, Invasion{group, value})
 			}
 		}

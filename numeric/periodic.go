@@ -134,10 +134,7 @@ func (n *Numbers) markFrozen(ctx context.Context, m *dsl.Model) {
 		none := prose.New("frozen.none", prose.Math(dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpTime), n.FrozenAt)))
 		n.NoR0, later = none, []prose.Note{none}
 	}
-	n.Warnings = periodic.Notes(m)
-	for _, note := range later {
-		n.warn(note)
-	}
+	n.Warnings = prose.Added(periodic.Notes(m), later...)
 }
 
 func hasSplit(ctx context.Context, m *dsl.Model) bool {

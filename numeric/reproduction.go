@@ -11,9 +11,6 @@ import (
 	"github.com/epi-lang/epi/symbolic"
 )
 
-// maxDenseInfected is the largest next-generation matrix that is written out.
-const maxDenseInfected = 60
-
 func (s *solver) reproduction() (*Reproduction, error) {
 	var threshold *symbolic.Threshold
 	if s.exact != nil {
@@ -53,7 +50,7 @@ func (s *solver) approximateReproduction() (*Reproduction, error) {
 	if err != nil {
 		return nil, err
 	}
-	perron := s.perron(f, factors)
+	perron := sparse.Generation(s.ctx, f, factors)
 	if perron.Residual > goodResidual {
 		s.warn(prose.New("r0.slow", prose.Count(int(max(-math.Log10(perron.Residual), 0)))))
 	}
@@ -62,21 +59,6 @@ func (s *solver) approximateReproduction() (*Reproduction, error) {
 		r.Side = int(math.Copysign(1, excess))
 	}
 	return r, nil
-}
-
-// perron is the spectral radius of F V^-1, with its eigenvector.
-func (s *solver) perron(f sparse.Matrix, v *sparse.Factors) sparse.Perron {
-	n, times := len(f), func(x []float64) []float64 { return f.Times(v.Solve(x)) }
-	if n > maxDenseInfected {
-		return sparse.IteratedPerron(s.ctx, n, times)
-	}
-	k := sparse.Identity(n).Rows()
-	for j, unit := range sparse.Identity(n).Rows() {
-		for i, entry := range times(unit) {
-			k[i][j] = entry
-		}
-	}
-	return sparse.DensePerron(sparse.FromDense(k))
 }
 
 // checkedFactors factors V, after checking the hypotheses of the method.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -48,21 +49,13 @@ func (r *reviewer) atRoot(reduction *symbolic.Reduction, state []float64) viewpo
 	return at
 }
 
-func polynomialTerms(reduction *symbolic.Reduction) []*dsl.Expr {
-	terms := make([]*dsl.Expr, len(reduction.Coefficients))
-	for i, coefficient := range reduction.Coefficients {
-		terms[i] = dsl.Mul(coefficient, dsl.Pow(reduction.Unknown, dsl.Int(int64(len(terms)-1-i))))
-	}
-	return terms
-}
-
 // polynomialAt is a reduction's polynomial, and the size of its largest term.
 func polynomialAt(reduction *symbolic.Reduction, at viewpoint) (*dsl.Expr, float64) {
-	terms, size := polynomialTerms(reduction), 0.0
-	for _, term := range terms {
+	polynomial, size := dsl.Polynomial(reduction.Unknown, reduction.Coefficients), 0.0
+	for _, term := range polynomial.Summands() {
 		size = max(size, math.Abs(term.Eval(at.Point)))
 	}
-	return dsl.Add(terms...), size
+	return polynomial, size
 }
 
 func (r *reviewer) checkForm(form *Form) {
@@ -83,16 +76,8 @@ func (r *reviewer) checkForm(form *Form) {
 	}
 	// A form that exists nowhere near these numbers must still solve the equations.
 	at := r.at(nil)
-	state := make([]float64, len(form.State))
-	for c, level := range form.State {
-		state[c] = at.value(level)
-	}
-	placed := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpCompartment {
-			return form.State[e.Index]
-		}
-		return e
-	})
+	state := lists.Map(form.State, at.value)
+	placed := dsl.Substitution(dsl.OpCompartment, func(e *dsl.Expr) *dsl.Expr { return form.State[e.Index] })
 	if total := slices.Max(state) - slices.Min(state); math.IsNaN(total) || math.IsInf(total, 0) {
 		return
 	}
@@ -132,10 +117,7 @@ func (r *reviewer) isBorderline(at viewpoint, condition *dsl.Expr) bool {
 }
 
 func (r *reviewer) checkLinearization(l *symbolic.Linearization, at viewpoint, e Equilibrium) {
-	var rates []*dsl.Expr
-	for _, c := range l.Compartments {
-		rates = append(rates, r.model.Compartments[c].Rate)
-	}
+	rates := lists.Pick(r.model.Rates(), l.Compartments)
 	r.expectGradients("J at an equilibrium", at, l.Jacobian, rates, withoutTotals(r.field.Jacobian(e.State), r.totals))
 	product := []*dsl.Expr{dsl.Int(1)}
 	for _, block := range l.Blocks {

@@ -49,7 +49,7 @@ func withShares(m *dsl.Model) (ranged *dsl.Model, presumed []*dsl.Expr) {
 	// A sum below 1 says the same of its parts.
 	return ranged, slices.DeleteFunc(slices.Clone(presumed), func(part *dsl.Expr) bool {
 		return slices.ContainsFunc(presumed, func(sum *dsl.Expr) bool {
-			return sum != part && slices.ContainsFunc(operands(sum.Args[0], dsl.OpAdd), func(p *dsl.Expr) bool { return p.String() == part.Args[0].String() })
+			return sum != part && slices.ContainsFunc(sum.Args[0].Operands(dsl.OpAdd), func(p *dsl.Expr) bool { return p.String() == part.Args[0].String() })
 		})
 	})
 }
@@ -68,11 +68,11 @@ func (a *Analysis) disclose(presumed []*dsl.Expr) {
 // sharesIn lists what must be below 1 in 1 - p, 1 - p*q, 1 - p - q or 1 - (p + q).
 func sharesIn(e *dsl.Expr) (shares []*dsl.Expr) {
 	for ; e.Op == dsl.OpSub; e = e.Args[0] {
-		shares = append(operands(e.Args[1], dsl.OpAdd), shares...)
+		shares = append(e.Args[1].Operands(dsl.OpAdd), shares...)
 	}
 	isSum := len(shares) > 1
 	if len(shares) == 1 {
-		shares = operands(shares[0], dsl.OpMul)
+		shares = shares[0].Operands(dsl.OpMul)
 	}
 	if !e.IsInt(1) || slices.ContainsFunc(shares, func(p *dsl.Expr) bool { return p.Op != dsl.OpParameter }) {
 		return nil
@@ -81,12 +81,4 @@ func sharesIn(e *dsl.Expr) (shares []*dsl.Expr) {
 		shares = append(shares, dsl.Add(shares...))
 	}
 	return shares
-}
-
-// operands flattens a sum or a product.
-func operands(e *dsl.Expr, op dsl.Op) []*dsl.Expr {
-	if e.Op != op {
-		return []*dsl.Expr{e}
-	}
-	return append(operands(e.Args[0], op), operands(e.Args[1], op)...)
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/periodic"
 	"github.com/epi-lang/epi/numeric/internal/steady"
@@ -69,9 +70,8 @@ func newSolver(ctx context.Context, m *dsl.Model) *solver {
 func (s *solver) warn(reason error) { s.result.warn(reason) }
 
 func (n *Numbers) warn(reason error) {
-	var note prose.Note
-	if errors.As(reason, &note) && !slices.ContainsFunc(n.Warnings, func(old prose.Note) bool { return old.Error() == note.Error() }) {
-		n.Warnings = append(n.Warnings, note)
+	if note, ok := errors.AsType[prose.Note](reason); ok {
+		n.Warnings = prose.Added(n.Warnings, note)
 	}
 }
 
@@ -110,12 +110,7 @@ func (s *solver) numbers(withEquilibria bool) (*Numbers, error) {
 }
 
 func (s *solver) declaredState() []float64 {
-	state := make([]float64, len(s.model.Compartments))
-	eval := dsl.Point{Parameters: s.model.Values()}.Evaluator()
-	for _, assignment := range s.model.DiseaseFree {
-		state[assignment.Target.Index] = eval(assignment.Value)
-	}
-	return state
+	return s.field.Values(steady.DiseaseFreeStart(s.model, s.system), nil)
 }
 
 func (s *solver) wrongLine(c int) error {
@@ -155,7 +150,7 @@ func (s *solver) findDiseaseFree() ([]float64, error) {
 		}
 		return state, nil
 	}
-	start, uninfected := s.field.Values(s.system.DiseaseFreeStart(), nil), others(len(s.model.Compartments), infected)
+	start, uninfected := s.field.Values(s.system.DiseaseFreeStart(), nil), lists.Except(len(s.model.Compartments), infected)
 	if slices.Max(start) == 0 {
 		for _, c := range uninfected {
 			start[c] = 1
@@ -171,15 +166,4 @@ func (s *solver) findDiseaseFree() ([]float64, error) {
 		return state, nil
 	}
 	return nil, prose.New("dfe.notFound")
-}
-
-// others lists the indices below n that are not in the given ascending list.
-func others(n int, except []int) []int {
-	var rest []int
-	for i := range n {
-		if _, found := slices.BinarySearch(except, i); !found {
-			rest = append(rest, i)
-		}
-	}
-	return rest
 }

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/numeric/internal/steady"
@@ -77,7 +78,7 @@ func (e *Equilibrium) judgeIsolated(jacobian sparse.Matrix, totals []steady.Tota
 	if len(values) == 0 {
 		return
 	}
-	size := cmplx.Abs(slices.MaxFunc(values, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) }))
+	size := dense.Radius(values)
 	dense.SortRightmost(values)
 	if e.Eigenvalues = values; math.Abs(real(values[0])) > rounding*size {
 		e.Stability = verdict(cmp.Compare(real(values[0]), 0))
@@ -111,17 +112,13 @@ func withoutTotals(jacobian sparse.Matrix, totals []steady.Total) [][]float64 {
 			}
 		}
 	}
-	slices.Sort(eliminated)
-	return sparse.FromDense(rows).Principal(others(len(rows), eliminated)).Rows()
+	kept := lists.Except(len(rows), eliminated)
+	return lists.Block(rows, kept, kept)
 }
 
 // growthOf gives the sign of the largest real part, and how many eigenvalues lie on the axis.
 func growthOf(values []complex128) (growth, neutral int) {
-	size := 0.0
-	for _, value := range values {
-		size = max(size, cmplx.Abs(value))
-	}
-	growth = -1
+	size, growth := dense.Radius(values), -1
 	for _, value := range values {
 		if math.Abs(real(value)) <= onTheAxis*size {
 			growth, neutral = max(growth, 0), neutral+1

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // Core is the part of a model that has its R0 and its equilibria.
@@ -19,8 +19,8 @@ type Core struct {
 
 // CoreOf leaves out a model's tallies, such as a count of cases or of deaths.
 func CoreOf(m *dsl.Model) Core {
-	core := Core{Model: m, Kept: indices(len(m.Compartments))}
-	if len(terms.Compartments(dsl.Node(dsl.OpTuple, m.Rates()...))) == len(m.Compartments) {
+	core := Core{Model: m, Kept: lists.UpTo(len(m.Compartments))}
+	if len(dsl.Indices(dsl.OpCompartment, m.Rates()...)) == len(m.Compartments) {
 		return core
 	}
 	network := m.Network()
@@ -33,10 +33,7 @@ func CoreOf(m *dsl.Model) Core {
 	}
 	core.Model, core.Kept = m.Without(core.Tallies)
 	const mostNamed = 6
-	var names []*dsl.Expr
-	for _, c := range core.Tallies[:min(len(core.Tallies), mostNamed)] {
-		names = append(names, m.Compartment(c))
-	}
+	names := lists.Map(core.Tallies[:min(len(core.Tallies), mostNamed)], m.Compartment)
 	if len(core.Tallies) > mostNamed {
 		names[mostNamed-1] = dsl.Symbol("…")
 	}
@@ -65,7 +62,7 @@ func (c Core) AtItsValues() Core {
 	steady := c.Model.Rewritten(dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		switch {
 		case e.Op == dsl.OpMul && e.Contains(dsl.OpTime):
-			for _, factor := range factorsOf(e) {
+			for _, factor := range e.Factors() {
 				if !factor.Contains(dsl.OpTime) && !factor.Contains(dsl.OpCompartment) && eval(factor) == 0 {
 					if condition := dsl.Node(dsl.OpEqual, factor, dsl.Int(0)); factor.Op != dsl.OpNumber &&
 						!slices.ContainsFunc(off, func(known *dsl.Expr) bool { return known.String() == condition.String() }) {
@@ -92,26 +89,12 @@ func (c Core) AtItsValues() Core {
 	return c
 }
 
-func factorsOf(e *dsl.Expr) []*dsl.Expr {
-	switch e.Op {
-	case dsl.OpMul:
-		return append(factorsOf(e.Args[0]), factorsOf(e.Args[1])...)
-	case dsl.OpDiv, dsl.OpNeg:
-		return factorsOf(e.Args[0])
-	}
-	return []*dsl.Expr{e}
-}
-
 // withoutZeros tidies a node of which an argument has become 0.
 func withoutZeros(e *dsl.Expr) *dsl.Expr {
 	switch {
 	case !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return arg.IsInt(0) || arg.IsInt(1) }):
-	case e.Op == dsl.OpAdd:
-		return dsl.Add(e.Args...)
-	case e.Op == dsl.OpSub:
-		return dsl.Sub(e.Args[0], e.Args[1])
-	case e.Op == dsl.OpMul:
-		return dsl.Mul(e.Args...)
+	case e.Op == dsl.OpAdd, e.Op == dsl.OpSub, e.Op == dsl.OpMul:
+		return e.Folded()
 	case e.Op == dsl.OpCall && e.Name == "exp" && e.Args[0].IsInt(0):
 		return dsl.Int(1)
 	}

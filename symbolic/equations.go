@@ -121,12 +121,7 @@ func (s *System) Jacobian() [][]*dsl.Expr {
 	}
 	equations := s.Equations()
 	rows := calculus.Gradients(equations, dsl.OpCompartment)
-	inlined := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpNamed && e.Name[len(e.Name)-1:] == calculus.Prime {
-			return e.Args[0]
-		}
-		return e
-	})
+	inlined := dsl.Opening(func(e *dsl.Expr) bool { return e.Op == dsl.OpNamed && e.Name[len(e.Name)-1:] == calculus.Prime })
 	jacobian := make([][]*dsl.Expr, n)
 	for i, row := range rows {
 		jacobian[i] = slices.Repeat([]*dsl.Expr{dsl.Int(0)}, n)
@@ -148,12 +143,4 @@ func (s *System) Jacobian() [][]*dsl.Expr {
 		}
 	})
 	return jacobian
-}
-
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -83,11 +84,7 @@ func MissingValues(m *dsl.Model) error {
 }
 
 func (x *Exact) names(compartments []int) []*dsl.Expr {
-	names := make([]*dsl.Expr, len(compartments))
-	for i, c := range compartments {
-		names[i] = x.system.Model.Compartment(c)
-	}
-	return names
+	return lists.Map(compartments, x.system.Model.Compartment)
 }
 
 // Notes are the warnings that the calls so far have given rise to.
@@ -148,7 +145,7 @@ func (x *Exact) solveFaces(totals []system.Total, endemic bool) (states []Steady
 	states = slices.DeleteFunc(states, func(s SteadyState) bool {
 		return slices.ContainsFunc(whole, func(family SteadyState) bool {
 			return family.Family && s.Family && len(family.zero) < len(s.zero) &&
-				!slices.ContainsFunc(family.zero, func(c int) bool { return !slices.Contains(s.zero, c) })
+				lists.All(family.zero, func(c int) bool { return slices.Contains(s.zero, c) })
 		})
 	})
 	return states, unsolved
@@ -202,7 +199,7 @@ func (s SteadyState) reader() *algebra.Reader {
 }
 
 func (s SteadyState) isRational(matrix [][]poly.Frac) bool {
-	return !slices.ContainsFunc(slices.Concat(matrix...), func(f poly.Frac) bool { return !s.exact.system.Space.IsRational(f) })
+	return lists.All(slices.Concat(matrix...), func(f poly.Frac) bool { return s.exact.system.Space.IsRational(f) })
 }
 
 func (s SteadyState) floats(matrix [][]poly.Frac) [][]float64 {

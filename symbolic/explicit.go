@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/implicit"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -75,7 +76,7 @@ func (g *general) authorsForm(form ClosedForm) ClosedForm {
 		reduction.State, form.Reduction = g.authorsState(reduction.State, nil), &reduction
 	}
 	levels = g.authorsState(levels, nil)
-	form.Zero = slices.DeleteFunc(indices(len(levels)), func(c int) bool { return !levels[c].IsInt(0) })
+	form.Zero = slices.DeleteFunc(lists.UpTo(len(levels)), func(c int) bool { return !levels[c].IsInt(0) })
 	return form
 }
 
@@ -117,5 +118,5 @@ func (g *general) authorsJacobian(jacobian [][]poly.Frac) [][]poly.Frac {
 			}
 		}
 	}
-	return system.Submatrix(jacobian, indices(n))
+	return system.Submatrix(jacobian, lists.UpTo(n))
 }

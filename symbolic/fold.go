@@ -84,7 +84,7 @@ func (g *general) foldAlong(coefficients []poly.Frac, given premises, t *thresho
 		return nil
 	}
 	fold.Critical = g.name(t.name.Name+"^c", rootOf(root, degree))
-	fold.Value = g.name(g.model.Parameters[fold.Parameter].Name+"^c", times(dsl.Pow(fold.Critical, dsl.Int(int64(degree))), g.write(atOne(way.value, power))))
+	fold.Value = g.name(g.model.Parameters[fold.Parameter].Name+"^c", dsl.Times(dsl.Pow(fold.Critical, dsl.Int(int64(degree))), g.write(atOne(way.value, power))))
 	return fold
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -158,7 +159,7 @@ func (g *general) name(wanted string, formula *dsl.Expr) *dsl.Expr {
 // freePrefix is the first letter that can be numbered from 0 to n.
 func (g *general) freePrefix(n int, letters ...string) string {
 	for _, letter := range letters {
-		if !slices.ContainsFunc(indices(n+1), func(i int) bool {
+		if !slices.ContainsFunc(lists.UpTo(n+1), func(i int) bool {
 			return !g.isFree(letter+strconv.Itoa(i)) || !g.isFree(letter+"_"+strconv.Itoa(i))
 		}) {
 			return letter

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/graph"
 	"github.com/epi-lang/epi/symbolic/internal/implicit"
@@ -161,7 +162,7 @@ func (g *general) throughThresholds(at *place, r radius) *dsl.Expr {
 				return
 			}
 			for _, ratio := range []poly.Frac{value.Div(t.values[0]), opened.Div(own)} {
-				best = algebra.Shortest(best, times(g.write(t.power), g.writeWithR0(ratio)))
+				best = algebra.Shortest(best, dsl.Times(g.write(t.power), g.writeWithR0(ratio)))
 			}
 		}
 	})
@@ -174,14 +175,6 @@ func (g *general) throughThresholds(at *place, r radius) *dsl.Expr {
 	return rootOf(best, r.power)
 }
 
-// times is a*b, over b's divisor if it has one.
-func times(a, b *dsl.Expr) *dsl.Expr {
-	if b.Op == dsl.OpDiv {
-		return dsl.Div(dsl.Mul(a, b.Args[0]), b.Args[1])
-	}
-	return dsl.Mul(a, b)
-}
-
 // isStableWithout shows, if it can, that the Routh-Hurwitz conditions of all
 // blocks but the invaders' hold wherever the form exists.
 func (g *general) isStableWithout(form ClosedForm, jacobian [][]poly.Frac, invaders []int) (stable bool) {
@@ -190,7 +183,7 @@ func (g *general) isStableWithout(form ClosedForm, jacobian [][]poly.Frac, invad
 	matrix, kept := system.WithoutTotals(jacobian, g.exact.All(), g.exact.Totals)
 	g.space.Ring.Try(2*smallWork, func() {
 		stable = !slices.ContainsFunc(graph.Components(system.Pattern(matrix)), func(members []int) bool {
-			if !slices.ContainsFunc(members, func(i int) bool { return !slices.Contains(invaders, kept[i]) }) {
+			if lists.All(members, func(i int) bool { return slices.Contains(invaders, kept[i]) }) {
 				return false
 			} else if len(members) > largestBlock {
 				return true

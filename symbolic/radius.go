@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/graph"
@@ -91,11 +92,7 @@ func routeNames(routes []Route) []*dsl.Expr {
 }
 
 func (g *general) infectedAt(positions []int) []int {
-	compartments := make([]int, len(positions))
-	for i, position := range positions {
-		compartments[i] = g.exact.Split.Infected[position]
-	}
-	return compartments
+	return lists.Pick(g.exact.Split.Infected, positions)
 }
 
 // routes splits a trace by the compartment that transmits.

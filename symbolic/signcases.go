@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -61,7 +62,7 @@ func (g *general) signCasesOf(required []requirement) *signCases {
 		}
 	}
 	for negatives := range uint(1) << len(s.factors) {
-		if !slices.ContainsFunc(s.rows, func(r signRow) bool { return !r.isPositiveIn(negatives) }) {
+		if lists.All(s.rows, func(r signRow) bool { return r.isPositiveIn(negatives) }) {
 			s.cases = append(s.cases, negatives)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/internal/roots"
@@ -115,7 +116,7 @@ func (x *Exact) declared() (SteadyState, error) {
 }
 
 func isHeadCount(total system.Total) bool {
-	return !slices.ContainsFunc(total.Weights, func(weight *big.Rat) bool { return !weight.IsInt() })
+	return lists.All(total.Weights, func(weight *big.Rat) bool { return weight.IsInt() })
 }
 
 // attractor prefers a state that is stable without disease, then one that is

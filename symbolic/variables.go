@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/implicit"
 	"github.com/epi-lang/epi/symbolic/internal/terms"
@@ -58,7 +59,7 @@ func kindOf(split terms.Split, n int, isPresent func(int) bool) Kind {
 	switch {
 	case slices.ContainsFunc(split.Infected, isPresent):
 		return Endemic
-	case !split.Unlisted && len(split.Infected) < n && !slices.ContainsFunc(indices(n), isPresent):
+	case !split.Unlisted && len(split.Infected) < n && !slices.ContainsFunc(lists.UpTo(n), isPresent):
 		return Extinction
 	}
 	return DiseaseFree

@@ -9,11 +9,13 @@ package prose
 import (
 	"cmp"
 	"embed"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Language names a catalogue.
@@ -124,10 +126,7 @@ func (n Note) Error() string {
 }
 
 func list(formulas []*dsl.Expr) string {
-	words := make([]string, len(formulas))
-	for i, formula := range formulas {
-		words[i] = formula.String()
-	}
+	words := lists.Map(formulas, (*dsl.Expr).String)
 	return strings.Join(words, ", ")
 }
 
@@ -152,3 +151,16 @@ func catalogue(language Language) func() map[string]string {
 		return sentences
 	})
 }
+
+// Added is notes, followed by those of more that say something new.
+func Added(notes []Note, more ...Note) []Note {
+	for _, note := range more {
+		if !slices.ContainsFunc(notes, note.SaysSame) {
+			notes = append(notes, note)
+		}
+	}
+	return notes
+}
+
+// SaysSame reports whether two notes have the same words.
+func (n Note) SaysSame(other Note) bool { return n.Error() == other.Error() }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Export writes m as SBML Level 3 Version 2. Compartments become species, held
@@ -53,10 +54,7 @@ type setting struct {
 
 func newExporter(m *dsl.Model) *exporter {
 	x := &exporter{model: m, names: newNamer(), ids: map[string]string{}, assigned: map[string]bool{}}
-	var declared []string
-	for _, c := range m.Compartments {
-		declared = append(declared, c.Name)
-	}
+	declared := lists.Map(m.Compartments, func(c dsl.Compartment) string { return c.Name })
 	for _, p := range m.Parameters {
 		declared = append(declared, p.Name)
 	}
@@ -256,10 +254,7 @@ func (x *exporter) eventTime(i int) *dsl.Expr {
 
 func (x *exporter) writeEvents() {
 	for i, event := range x.model.Events {
-		var settings []setting
-		for _, a := range event.Assignments {
-			settings = append(settings, setting{x.ids[a.Target.Name], a.Value})
-		}
+		settings := lists.Map(event.Assignments, func(a dsl.Assignment) setting { return setting{x.ids[a.Target.Name], a.Value} })
 		trigger, due := event.When, x.eventTime(i)
 		if event.Every != nil {
 			next := dsl.Add(x.helperID("firings", i), dsl.Int(1))

@@ -91,11 +91,11 @@ func (x *exporter) number(e *dsl.Expr) {
 
 // writeMarkFunction defines new(), if it is used, as a function that changes nothing.
 func (x *exporter) writeMarkFunction() {
-	formulas, used := x.model.Rates(), false
+	formulas := x.model.Rates()
 	for _, l := range x.model.Lets {
 		formulas = append(formulas, l.Expr)
 	}
-	if dsl.Walk(func(e *dsl.Expr) { used = used || e.Op == dsl.OpNew }, formulas...); !used {
+	if !dsl.Node(dsl.OpTuple, formulas...).Contains(dsl.OpNew) {
 		return
 	}
 	x.open("functionDefinition", "id", x.mark)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // The limits on formulas, once functions are written out.
@@ -104,7 +105,7 @@ func (t *translator) literal(at *element, text string) *dsl.Expr {
 		return dsl.Int(0)
 	}
 	value, _ := new(big.Rat).SetString(text) // it matched numeral
-	return signed(value)
+	return dsl.Signed(value)
 }
 
 func (t *translator) readNumber(e *element) *dsl.Expr {
@@ -137,11 +138,7 @@ func (t *translator) readName(e *element, in scope) *dsl.Expr {
 }
 
 func (t *translator) readAll(elements []*element, in scope) []*dsl.Expr {
-	values := make([]*dsl.Expr, len(elements))
-	for i, e := range elements {
-		values[i] = t.read(e, in)
-	}
-	return values
+	return lists.Map(elements, func(e *element) *dsl.Expr { return t.read(e, in) })
 }
 
 func (t *translator) readPiecewise(e *element, in scope) *dsl.Expr {

@@ -132,7 +132,7 @@ func (t *translator) addFlows(reaction *quantity, changes []*change) {
 		}
 	}
 	for _, c := range changes {
-		for _, count := range []*dsl.Expr{signed(c.fixed), c.formula} {
+		for _, count := range []*dsl.Expr{dsl.Signed(c.fixed), c.formula} {
 			if count.Op == dsl.OpNeg {
 				parts = append(parts, part{c, nil, count.Args[0]})
 			} else if !count.IsInt(0) {
@@ -157,13 +157,6 @@ func (t *translator) addFlows(reaction *quantity, changes []*change) {
 		}
 		t.flows = append(t.flows, f)
 	}
-}
-
-func signed(v *big.Rat) *dsl.Expr {
-	if v.Sign() < 0 {
-		return dsl.Neg(dsl.Number(new(big.Rat).Neg(v)))
-	}
-	return dsl.Number(v)
 }
 
 func sameSize(a, b *quantity) bool {

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Import writes an SBML document in the model language, for package parser to
@@ -78,10 +79,7 @@ func translate(file string, document []byte) (*translator, error) {
 
 func (t *translator) err() error {
 	slices.SortStableFunc(t.faults, func(a, b fault) int { return cmp.Compare(a.line, b.line) })
-	errs := make([]error, len(t.faults))
-	for i, f := range t.faults {
-		errs[i] = f
-	}
+	errs := lists.Map(t.faults, func(f fault) error { return f })
 	return errors.Join(errs...)
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // writer writes a translated model in the language.
@@ -247,10 +248,7 @@ func (w *writer) writeReactions() {
 }
 
 func (w *writer) assignments(list []assignment) string {
-	parts := make([]string, len(list))
-	for i, a := range list {
-		parts[i] = a.target.node.Name + " = " + w.text(a.value)
-	}
+	parts := lists.Map(list, func(a assignment) string { return a.target.node.Name + " = " + w.text(a.value) })
 	return strings.Join(parts, ", ")
 }
 

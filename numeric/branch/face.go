@@ -102,11 +102,7 @@ func (f *face) growth(*curve.Node) (rates []float64) {
 }
 
 func growthRates(eigenvalues []complex128) []float64 {
-	largest := 0.0
-	for _, z := range eigenvalues {
-		largest = max(largest, cmplx.Abs(z))
-	}
-	rates := make([]float64, len(eigenvalues))
+	largest, rates := dense.Radius(eigenvalues), make([]float64, len(eigenvalues))
 	for i, z := range eigenvalues {
 		if math.Abs(real(z)) > 4e-15*largest+1e-13*cmplx.Abs(z) {
 			rates[i] = real(z)

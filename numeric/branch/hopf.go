@@ -4,14 +4,14 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/steady"
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // compileCurvature gives the second and then the third derivatives of the rates along
@@ -37,9 +37,7 @@ type centre struct {
 func (f *face) newCentre(state []float64, omega float64) *centre {
 	h := &centre{rows: f.rows, state: state, omega: omega}
 	h.a, h.curvature = f.rows.Linearization(), f.curvature().Machine(f.parameters)
-	for _, i := range f.rows.Free() {
-		h.units = append(h.units, h.state[i])
-	}
+	h.units = lists.Pick(state, f.rows.Free())
 	h.a.Apply(func(i, j int, x float64) float64 { return x * h.units[j] / h.units[i] }, h.a)
 	var eigen mat.Eigen
 	if !eigen.Factorize(h.a, mat.EigenBoth) {
@@ -131,10 +129,7 @@ func (h *centre) resolve(frequency float64, b []complex128) []complex128 {
 // lyapunov is the first Lyapunov coefficient, by the invariant formula in Kuznetsov,
 // Elements of Applied Bifurcation Theory, chapter 5, with q of length 1 in the model's own units.
 func (h *centre) lyapunov() (float64, Direction) {
-	conjugate := make([]complex128, len(h.q))
-	for i, z := range h.q {
-		conjugate[i] = cmplx.Conj(z)
-	}
+	conjugate := lists.Map(h.q, cmplx.Conj)
 	mean, overtone := h.resolve(0, h.bilinear(h.q, conjugate)), h.resolve(2*h.omega, h.bilinear(h.q, h.q))
 	if mean == nil || overtone == nil {
 		return math.NaN(), Degenerate

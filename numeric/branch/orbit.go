@@ -4,11 +4,10 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/curve"
 	"github.com/epi-lang/epi/numeric/internal/orbit"
+	"gonum.org/v1/gonum/mat"
 )
 
 // orbitBudget is the integration steps, times the equations, spent on all cycles. A stiff step counts twice.
@@ -42,11 +41,7 @@ func (f *face) newLoop(ctx context.Context, leading int) *loop {
 	o.shooting = orbit.Shooting{Flow: f.newFlow(f.varied), Field: f.system, Face: f.rows, Spans: make([]orbit.Span, pieces)}
 	o.Curve = curve.Curve{Equations: o.equations, Box: []curve.Interval{f.axis.Interval}, Tolerance: 1e-6, Noise: 2e-5, Measure: o.measure}
 	for _, block := range f.blocks {
-		var rates []*dsl.Expr
-		for _, i := range block {
-			rates = append(rates, f.model.Compartments[i].Rate)
-		}
-		o.invasions = append(o.invasions, o.shooting.Invasion(block, rates))
+		o.invasions = append(o.invasions, o.shooting.Invasion(block, lists.Pick(f.model.Rates(), block)))
 	}
 	return o
 }

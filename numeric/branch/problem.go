@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/periodic"
@@ -68,11 +69,7 @@ type setting struct {
 type notes []prose.Note
 
 func (n *notes) warn(more ...prose.Note) {
-	for _, note := range more {
-		if !slices.ContainsFunc(*n, func(old prose.Note) bool { return old.Error() == note.Error() }) {
-			*n = append(*n, note)
-		}
-	}
+	*n = prose.Added(*n, more...)
 }
 
 func newSetting(m *dsl.Model, ranges ...Range) (*setting, error) {
@@ -140,10 +137,7 @@ func forEquilibria(ctx context.Context, m *dsl.Model, largest int, ranges []Rang
 		warnings.warn(append(periodic.Notes(m), prose.New("branch.events"))...)
 	}
 	s.model.Events = nil
-	var varied []int
-	for _, r := range s.ranges {
-		varied = append(varied, r.varied)
-	}
+	varied := lists.Map(s.ranges, func(r ranged) int { return r.varied })
 	derived := symbolic.Derive(ctx, s.current())
 	s.core, s.derived, s.infected = core.Model, derived, derived.Infected()
 	s.system = steady.NewField(s.model, steady.Totals(s.model, derived)...).Compile(varied...)
@@ -167,7 +161,7 @@ func (s *setting) current() *dsl.Model {
 
 // equals is a value of a parameter, for a sentence.
 func (s *setting) equals(parameter int, value float64) *dsl.Expr {
-	return dsl.Node(dsl.OpEqual, s.model.Parameter(parameter), periodic.Decimal(value, 6))
+	return dsl.Node(dsl.OpEqual, s.model.Parameter(parameter), dsl.Rounded(value, 6))
 }
 
 func (s *setting) kind(present []int) symbolic.Kind {

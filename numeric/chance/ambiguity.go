@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -45,19 +46,9 @@ func mayBeOne(a, b dsl.Reaction, isSame bool) bool {
 		return false
 	}
 	// Shedding beside a death, at unrelated rates, is two events. A burst or a share of the deaths is not.
-	gained, lost := leaves(a.Rate, dsl.OpParameter), leaves(b.Rate, dsl.OpParameter)
-	isShare := len(lost) > 0 && !slices.ContainsFunc(lost, func(p int) bool { return !slices.Contains(gained, p) })
-	return isShare || len(leaves(a.Rate, dsl.OpCompartment)) > 1
-}
-
-func leaves(e *dsl.Expr, op dsl.Op) (indices []int) {
-	dsl.Walk(func(node *dsl.Expr) {
-		if node.Op == op {
-			indices = append(indices, node.Index)
-		}
-	}, e)
-	slices.Sort(indices)
-	return slices.Compact(indices)
+	gained, lost := dsl.Indices(dsl.OpParameter, a.Rate), dsl.Indices(dsl.OpParameter, b.Rate)
+	isShare := len(lost) > 0 && lists.All(lost, func(p int) bool { return slices.Contains(gained, p) })
+	return isShare || len(dsl.Indices(dsl.OpCompartment, a.Rate)) > 1
 }
 
 // ends are the first compartment that an event lowers, and the first that it raises.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/periodic"
@@ -137,7 +138,7 @@ func threshold(ctx context.Context, m *dsl.Model) (*numeric.Reproduction, error)
 	r0, err := numeric.R0(ctx, m)
 	for time := 1.0 / 1024; err != nil && m.FrozenAt == nil && periodic.NeedsFreezing(m) && time < 1e5; time *= 7 {
 		later := m.With()
-		later.FrozenAt = periodic.Decimal(time, 3)
+		later.FrozenAt = dsl.Rounded(time, 3)
 		if r0, failure := numeric.R0(ctx, later); failure == nil {
 			return r0, nil
 		}
@@ -168,10 +169,7 @@ func (b *branching) linearize(reactions []dsl.Reaction, free dsl.Point, varying 
 		}
 	}
 	here, elsewhere := free.Evaluator(), generic.Evaluator()
-	rates := make([]*dsl.Expr, len(reactions))
-	for k, r := range reactions {
-		rates[k] = r.Rate
-	}
+	rates := lists.Map(reactions, func(r dsl.Reaction) *dsl.Expr { return r.Rate })
 	for k, slopes := range symbolic.Gradients(rates, dsl.OpCompartment) {
 		r := reactions[k]
 		var changes []dsl.Change

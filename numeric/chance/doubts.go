@@ -16,7 +16,6 @@ func doubts(m *dsl.Model, method Method) (notes []prose.Note) {
 	return notes
 }
 
-func switchesInTime(m *dsl.Model) (found bool) {
-	dsl.Walk(func(e *dsl.Expr) { found = found || e.Op.IsComparison() && e.Contains(dsl.OpTime) }, m.Rates()...)
-	return found
+func switchesInTime(m *dsl.Model) bool {
+	return dsl.Occurs(func(e *dsl.Expr) bool { return e.Op.IsComparison() && e.Contains(dsl.OpTime) }, m.Rates()...)
 }

@@ -28,7 +28,7 @@ func NoiseTerms(m *dsl.Model) ([][]dsl.Assignment, error) {
 		}
 		for i, row := range slopes {
 			slope := partial(row, line.Target.Index)
-			if slices.Contains(leaves(slope, dsl.OpParameter), line.Target.Index) {
+			if slices.Contains(dsl.Indices(dsl.OpParameter, slope), line.Target.Index) {
 				return nil, prose.New("chance.notLinear", prose.Text(at(m, line.Span)), prose.Math(line.Target), prose.Math(m.Compartment(i)))
 			}
 			if !slope.IsInt(0) {
@@ -130,11 +130,6 @@ func restingState(system *symbolic.System) func(*dsl.Expr) *dsl.Expr {
 	if err != nil || generation.State == nil {
 		return nil
 	}
-	put := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpCompartment {
-			return generation.State[e.Index].WrittenOut()
-		}
-		return e
-	})
+	put := dsl.Substitution(dsl.OpCompartment, func(e *dsl.Expr) *dsl.Expr { return generation.State[e.Index].WrittenOut() })
 	return func(e *dsl.Expr) *dsl.Expr { return put(e.WrittenOut()) }
 }

@@ -164,13 +164,7 @@ func (p *Process) settings(o *Options) (walk.Settings, error) {
 }
 
 func requireValues(task string, parameters []float64, formulas ...*dsl.Expr) error {
-	var missing []string
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter && math.IsNaN(parameters[e.Index]) && !slices.Contains(missing, e.Name) {
-			missing = append(missing, e.Name)
-		}
-	}, formulas...)
-	if missing != nil {
+	if missing := dsl.Unvalued(parameters, formulas...); missing != nil {
 		return dsl.ValueError{Task: task, Parameters: missing}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 	"github.com/epi-lang/epi/numeric/internal/periodic"
@@ -78,14 +79,14 @@ func (b *branching) followBack(ctx context.Context, free dsl.Point, e *Extinctio
 	return nil
 }
 
-func number(x float64) prose.Part { return prose.Math(periodic.Decimal(x, 4)) }
+func number(x float64) prose.Part { return prose.Math(dsl.Rounded(x, 4)) }
 
 // startCourse also gives a first end, which lies well past the events, the period and the longest stay in a compartment.
 func (b *branching) startCourse(free dsl.Point) (c *course, until float64, err error) {
 	const pointsInPeriod = 96
 	m, n := b.model, len(b.model.Compartments)
 	c = &course{model: m, state: slices.Clone(free.State), parameters: slices.Clone(free.Parameters), counts: make([]int, len(m.Events))}
-	isInfected := membership(m, b.infected)
+	isInfected := lists.Mask(len(m.Compartments), b.infected)
 	healthy := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		if e.Op == dsl.OpCompartment && isInfected[e.Index] {
 			return dsl.Int(0)

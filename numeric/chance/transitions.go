@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -28,16 +29,8 @@ func transitions(m *dsl.Model, system *symbolic.System) ([]dsl.Reaction, error) 
 	if err != nil {
 		return nil, err
 	}
-	markInfections(reactions, membership(m, system.Infected()))
+	markInfections(reactions, lists.Mask(len(m.Compartments), system.Infected()))
 	return reactions, nil
-}
-
-func membership(m *dsl.Model, members []int) []bool {
-	is := make([]bool, len(m.Compartments))
-	for _, i := range members {
-		is[i] = true
-	}
-	return is
 }
 
 // joiner takes the terms of reaction lines out of a model.

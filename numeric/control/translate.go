@@ -121,11 +121,7 @@ func (p *posed) schedule(ctx context.Context, problem *shoot.Problem, assigned [
 func (p *posed) switchTimes(ctx context.Context) (state, parameters, times []float64, err error) {
 	problem, compartments := ode.Of(p.model), len(p.model.Compartments)
 	problem.Rates = slices.Repeat([]*dsl.Expr{dsl.Int(0)}, compartments)
-	dsl.Walk(func(e *dsl.Expr) {
-		if isSwitch(e) {
-			problem.Rates = append(problem.Rates, e)
-		}
-	}, p.dynamic()...)
+	problem.Rates = append(problem.Rates, dsl.Find(isSwitch, p.dynamic()...)...)
 	options, err := ode.Options{Until: p.until}.Checked()
 	if err != nil {
 		return nil, nil, nil, err

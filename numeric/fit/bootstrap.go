@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -66,11 +67,7 @@ func (f *fitter) summarize(s *Sample) {
 }
 
 func column(rows [][]float64, j int) []float64 {
-	values := make([]float64, len(rows))
-	for i, row := range rows {
-		values[i] = row[j]
-	}
-	return values
+	return lists.Map(rows, func(row []float64) float64 { return row[j] })
 }
 
 func quantile(sorted []float64, p float64) float64 {

@@ -3,10 +3,8 @@ package fit
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
@@ -51,16 +49,5 @@ func figure(x float64) prose.Part {
 	if x < 100 || x > 1e9 {
 		text = strconv.FormatFloat(math.Round(x*1000)/1000, 'g', 3, 64)
 	}
-	return prose.Math(decimal(text))
-}
-
-// decimal is a number that strconv has written.
-func decimal(text string) *dsl.Expr {
-	if size, negative := strings.CutPrefix(text, "-"); negative {
-		return dsl.Neg(decimal(size))
-	}
-	if value, ok := new(big.Rat).SetString(text); ok {
-		return &dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value}
-	}
-	return dsl.Symbol(text)
+	return prose.Math(dsl.Literal(text))
 }

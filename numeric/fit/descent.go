@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
@@ -52,10 +53,7 @@ func (p *problem) descent(from []float64, tolerance float64, points int) *descen
 func (e *engine) descend(ctx context.Context, descents ...*descent) {
 	descents = slices.Clone(descents)
 	for len(descents) > 0 && ctx.Err() == nil {
-		points := make([][]float64, len(descents))
-		for i, d := range descents {
-			points[i] = d.trial
-		}
+		points := lists.Map(descents, func(d *descent) []float64 { return d.trial })
 		e.each(ctx, points, func(i int, r *run) { descents[i].take(e.problem, e.score(r, points[i], descents[i].y)) })
 		descents = slices.DeleteFunc(descents, func(d *descent) bool { return d.trial == nil })
 	}

@@ -3,7 +3,6 @@ package fit
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -97,7 +96,7 @@ func (f *fitter) describe() {
 }
 
 func rounded(target *dsl.Expr, value float64, digits int) dsl.Assignment {
-	return dsl.Assignment{Target: target, Value: decimal(strconv.FormatFloat(value, 'g', digits, 64))}
+	return dsl.Assignment{Target: target, Value: dsl.Rounded(value, digits)}
 }
 
 // law is the noise at the optimum. A variance allows for what was estimated.

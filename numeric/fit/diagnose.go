@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -16,10 +17,7 @@ func diagnose(draws []float64, chains int) (rHat, size float64) {
 	if !(sorted[0] < sorted[len(sorted)-1]) {
 		return math.NaN(), math.NaN()
 	}
-	folded := make([]float64, len(draws))
-	for i, x := range draws {
-		folded[i] = math.Abs(x - sorted[len(sorted)/2])
-	}
+	folded := lists.Map(draws, func(x float64) float64 { return math.Abs(x - sorted[len(sorted)/2]) })
 	halves := slices.Collect(slices.Chunk(normalScores(draws), len(draws)/(2*chains)))
 	within, total := variances(halves)
 	tailWithin, tailTotal := variances(slices.Collect(slices.Chunk(normalScores(folded), len(draws)/(2*chains))))

@@ -8,13 +8,13 @@ import (
 	"runtime"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/numeric/internal/observe"
 	"github.com/epi-lang/epi/numeric/internal/ode"
+	"gonum.org/v1/gonum/floats"
 )
 
 // maxUnknowns bounds what is estimated at once.
@@ -182,11 +182,7 @@ func (p *problem) kinked() bool {
 }
 
 func (p *problem) guess() []float64 {
-	u := make([]float64, len(p.coordinates))
-	for j, c := range p.coordinates {
-		u[j] = c.guess
-	}
-	return u
+	return lists.Map(p.coordinates, func(c coordinate) float64 { return c.guess })
 }
 
 // put sets the unknowns among the parameters' values.

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -67,11 +67,9 @@ func (s *search) prepare(points ...[]float64) {
 }
 
 // oscillates holds for a model that is forced again and again, whose cost has many minima.
-func (p *problem) oscillates() (found bool) {
-	dsl.Walk(func(e *dsl.Expr) {
-		found = found || e.Op == dsl.OpCall && slices.Contains([]string{"sin", "cos", "floor", "ceil"}, e.Name) && e.Contains(dsl.OpTime)
-	}, p.model.Rates()...)
-	return found || slices.ContainsFunc(p.model.Events, func(e dsl.Event) bool { return e.At == nil })
+func (p *problem) oscillates() bool {
+	isWave := func(e *dsl.Expr) bool { return e.Calls(dsl.Periodic|dsl.Stepwise) && e.Contains(dsl.OpTime) }
+	return dsl.Occurs(isWave, p.model.Rates()...) || slices.ContainsFunc(p.model.Events, func(e dsl.Event) bool { return e.At == nil })
 }
 
 // round has three kinds of start: from afar on all the data; from afar on a growing part
@@ -144,10 +142,7 @@ func (s *search) best(e *engine, points [][]float64, count int) (chosen [][]floa
 }
 
 func (s *search) from(e *engine, points [][]float64, tolerance float64, steps int) []*descent {
-	descents := make([]*descent, len(points))
-	for i, u := range points {
-		descents[i] = s.descent(u, tolerance, steps)
-	}
+	descents := lists.Map(points, func(u []float64) *descent { return s.descent(u, tolerance, steps) })
 	e.descend(s.ctx, descents...)
 	return descents
 }

@@ -64,17 +64,11 @@ func substitute(e *dsl.Expr, parameter int, value *dsl.Expr) *dsl.Expr {
 
 // opened writes out the names that depend on a parameter.
 func opened(e *dsl.Expr, parameter int) *dsl.Expr {
-	return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
-		if node.Op == dsl.OpNamed && depends(node, parameter) {
-			return node.Args[0]
-		}
-		return node
-	})(e)
+	return dsl.Opening(func(node *dsl.Expr) bool { return node.Op == dsl.OpNamed && depends(node, parameter) })(e)
 }
 
-func depends(e *dsl.Expr, parameter int) (found bool) {
-	dsl.Walk(func(node *dsl.Expr) { found = found || node.Op == dsl.OpParameter && node.Index == parameter }, e)
-	return found
+func depends(e *dsl.Expr, parameter int) bool {
+	return e.Uses(&dsl.Expr{Op: dsl.OpParameter, Index: parameter})
 }
 
 // negated turns a difference round, where a minus sign in front would be clumsy.
@@ -85,22 +79,9 @@ func negated(e *dsl.Expr) *dsl.Expr {
 	return dsl.Neg(e)
 }
 
-func unnamed(e *dsl.Expr) *dsl.Expr {
-	for e.Op == dsl.OpNamed {
-		e = e.Args[0]
-	}
-	return e
-}
-
 // size counts what is written, a name being one thing.
 func size(e *dsl.Expr) int {
-	total := 1
-	for _, arg := range e.Args {
-		if e.Op != dsl.OpNamed && total <= 100*maxFormulaSize {
-			total += size(arg)
-		}
-	}
-	return total
+	return e.Size(100 * maxFormulaSize)
 }
 
 func shorter(first, second *dsl.Expr) *dsl.Expr {
@@ -108,31 +89,4 @@ func shorter(first, second *dsl.Expr) *dsl.Expr {
 		return second
 	}
 	return first
-}
-
-// over and times keep a fraction to one bar.
-func over(top, bottom *dsl.Expr) *dsl.Expr {
-	switch top.Op {
-	case dsl.OpNeg:
-		return dsl.Neg(over(top.Args[0], bottom))
-	case dsl.OpDiv:
-		return dsl.Div(top.Args[0], times(top.Args[1], bottom))
-	}
-	return dsl.Div(top, bottom)
-}
-
-func times(a, b *dsl.Expr) *dsl.Expr {
-	switch {
-	case a.Op == dsl.OpNeg:
-		return dsl.Neg(times(a.Args[0], b))
-	case b.Op == dsl.OpNeg:
-		return dsl.Neg(times(a, b.Args[0]))
-	case a.Op == dsl.OpDiv:
-		return over(times(a.Args[0], b), a.Args[1])
-	case b.Op == dsl.OpDiv:
-		return over(times(a, b.Args[0]), b.Args[1])
-	case b.Op == dsl.OpNumber:
-		return dsl.Mul(b, a)
-	}
-	return dsl.Mul(a, b)
 }

@@ -3,7 +3,6 @@ package sensitivity
 import (
 	"context"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -77,17 +76,11 @@ func typeNumber(k mat.Matrix, hosts, others []int) (number float64, power int) {
 		b.Apply(func(i, j int, _ float64) float64 { return k.At(rows[i], columns[j]) }, b)
 		return b
 	}
-	radius := func(a *mat.Dense) (most float64) {
-		for _, value := range dense.Spectrum(a) {
-			most = max(most, cmplx.Abs(value))
-		}
-		return most
-	}
 	direct, rest := block(hosts, hosts), block(others, others)
 	if mat.Norm(direct, 1)+mat.Norm(rest, 1) <= 1e-13*mat.Norm(k, 1) {
 		power = 2
 	}
-	if radius(rest) >= 1 {
+	if dense.Radius(dense.Spectrum(rest)) >= 1 {
 		return math.NaN(), 0
 	}
 	var round, cycle mat.Dense
@@ -100,5 +93,5 @@ func typeNumber(k mat.Matrix, hosts, others []int) (number float64, power int) {
 	}
 	cycle.Mul(block(hosts, others), &round)
 	cycle.Add(&cycle, direct)
-	return radius(&cycle), power
+	return dense.Radius(dense.Spectrum(&cycle)), power
 }

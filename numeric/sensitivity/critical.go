@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
@@ -51,10 +52,7 @@ func (a *analysis) findCritical(parameters []int) {
 		}
 		low, high := a.Model.Parameters[j].Range.Bounds()
 		grid := searchGrid(a.values[j], low, high, decades, perDecade)
-		levels := make([]float64, len(grid))
-		for i, value := range grid {
-			levels[i] = excess(value)
-		}
+		levels := lists.Map(grid, excess)
 		// Another disease-free state may take over far from the model's numbers, so the model itself confirms each root.
 		c := Critical{Parameter: j, Crossings: crossings(grid, levels, excess, func(value float64) bool {
 			r0, err := numeric.R0(a.ctx, steady.WithValue(a.Model, j, value))
@@ -134,9 +132,9 @@ func searchGrid(value, low, high float64, decades, perDecade int) []float64 {
 
 // solveForOne gives the root as a formula where R0 = 1, cleared of fractions, is linear in the parameter or a power of it. Else it is nil.
 func (a *analysis) solveForOne(parameter int, root float64) *dsl.Expr {
-	r0 := unnamed(a.Formula)
+	r0 := a.Formula.Unnamed()
 	for r0.Op == dsl.OpCall && r0.Name == "sqrt" || r0.Op == dsl.OpPow && r0.Args[1].Exact(nil, nil) != nil {
-		r0 = unnamed(r0.Args[0])
+		r0 = r0.Args[0].Unnamed()
 	}
 	var best *dsl.Expr
 	consider := func(formula *dsl.Expr) {
@@ -171,7 +169,7 @@ func (a *analysis) solveForOne(parameter int, root float64) *dsl.Expr {
 	} else {
 		rest = negated(rest)
 	}
-	consider(over(a.simplify(rest), slope))
+	consider(dsl.Over(a.simplify(rest), slope))
 	consider(a.simplify(dsl.Div(rest, slope)))
 	return best
 }

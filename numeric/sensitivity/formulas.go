@@ -75,7 +75,7 @@ func (a *analysis) secondOpinion(formula *dsl.Expr) float64 {
 
 // largestPart picks the argument of a maximum that holds at the model's numbers.
 func (a *analysis) largestPart(r0 *dsl.Expr) *dsl.Expr {
-	inside := unnamed(r0)
+	inside := r0.Unnamed()
 	if inside.Op != dsl.OpCall || inside.Name != "max" {
 		return r0
 	}
@@ -112,9 +112,9 @@ func (a *analysis) factorElasticities(e *dsl.Expr, parameter int, power *dsl.Exp
 		return nil
 	}
 	if r, ok := asRadical(e); ok {
-		return []*dsl.Expr{times(asFraction(a.simplify(power)), a.ofRadical(r, parameter))}
+		return []*dsl.Expr{dsl.Times(asFraction(a.simplify(power)), a.ofRadical(r, parameter))}
 	}
-	switch inside := unnamed(e); {
+	switch inside := e.Unnamed(); {
 	case inside.Op == dsl.OpMul:
 		return append(a.factorElasticities(inside.Args[0], parameter, power), a.factorElasticities(inside.Args[1], parameter, power)...)
 	case inside.Op == dsl.OpDiv:
@@ -129,24 +129,18 @@ func (a *analysis) factorElasticities(e *dsl.Expr, parameter int, power *dsl.Exp
 		return []*dsl.Expr{asFraction(a.simplify(power))}
 	}
 	change := dsl.Mul(a.Model.Parameter(parameter), symbolic.Derivative(e, a.Model.Parameter(parameter)))
-	best := shorter(over(a.simplify(change), e), a.simplify(dsl.Div(change, e)))
-	if inside := unnamed(e); inside.Op == dsl.OpAdd {
+	best := shorter(dsl.Over(a.simplify(change), e), a.simplify(dsl.Div(change, e)))
+	if inside := e.Unnamed(); inside.Op == dsl.OpAdd {
 		best = shorter(best, a.weighted(e, parameter))
 	}
-	return []*dsl.Expr{times(asFraction(a.simplify(power)), best)}
+	return []*dsl.Expr{dsl.Times(asFraction(a.simplify(power)), best)}
 }
 
 // weighted is the elasticity of a sum of routes: theirs, weighted by their shares.
 // Routes with the same elasticity are gathered.
 func (a *analysis) weighted(sum *dsl.Expr, parameter int) *dsl.Expr {
 	var elasticities, shares []*dsl.Expr
-	var visit func(*dsl.Expr)
-	visit = func(e *dsl.Expr) {
-		if e.Op == dsl.OpAdd {
-			visit(e.Args[0])
-			visit(e.Args[1])
-			return
-		}
+	for _, e := range sum.Unnamed().Operands(dsl.OpAdd) {
 		own := a.elasticity(e, parameter)
 		if i := slices.IndexFunc(elasticities, func(other *dsl.Expr) bool { return a.equal(own, other) }); i >= 0 {
 			elasticities[i], shares[i] = shorter(elasticities[i], own), dsl.Add(shares[i], e)
@@ -154,14 +148,14 @@ func (a *analysis) weighted(sum *dsl.Expr, parameter int) *dsl.Expr {
 			elasticities, shares = append(elasticities, own), append(shares, e)
 		}
 	}
-	if visit(unnamed(sum)); len(shares) == 1 {
+	if len(shares) == 1 {
 		return elasticities[0]
 	}
 	var terms []*dsl.Expr
 	for i, share := range shares {
-		terms = append(terms, times(elasticities[i], share))
+		terms = append(terms, dsl.Times(elasticities[i], share))
 	}
-	return over(dsl.Add(terms...), sum)
+	return dsl.Over(dsl.Add(terms...), sum)
 }
 
 // equal is true only where the difference simplifies to zero. The numbers rule out most pairs first.

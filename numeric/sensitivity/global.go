@@ -7,11 +7,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/dsl/prose"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/epi-lang/epi/dsl/prose"
 )
 
 // Confidence is the level of every interval.
@@ -64,10 +64,7 @@ func PRCC(inputs [][]float64, output []float64) ([]Estimate, error) {
 
 // ranks gives equal values the mean of their places.
 func ranks(values []float64) []float64 {
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
-	}
+	order := lists.UpTo(len(values))
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
 	result := make([]float64, len(values))
 	for from, to := 0, 1; from < len(order); from, to = to, to+1 {

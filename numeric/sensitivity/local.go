@@ -9,8 +9,10 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/periodic"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
@@ -139,10 +141,8 @@ func (a *analysis) differentiateEndemic(equilibria []numeric.Equilibrium, levels
 			result.Elasticities = make([][]float64, system.Size)
 			for _, i := range a.chooseLevels(levels) {
 				if e.State[i] > 0 {
-					gradient := make([]float64, system.Size)
-					gradient[i] = 1
 					sums := newSums(len(a.values))
-					response.add(sums, gradient)
+					response.add(sums, dense.Unit(system.Size, i))
 					result.Elasticities[i] = sums.elasticities(a.values, e.State[i])
 				}
 			}
@@ -164,8 +164,5 @@ func (a *analysis) chooseLevels(asked []int) []int {
 	if infected := a.derived.Infected(); len(a.Model.Compartments) > maxDefaultLevels {
 		return infected[:min(len(infected), maxDefaultLevels)]
 	}
-	for i := range a.Model.Compartments {
-		asked = append(asked, i)
-	}
-	return asked
+	return lists.UpTo(len(a.Model.Compartments))
 }

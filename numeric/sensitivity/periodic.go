@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/periodic"
@@ -27,14 +28,11 @@ func analyzeFrozen(ctx context.Context, m *dsl.Model, options Options) (*Local, 
 		// What was said of the equilibria goes with them.
 		all, _ := numeric.Solve(ctx, periodic.Frozen(m)) // it has succeeded once, unless ctx has ended
 		local.Endemic, local.Warnings = nil, slices.DeleteFunc(local.Warnings, func(note prose.Note) bool {
-			same := func(other prose.Note) bool { return other.Error() == note.Error() }
-			return all != nil && slices.ContainsFunc(all.Warnings, same) && !slices.ContainsFunc(numbers.Warnings, same)
+			return all != nil && slices.ContainsFunc(all.Warnings, note.SaysSame) && !slices.ContainsFunc(numbers.Warnings, note.SaysSame)
 		})
 	}
 	local.FrozenAt = periodic.FrozenTime(m)
-	local.Warnings = append(periodic.Notes(m), slices.DeleteFunc(local.Warnings, func(note prose.Note) bool {
-		return slices.ContainsFunc(periodic.Notes(m), func(other prose.Note) bool { return other.Error() == note.Error() })
-	})...)
+	local.Warnings = prose.Added(periodic.Notes(m), local.Warnings...)
 	return local, ctx.Err()
 }
 
@@ -82,10 +80,7 @@ func analyzePeriodic(ctx context.Context, m *dsl.Model, options Options) (*Local
 		excess := func(value float64) float64 { return r0(value) - 1 }
 		low, high := m.Parameters[j].Range.Bounds()
 		grid := searchGrid(a.values[j], low, high, periodicDecades, 2)
-		levels := make([]float64, len(grid))
-		for i, value := range grid {
-			levels[i] = excess(value)
-		}
+		levels := lists.Map(grid, excess)
 		a.Critical = append(a.Critical, Critical{Parameter: j, Crossings: crossings(grid, levels, excess, func(value float64) bool {
 			return math.Abs(excess(value)) < 1e-7
 		})})

@@ -5,16 +5,16 @@ import (
 	"math/big"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // maxDense is the most compartments whose matrices are factored.
@@ -113,21 +113,10 @@ func (a *analysis) throughState(derivatives sums, gradient []float64, r0 *numeri
 	if floats.Norm(gradient, 1) == 0 {
 		return nil
 	}
-	reference := a.derived.DiseaseFreeStart()
-	if len(a.Model.DiseaseFree) > 0 {
-		reference = slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(gradient))
-		for _, line := range a.Model.DiseaseFree {
-			reference[line.Target.Index] = line.Value
-		}
-	}
+	reference := steady.DiseaseFreeStart(a.Model, a.derived)
 	system := a.field(reference)
 	system.Eval(a.values, r0.State)
-	var uninfected []int
-	for i := range gradient {
-		if !slices.Contains(r0.Infected, i) {
-			uninfected = append(uninfected, i)
-		}
-	}
+	uninfected := lists.Except(len(gradient), r0.Infected)
 	if response := newResponse(system, system.Face(uninfected, r0.State)); response != nil {
 		response.add(derivatives, gradient)
 		return nil

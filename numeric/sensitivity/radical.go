@@ -11,7 +11,7 @@ type radical struct{ root, a, b, coupling *dsl.Expr }
 
 // asRadical recognises the spectral radius of a matrix of two rows, whose b may be zero.
 func asRadical(e *dsl.Expr) (radical, bool) {
-	half := unnamed(e)
+	half := e.Unnamed()
 	if e.Op != dsl.OpNamed || half.Op != dsl.OpDiv || !half.Args[1].IsInt(2) || half.Args[0].Op != dsl.OpAdd {
 		return radical{}, false
 	}
@@ -45,12 +45,12 @@ func (a *analysis) ofRadical(r radical, parameter int) *dsl.Expr {
 	// With b = 0 the weights are a*R and c*d, whose sum is R^2.
 	if len(weights) == 1 && r.b.IsInt(0) && !a.elasticity(r.a, parameter).IsInt(0) {
 		if weights[0].Op == dsl.OpAdd {
-			return over(times(elasticities[0], r.root), gap)
+			return dsl.Over(dsl.Times(elasticities[0], r.root), gap)
 		}
-		return over(times(elasticities[0], r.a), gap)
+		return dsl.Over(dsl.Times(elasticities[0], r.a), gap)
 	}
 	for i := range weights {
-		weights[i] = times(elasticities[i], weights[i])
+		weights[i] = dsl.Times(elasticities[i], weights[i])
 	}
-	return over(dsl.Add(weights...), dsl.Mul(r.root, gap))
+	return dsl.Over(dsl.Add(weights...), dsl.Mul(r.root, gap))
 }

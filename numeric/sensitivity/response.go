@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/steady"
+	"gonum.org/v1/gonum/mat"
 )
 
 // sums are derivatives being added up, with the size of their terms, to tell a zero from rounding.
@@ -43,11 +43,7 @@ func (a *analysis) field(reference []*dsl.Expr) *steady.Field {
 	for i, level := range reference {
 		starts = append(starts, dsl.Assignment{Target: a.Model.Compartment(i), Value: level})
 	}
-	all := make([]int, len(a.values))
-	for j := range all {
-		all[j] = j
-	}
-	return steady.NewField(a.Model.With(starts...), totals...).Compile(all...)
+	return steady.NewField(a.Model.With(starts...), totals...).Compile(lists.UpTo(len(a.values))...)
 }
 
 // response is how an equilibrium, at which its system was last evaluated, follows the parameters.
@@ -74,11 +70,7 @@ func newResponse(system *steady.Field, face *steady.Face) *response {
 
 // add accounts for the change, through the state, of a quantity that has that gradient in the state.
 func (r *response) add(derivatives sums, gradient []float64) {
-	onFace := make([]float64, len(r.face.Unknowns))
-	for k, i := range r.face.Unknowns {
-		onFace[k] = gradient[i]
-	}
-	adjoint := r.solver.SolveTransposed(onFace)
+	adjoint := r.solver.SolveTransposed(lists.Pick(gradient, r.face.Unknowns))
 	for _, e := range r.system.ByParameter {
 		if k := r.face.Row(e.Row); k >= 0 && adjoint[k] != 0 {
 			derivatives.add(e.Column, -adjoint[k]*e.Value)

@@ -9,12 +9,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/tliron/glsp"
-	protocol "github.com/tliron/glsp/protocol_3_16"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
+	protocol "github.com/tliron/glsp/protocol_3_16"
 )
 
 func (s *server) at(params protocol.TextDocumentPositionParams) (*document, *name, dsl.Span) {
@@ -127,10 +128,7 @@ func (s *server) rename(_ *glsp.Context, params *protocol.RenameParams) (*protoc
 	if err := d.checkNewName(n, params.NewName); err != nil {
 		return nil, err
 	}
-	edits := make([]dsl.Edit, len(n.places))
-	for i, place := range n.places {
-		edits[i] = dsl.Edit{Span: place, Text: params.NewName}
-	}
+	edits := lists.Map(n.places, func(place dsl.Span) dsl.Edit { return dsl.Edit{Span: place, Text: params.NewName} })
 	return d.edit(edits), nil
 }
 

@@ -3,10 +3,12 @@ package identify
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/big"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 const (
@@ -49,7 +51,7 @@ func (s *search) combinations(loose, sure []*dsl.Expr, known *space, wanted int)
 			break
 		}
 		candidates := kind()
-		slices.SortStableFunc(candidates, func(a, b *dsl.Expr) int { return cmp.Compare(size(a), size(b)) })
+		slices.SortStableFunc(candidates, func(a, b *dsl.Expr) int { return cmp.Compare(a.Size(math.MaxInt), b.Size(math.MaxInt)) })
 		for _, candidate := range candidates {
 			if gradient := s.gradient(s.points[0], candidate); gradient != nil && s.points[0].told.holds(gradient) && known.include(gradient) {
 				found = append(found, candidate)
@@ -57,14 +59,6 @@ func (s *search) combinations(loose, sure []*dsl.Expr, known *space, wanted int)
 		}
 	}
 	return found
-}
-
-func size(e *dsl.Expr) int {
-	n := 1
-	for _, arg := range e.Args {
-		n += size(arg)
-	}
-	return n
 }
 
 // relations are the coefficients with which the features' gradients add up to one that is told.
@@ -92,10 +86,7 @@ func (s *search) relations(features []*dsl.Expr) (lifted [][]*big.Rat) {
 		}
 	}
 	for _, v := range conditions.kernel(len(features)) {
-		coefficients := make([]*big.Rat, len(v))
-		for j, c := range v {
-			coefficients[j] = c.fraction()
-		}
+		coefficients := lists.Map(v, residue.fraction)
 		if !slices.Contains(coefficients, nil) {
 			lifted = append(lifted, wholeMultiples(coefficients))
 		}
@@ -120,10 +111,7 @@ func wholeMultiples(coefficients []*big.Rat) []*big.Rat {
 
 // products are the determined products of powers of the factors.
 func (s *search) products(factors []*dsl.Expr) (found []*dsl.Expr) {
-	logarithms := make([]*dsl.Expr, len(factors))
-	for i, factor := range factors {
-		logarithms[i] = dsl.Call("log", factor)
-	}
+	logarithms := lists.Map(factors, func(factor *dsl.Expr) *dsl.Expr { return dsl.Call("log", factor) })
 	for _, exponents := range s.relations(logarithms) {
 		var top, bottom []*dsl.Expr
 		for i, n := range exponents {

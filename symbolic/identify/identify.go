@@ -108,7 +108,7 @@ func pose(m *dsl.Model, options Options) (e *experiment, asked int) {
 		asked = len(e.unknown)
 	} else {
 		for i := range m.Parameters {
-			if !lists(options.Known, m.Parameter(i)) {
+			if !isListed(options.Known, m.Parameter(i)) {
 				e.unknown = append(e.unknown, i)
 			}
 		}
@@ -125,10 +125,6 @@ func pose(m *dsl.Model, options Options) (e *experiment, asked int) {
 	return e, asked
 }
 
-func lists(list []*dsl.Expr, name *dsl.Expr) bool {
-	return slices.ContainsFunc(list, func(e *dsl.Expr) bool { return e.Op == name.Op && e.Index == name.Index })
-}
-
 // unknownStarts are the initial values that need an unknown of their own. One that is written
 // with a parameter that serves nothing else, as in I = I0, has that parameter for its unknown.
 func (e *experiment) unknownStarts(m *dsl.Model, known []*dsl.Expr) (starts []*dsl.Expr) {
@@ -139,34 +135,25 @@ func (e *experiment) unknownStarts(m *dsl.Model, known []*dsl.Expr) (starts []*d
 			formulas = append(formulas, a.Value)
 		}
 	}
-	acting := parametersOf(formulas...)
+	acting := dsl.Indices(dsl.OpParameter, formulas...)
 	taken, spoken := slices.Clone(acting), map[int]bool{}
 	for _, plain := range []bool{true, false} {
 		for i, c := range m.Compartments {
-			if (c.Initial.Op == dsl.OpParameter) != plain || lists(known, m.Compartment(i)) {
+			if (c.Initial.Op == dsl.OpParameter) != plain || isListed(known, m.Compartment(i)) {
 				continue
 			}
-			used := parametersOf(c.Initial)
+			used := dsl.Indices(dsl.OpParameter, c.Initial)
 			if own := slices.IndexFunc(used, func(p int) bool { return !slices.Contains(taken, p) && slices.Contains(e.unknown, p) }); own >= 0 {
 				taken, spoken[i] = append(taken, used...), true
 			}
 		}
 	}
 	for i := range m.Compartments {
-		if !spoken[i] && !lists(known, m.Compartment(i)) {
+		if !spoken[i] && !isListed(known, m.Compartment(i)) {
 			starts = append(starts, m.Compartment(i))
 		}
 	}
 	return starts
-}
-
-func parametersOf(formulas ...*dsl.Expr) (indices []int) {
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter {
-			indices = append(indices, e.Index)
-		}
-	}, formulas...)
-	return indices
 }
 
 // toFix prefers the parameters declared last, since a file tends to begin with those of transmission.
@@ -182,4 +169,8 @@ func (e *experiment) toFix(p *point, asked int) (fix []*dsl.Expr) {
 	}
 	slices.Reverse(fix)
 	return fix
+}
+
+func isListed(list []*dsl.Expr, name *dsl.Expr) bool {
+	return slices.ContainsFunc(list, func(e *dsl.Expr) bool { return e.Op == name.Op && e.Index == name.Index })
 }

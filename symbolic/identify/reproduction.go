@@ -26,9 +26,9 @@ func forR0(written, freed *dsl.Model) *dsl.Model {
 // tiedToRates reports whether the dfe line means something without the file's initial values.
 // If not, the disease-free state follows from the unknown ones.
 func tiedToRates(m *dsl.Model) bool {
-	acting := parametersOf(m.Rates()...)
+	acting := dsl.Indices(dsl.OpParameter, m.Rates()...)
 	for _, a := range m.DiseaseFree {
-		if slices.ContainsFunc(parametersOf(a.Value), func(p int) bool { return slices.Contains(acting, p) }) {
+		if slices.ContainsFunc(dsl.Indices(dsl.OpParameter, a.Value), func(p int) bool { return slices.Contains(acting, p) }) {
 			return true
 		}
 	}

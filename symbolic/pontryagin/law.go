@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/calculus"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
@@ -36,12 +37,7 @@ const maxPower = 6
 func (w *workshop) law(control dsl.Control, slope []term) Law {
 	u := control.Target
 	law := Law{Control: control, Kind: Implicit, Slope: w.sum(slope, 1)}
-	var curved []term
-	for _, t := range slope {
-		if !w.isZero(calculus.Derivative(t.formula, u)) {
-			curved = append(curved, t)
-		}
-	}
+	curved := lists.Filter(slope, func(t term) bool { return !w.isZero(calculus.Derivative(t.formula, u)) })
 	// The slope of a kink, as in abs(u), is constant too, but only piece by piece.
 	if slices.ContainsFunc(slope, func(t term) bool { return switchesOn(t.formula, u) }) {
 		return law
@@ -56,13 +52,8 @@ func (w *workshop) law(control dsl.Control, slope []term) Law {
 	return law
 }
 
-func switchesOn(e, u *dsl.Expr) (found bool) {
-	dsl.Walk(func(node *dsl.Expr) {
-		if node.Op.IsComparison() {
-			dsl.Walk(func(leaf *dsl.Expr) { found = found || leaf.Op == u.Op && leaf.Index == u.Index }, node)
-		}
-	}, e)
-	return found
+func switchesOn(e, u *dsl.Expr) bool {
+	return dsl.Occurs(func(node *dsl.Expr) bool { return node.Op.IsComparison() && node.Uses(u) }, e)
 }
 
 // solve makes the law explicit if the slope is a*u^power + b.
@@ -97,13 +88,13 @@ func (w *workshop) solve(law *Law, slope []term, power int64) {
 		for i := range rest {
 			rest[i].formula = dsl.Mul(rest[i].formula, divisor)
 		}
-		a, b = times(a, divisor), w.sum(rest, -sign)
+		a, b = dsl.Times(a, divisor), w.sum(rest, -sign)
 	}
 	if a.Op == dsl.OpDiv {
-		a, b = a.Args[0], times(a.Args[1], b)
+		a, b = a.Args[0], dsl.Times(a.Args[1], b)
 	}
 	if b.Op == dsl.OpDiv {
-		a, b = times(a, b.Args[1]), b.Args[0]
+		a, b = dsl.Times(a, b.Args[1]), b.Args[0]
 	}
 	law.Kind, law.Stationary = Explicit, dsl.Div(b, a)
 	if positive := dsl.Call("max", dsl.Int(0), law.Stationary); power == 2 {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
@@ -41,12 +42,9 @@ func Derive(ctx context.Context, m *dsl.Model) (*System, error) {
 	model := symbolic.Derive(ctx, m)
 	s := &System{Adjoints: m.Adjoints(), Multipliers: m.FreeSymbols(len(m.Control.Limits), "nu", "eta", "kappa"), algebra: newWorkshop(ctx, m)}
 	running, final := s.costs(m.Control)
-	var shown []*dsl.Expr
-	for _, t := range running {
-		shown = append(shown, times(t.weight, t.formula))
-	}
+	shown := lists.Map(running, func(t term) *dsl.Expr { return dsl.Times(t.weight, t.formula) })
 	for i, equation := range model.Equations() {
-		shown = append(shown, times(s.Adjoints[i], equation))
+		shown = append(shown, dsl.Times(s.Adjoints[i], equation))
 	}
 	s.Hamiltonian = algebra.Join(shown...)
 
@@ -119,10 +117,7 @@ func (s *System) flowTerms(flows []dsl.Flow) (terms []term) {
 
 // slopes differentiates a sum of terms by each of count leaves of one kind.
 func slopes(terms []term, by dsl.Op, count int) [][]term {
-	formulas := make([]*dsl.Expr, len(terms))
-	for i, t := range terms {
-		formulas[i] = t.formula
-	}
+	formulas := lists.Map(terms, func(t term) *dsl.Expr { return t.formula })
 	sums := make([][]term, count)
 	for i, row := range calculus.Gradients(formulas, by) {
 		for _, partial := range row {

@@ -31,11 +31,8 @@ func newWorkshop(ctx context.Context, m *dsl.Model) *workshop {
 	space := algebra.NewSpace(ctx, m)
 	w := &workshop{model: m, space: space, reader: space.NewReader(), writer: space.NewWriter()}
 	w.reader.Brackets, w.reader.StateBrackets = true, true
-	w.plain = dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpNew || e.Op == dsl.OpNamed && strings.HasSuffix(e.Name, calculus.Prime) {
-			return e.Args[0]
-		}
-		return e
+	w.plain = dsl.Opening(func(e *dsl.Expr) bool {
+		return e.Op == dsl.OpNew || e.Op == dsl.OpNamed && strings.HasSuffix(e.Name, calculus.Prime)
 	})
 	dsl.Walk(func(e *dsl.Expr) {
 		for _, factor := range e.Args {
@@ -82,7 +79,7 @@ func withDecimal(e *dsl.Expr) *dsl.Expr {
 	if _, ends := quotient.FloatPrec(); !ends || new(big.Int).Mod(quotient.Denom(), big.NewInt(5)).Sign() != 0 {
 		return e
 	}
-	return dsl.Div(times(dsl.Number(quotient), over), under)
+	return dsl.Div(dsl.Times(dsl.Number(quotient), over), under)
 }
 
 func leadingNumber(product *dsl.Expr) (number *big.Rat, rest *dsl.Expr) {
@@ -144,27 +141,10 @@ func (w *workshop) sum(terms []term, sign int) *dsl.Expr {
 		if factor.IsInt(1) && t.weight.Op == dsl.OpSub {
 			parts = append(parts, t.weight)
 		} else {
-			parts = append(parts, times(t.weight, factor))
+			parts = append(parts, dsl.Times(t.weight, factor))
 		}
 	}
 	return algebra.Join(parts...)
-}
-
-// times is one flat product, over any divisor. Numbers come first.
-func times(a, b *dsl.Expr) *dsl.Expr {
-	switch {
-	case a.IsInt(1):
-		return b
-	case b.Op == dsl.OpNeg:
-		return dsl.Neg(times(a, b.Args[0]))
-	case b.Op == dsl.OpDiv:
-		return dsl.Div(times(a, b.Args[0]), b.Args[1])
-	case b.Op == dsl.OpMul:
-		return dsl.Mul(times(a, b.Args[0]), b.Args[1])
-	case b.Op == dsl.OpNumber:
-		return dsl.Mul(b, a)
-	}
-	return dsl.Mul(a, b)
 }
 
 // with is e with a value put for a parameter or a compartment. A name that changes is written out.

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/spf13/cobra"
-
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/control"
+	"github.com/spf13/cobra"
 )
 
 func init() {
@@ -157,10 +157,7 @@ func planTable(m *dsl.Model, plan *control.Plan) []byte {
 	columns := slices.Concat([][]float64{plan.Times}, plan.Controls, plan.States, plan.Adjoints, plan.Without)
 	rows := [][]string{header[:len(columns)]}
 	for k := range plan.Times {
-		row := make([]string, len(columns))
-		for i, column := range columns {
-			row[i] = strconv.FormatFloat(column[k], 'g', 12, 64)
-		}
+		row := lists.Map(columns, func(column []float64) string { return strconv.FormatFloat(column[k], 'g', 12, 64) })
 		rows = append(rows, row)
 	}
 	var out bytes.Buffer

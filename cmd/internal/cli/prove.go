@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spf13/cobra"
-
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/proof"
+	"github.com/spf13/cobra"
 )
 
 func init() { register(proveCommand) }
@@ -32,10 +32,7 @@ Parameters are positive unless the file gives a range or an "assume" line.`,
   epi prove sveit --brief --certificate sveit.json`,
 	}
 	t := a.topicCommand(cmd)
-	var ids []string
-	for _, id := range proof.IDs() {
-		ids = append(ids, string(id))
-	}
+	ids := lists.Map(proof.IDs(), func(id proof.ID) string { return string(id) })
 	effortFlag(cmd, &t.options.Effort, "a theorem is left open")
 	chosen := cmd.Flags().StringSlice("theorem", nil, "answer only the theorems with these `IDS`: "+oneOf(ids))
 	brief := cmd.Flags().Bool("brief", false, "give the verdicts without the arguments")

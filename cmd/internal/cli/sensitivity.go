@@ -90,8 +90,8 @@ func (s *sensitivityRun) local(study *topic.Study) (answer topic.Answer, err err
 }
 
 // namedPlaces gives the indices of the parameters or compartments in some lists.
-func namedPlaces(m *dsl.Model, lists []string, kind dsl.Op) (places []int, err error) {
-	for _, list := range lists {
+func namedPlaces(m *dsl.Model, texts []string, kind dsl.Op) (places []int, err error) {
+	for _, list := range texts {
 		for _, name := range design.Split(list) {
 			field, err := design.Resolve(m, name)
 			if err != nil {

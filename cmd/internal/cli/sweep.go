@@ -8,13 +8,13 @@ import (
 	"io"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"github.com/epi-lang/epi/cmd/internal/atomicfile"
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/table"
+	"github.com/spf13/cobra"
 )
 
 func init() { register(sweepCommand) }
@@ -220,10 +220,7 @@ func (s *sweepRun) compile(ctx context.Context, request batch.Request) (*batch.J
 
 // identity holds all that decides the rows. Threads and instructions do not.
 func (s *sweepRun) identity(job *batch.Job) batch.Identity {
-	var columns []string
-	for _, result := range job.Results {
-		columns = append(columns, fmt.Sprint(result.Name, " = ", result.Formula))
-	}
+	columns := lists.Map(job.Results, func(result batch.Result) string { return fmt.Sprint(result.Name, " = ", result.Formula) })
 	id := batch.Identity{
 		"epi's version": version(), "--table": job.Design.TableDigest(), "--columns": batch.Digest(strings.Join(columns, "\n")),
 		"--vary": strings.ReplaceAll(strings.Join(s.rows.Vary, ";"), " ", ""),

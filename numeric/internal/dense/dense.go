@@ -4,6 +4,7 @@ package dense
 import (
 	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -98,3 +99,11 @@ func Along(z, direction []float64, distance float64) []float64 {
 
 // Difference is a - b.
 func Difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
+
+// Radius is the greatest size among some eigenvalues.
+func Radius(values []complex128) (largest float64) {
+	for _, z := range values {
+		largest = max(largest, cmplx.Abs(z))
+	}
+	return largest
+}

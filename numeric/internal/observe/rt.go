@@ -14,7 +14,7 @@ import (
 // hold the rates per infected head as they are there. For an SIR model that is beta*S/(gamma*N), with the
 // infected counted in N. At the disease-free state it is R0. It is NaN where infection does not end.
 func Rt(ctx context.Context, split *symbolic.Split, at dsl.Point) float64 {
-	const rounding, maxWork, mostDense = 1e-12, 5e10, 60
+	const rounding, maxWork = 1e-12, 5e10
 	clean := at
 	clean.State = slices.Clone(at.State)
 	for _, i := range split.Infected {
@@ -33,15 +33,7 @@ func Rt(ctx context.Context, split *symbolic.Split, at dsl.Point) float64 {
 	if err != nil || slices.Min(factors.Solve(slices.Repeat([]float64{1}, n))) <= -rounding {
 		return math.NaN()
 	}
-	times := func(x []float64) []float64 { return f.Times(factors.Solve(x)) }
-	if n > mostDense {
-		return sparse.IteratedPerron(ctx, n, times).Value
-	}
-	transposed := sparse.Identity(n).Rows()
-	for j, unit := range transposed {
-		transposed[j] = times(unit)
-	}
-	return sparse.DensePerron(sparse.FromDense(transposed)).Value
+	return sparse.Generation(ctx, f, factors).Value
 }
 
 // perHead writes what infection adds to a rate as a sum of coefficients times the infected.

@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/Knetic/govaluate"
-
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Program is a compiled formula. It is safe for concurrent use.
@@ -116,10 +116,7 @@ func (c *compiler) number(e *dsl.Expr) string {
 	case dsl.OpIf:
 		return "(" + c.condition(e.Args[0]) + " ? " + c.number(e.Args[1]) + " : " + c.number(e.Args[2]) + ")"
 	case dsl.OpCall:
-		args := make([]string, len(e.Args))
-		for i, arg := range e.Args {
-			args[i] = c.number(arg)
-		}
+		args := lists.Map(e.Args, c.number)
 		return "(" + e.Name + "(" + strings.Join(args, ", ") + "))"
 	case dsl.OpAnd, dsl.OpOr, dsl.OpNot:
 		return "(" + c.condition(e) + " ? 1 : 0)"

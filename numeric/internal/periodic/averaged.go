@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/dense"
 	"github.com/epi-lang/epi/numeric/internal/orbit"
 )
@@ -23,20 +24,11 @@ func replaceClocks(formulas []*dsl.Expr, replace func(clock *dsl.Expr) *dsl.Expr
 		case clock[e]:
 			done[e] = replace(e)
 		default:
-			node := *e
-			node.Args = nil
-			for _, arg := range e.Args {
-				node.Args = append(node.Args, visit(arg))
-			}
-			done[e] = &node
+			done[e] = e.WithArgs(visit)
 		}
 		return done[e]
 	}
-	replaced := make([]*dsl.Expr, len(formulas))
-	for i, formula := range formulas {
-		replaced[i] = visit(formula)
-	}
-	return replaced
+	return lists.Map(formulas, visit)
 }
 
 // mean is the average over a period of a formula in the time and the parameters, or NaN.
@@ -53,7 +45,7 @@ func (s *System) Averaged(ctx context.Context, parameters []float64) *dsl.Model 
 	var values []dsl.Assignment
 	for j, value := range parameters {
 		if dense.Finite([]float64{value}) {
-			values = append(values, dsl.Assignment{Target: s.model.Parameter(j), Value: Decimal(value, 12)})
+			values = append(values, dsl.Assignment{Target: s.model.Parameter(j), Value: dsl.Rounded(value, 12)})
 		}
 	}
 	m := s.model.With(values...)
@@ -67,7 +59,7 @@ func (s *System) Averaged(ctx context.Context, parameters []float64) *dsl.Model 
 	}
 	for i, rate := range replaceClocks(rates, func(clock *dsl.Expr) *dsl.Expr {
 		if mean := s.mean(ctx, parameters, clock); math.Abs(mean) > 1e-11 && !math.IsInf(mean, 0) {
-			return Decimal(mean, 8)
+			return dsl.Rounded(mean, 8)
 		}
 		return dsl.Int(0)
 	}) {

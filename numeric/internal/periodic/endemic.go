@@ -80,11 +80,9 @@ func (f *Family) totals(ctx context.Context, parameters, state []float64, varied
 	}
 	for _, event := range s.phased.Events {
 		for _, a := range event.Assignments {
-			dsl.Walk(func(e *dsl.Expr) {
-				if e.Op == dsl.OpCompartment && a.Target.Op == dsl.OpCompartment {
-					link([]int{e.Index, a.Target.Index})
-				}
-			}, a.Value)
+			if a.Target.Op == dsl.OpCompartment {
+				link(append(dsl.Indices(dsl.OpCompartment, a.Value), a.Target.Index))
+			}
 		}
 	}
 	before, after := f.State(z), f.State(end)

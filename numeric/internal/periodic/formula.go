@@ -88,7 +88,7 @@ func (s *System) Formula(ctx context.Context) *Formula {
 func (s *System) withoutTime(period float64) *dsl.Model {
 	m := s.model.With()
 	m.Events, m.Period, m.Infected = nil, nil, s.Split.Infected
-	m.FrozenAt = Decimal(0.1373*period, 4) // at a round time, transmission may be 0
+	m.FrozenAt = dsl.Rounded(0.1373*period, 4) // at a round time, transmission may be 0
 	return Frozen(m)
 }
 
@@ -150,7 +150,7 @@ func (d *deriver) average(e *dsl.Expr) *dsl.Expr {
 	if math.Abs(other-mean) < 1e-10 {
 		for bottom := 1.0; bottom <= 1500; bottom++ {
 			if top := math.Round(mean * bottom); math.Abs(top/bottom-mean) < 1e-10 {
-				return dsl.Div(signed(big.NewRat(int64(top), 1)), dsl.Int(int64(bottom)))
+				return dsl.Div(dsl.Signed(big.NewRat(int64(top), 1)), dsl.Int(int64(bottom)))
 			}
 		}
 	}
@@ -205,7 +205,7 @@ func (d *deriver) agrees(r0 *dsl.Expr) bool {
 		numbers := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 			if k := slices.IndexFunc(d.Means, func(m Mean) bool { return e.Op == dsl.OpSymbol && m.Symbol.Name == e.Name }); k >= 0 {
 				if mean := d.mean(d.ctx, values, d.Means[k].Of); dense.Finite([]float64{mean}) {
-					return Decimal(mean, 15)
+					return dsl.Rounded(mean, 15)
 				}
 			}
 			return e

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/orbit"
 	"github.com/epi-lang/epi/symbolic"
@@ -82,12 +83,7 @@ func placesInTime(m *dsl.Model, events []dsl.Event, varies func(parameter int) b
 			if j < i {
 				earlier = dsl.Node(dsl.OpLessEqual, other.At, event.At)
 			}
-			open := false
-			dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-				open = open || i != j && e.Op == dsl.OpParameter && varies(e.Index)
-				return e
-			})(earlier)
-			if !open {
+			if i == j || !slices.ContainsFunc(dsl.Indices(dsl.OpParameter, earlier), varies) {
 				earlier = dsl.Int(int64(eval(earlier)))
 			}
 			places[i] = settled(m, dsl.Node(dsl.OpAdd, places[i], settled(m, dsl.Node(dsl.OpIf, earlier, dsl.Int(1), dsl.Int(0)))))
@@ -125,10 +121,10 @@ func settled(m *dsl.Model, e *dsl.Expr) *dsl.Expr {
 	switch {
 	case constant:
 		if exact := e.Exact(nil, nil); exact != nil && (exact.IsInt() || e.Op == dsl.OpCall) {
-			return signed(exact)
+			return dsl.Signed(exact)
 		}
 		if x := e.Eval(dsl.Point{}); e.Op == dsl.OpCall && math.Abs(x-math.Round(x)) < 1e-14 && (e.Args[0].IsInt(0) || e.Contains(dsl.OpPi) && e.Name != "exp") {
-			return signed(big.NewRat(int64(math.Round(x)), 1)) // as cos(pi) and exp(0) are
+			return dsl.Signed(big.NewRat(int64(math.Round(x)), 1)) // as cos(pi) and exp(0) are
 		}
 	case e.Op == dsl.OpIf && e.Args[0].IsInt(1), e.Op == dsl.OpAnd && e.Args[0].IsInt(1), e.Op == dsl.OpOr && e.Args[0].IsInt(0):
 		return e.Args[1]
@@ -146,13 +142,6 @@ func settled(m *dsl.Model, e *dsl.Expr) *dsl.Expr {
 	return orbit.Folded(e)
 }
 
-func signed(x *big.Rat) *dsl.Expr {
-	if x.Sign() < 0 {
-		return dsl.Neg(dsl.Number(new(big.Rat).Neg(x)))
-	}
-	return dsl.Number(x)
-}
-
 // isPositive is true where the ranges make that plain, and the model's values bear it out.
 func isPositive(m *dsl.Model, e *dsl.Expr) bool {
 	switch e.Op {
@@ -162,7 +151,7 @@ func isPositive(m *dsl.Model, e *dsl.Expr) bool {
 		p := m.Parameters[e.Index]
 		return p.Range.Low != nil && p.Range.Low.Sign() >= 0 && !p.Range.LowClosed && (p.Value == nil || p.Value.Eval(dsl.Point{}) > 0)
 	case dsl.OpAdd, dsl.OpMul, dsl.OpDiv, dsl.OpNamed:
-		return !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return !isPositive(m, arg) })
+		return lists.All(e.Args, func(arg *dsl.Expr) bool { return isPositive(m, arg) })
 	}
 	return false
 }

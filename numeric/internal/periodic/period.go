@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/big"
 	"slices"
-	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
@@ -192,7 +190,7 @@ func (c *Check) Guess(parameters []float64) *dsl.Expr {
 	for k := int64(1); k <= mostMultiples; k++ {
 		if period := float64(k) * size(longest); c.holds(parameters, period) {
 			guess := dsl.Mul(dsl.Int(k), longest)
-			if short := Decimal(period, 9); !guess.Contains(dsl.OpParameter) && math.Abs(size(short)/period-1) < 1e-13 {
+			if short := dsl.Rounded(period, 9); !guess.Contains(dsl.OpParameter) && math.Abs(size(short)/period-1) < 1e-13 {
 				return short
 			}
 			return guess
@@ -240,15 +238,4 @@ func quotient(a, b *dsl.Expr) *dsl.Expr {
 	gather(a, 0)
 	gather(b, 1)
 	return dsl.Div(dsl.Mul(parts[0]...), dsl.Mul(parts[1]...))
-}
-
-// Decimal is a finite number to some significant digits.
-func Decimal(x float64, digits int) *dsl.Expr {
-	text := strconv.FormatFloat(math.Abs(x), 'g', digits, 64)
-	value, _ := new(big.Rat).SetString(text) // strconv wrote it
-	number := &dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value}
-	if x < 0 {
-		return dsl.Neg(number)
-	}
-	return number
 }

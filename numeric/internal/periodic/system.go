@@ -18,6 +18,7 @@ import (
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/numeric/internal/orbit"
+	"github.com/epi-lang/epi/numeric/internal/steady"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -59,14 +60,7 @@ func New(m *dsl.Model, derived *symbolic.System, tolerance float64) (*System, er
 	s := &System{Split: split, model: m, derived: derived, check: NewCheck(m), families: map[string]*Family{}}
 	s.changeClock()
 	s.findCounts()
-	start := derived.DiseaseFreeStart()
-	if m.DiseaseFree != nil {
-		start = slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(start))
-		for _, line := range m.DiseaseFree {
-			start[line.Target.Index] = line.Value
-		}
-	}
-	s.start = kernel.Compile(start).Machine(nil)
+	s.start = kernel.Compile(steady.DiseaseFreeStart(m, derived)).Machine(nil)
 	chart := s.chart(nil)
 	s.free = orbit.NewFlow(s.phased, chart)
 	s.free.Tolerance = tolerance
@@ -76,12 +70,7 @@ func New(m *dsl.Model, derived *symbolic.System, tolerance float64) (*System, er
 
 func (s *System) changeClock() {
 	period := s.model.Period
-	s.inPhase = dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpTime {
-			return dsl.Mul(period, e)
-		}
-		return e
-	})
+	s.inPhase = dsl.Substitution(dsl.OpTime, func(e *dsl.Expr) *dsl.Expr { return dsl.Mul(period, e) })
 	s.phased = s.model.Rewritten(s.inPhase)
 	for i, c := range s.phased.Compartments {
 		s.phased.Compartments[i].Rate = dsl.Mul(period, c.Rate)
@@ -100,11 +89,9 @@ func (s *System) changeClock() {
 func (s *System) findCounts() {
 	s.counts = slices.Repeat([]bool{true}, len(s.model.Compartments))
 	read := func(except int, formulas ...*dsl.Expr) {
-		dsl.Walk(func(e *dsl.Expr) {
-			if e.Op == dsl.OpCompartment && e.Index != except {
-				s.counts[e.Index] = false
-			}
-		}, formulas...)
+		for _, i := range dsl.Indices(dsl.OpCompartment, formulas...) {
+			s.counts[i] = s.counts[i] && i == except
+		}
 	}
 	read(-1, s.model.Rates()...)
 	for _, event := range s.phased.Events {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -21,10 +22,7 @@ type Face struct {
 // Face lets each total determine the largest unknown in it, which loses the fewest digits.
 func (f *Field) Face(unknowns []int, state []float64) *Face {
 	c := &Face{field: f, Unknowns: unknowns, Rows: slices.Clone(unknowns), follows: make([][]float64, len(unknowns))}
-	laws := make([][]float64, len(f.weights))
-	for l, weights := range f.weights {
-		laws[l] = slices.Clone(weights)
-	}
+	laws := lists.Map(f.weights, slices.Clone)
 	for l, law := range laws {
 		pivot := -1
 		for k, i := range unknowns {
@@ -52,22 +50,12 @@ func (f *Field) Face(unknowns []int, state []float64) *Face {
 
 // Whole is the face of all compartments.
 func (f *Field) Whole(state []float64) *Face {
-	all := make([]int, f.Size)
-	for i := range all {
-		all[i] = i
-	}
-	return f.Face(all, state)
+	return f.Face(lists.UpTo(f.Size), state)
 }
 
 // Support lists the compartments that are not empty.
 func Support(state []float64) []int {
-	var support []int
-	for i, x := range state {
-		if x > 0 {
-			support = append(support, i)
-		}
-	}
-	return support
+	return lists.Where(len(state), func(i int) bool { return state[i] > 0 })
 }
 
 // Row is the place of a field's row in the face, or -1.
@@ -84,11 +72,7 @@ func (c *Face) Fill(into *mat.Dense) {
 
 // Logs are the logarithms of the unknowns.
 func (c *Face) Logs(state []float64) []float64 {
-	z := make([]float64, len(c.Unknowns))
-	for k, i := range c.Unknowns {
-		z[k] = math.Log(state[i])
-	}
-	return z
+	return lists.Map(c.Unknowns, func(i int) float64 { return math.Log(state[i]) })
 }
 
 // State has the unknowns whose logarithms z starts with, and is empty elsewhere.

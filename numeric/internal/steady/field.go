@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -49,22 +50,14 @@ func (f *Field) Formulas() []*dsl.Expr { return slices.Concat(f.rates, f.totals)
 
 // Compile makes the Jet, with derivatives by the state and by the given parameters, and returns f.
 func (f *Field) Compile(varied ...int) *Field {
-	varies := make([]bool, len(f.parameters))
-	for _, j := range varied {
-		varies[j] = true
-	}
+	varies := lists.Mask(len(f.parameters), varied)
 	f.Jet = newJet(f.Formulas(), func(j int) bool { return varies[j] })
 	return f
 }
 
 // Values evaluates formulas at a state.
 func (f *Field) Values(formulas []*dsl.Expr, state []float64) []float64 {
-	eval := dsl.Point{Parameters: f.parameters, State: state}.Evaluator()
-	values := make([]float64, len(formulas))
-	for i, formula := range formulas {
-		values[i] = eval(formula)
-	}
-	return values
+	return lists.Map(formulas, dsl.Point{Parameters: f.parameters, State: state}.Evaluator())
 }
 
 // Rates are the time derivatives at a state.
@@ -125,10 +118,7 @@ func (f *Field) Follow(ctx context.Context, start []float64, moving []int, maxWo
 		if step == 0 {
 			step = 1 / fastestRate(part)
 		}
-		pull := make([]float64, len(moving))
-		for i, c := range moving {
-			pull[i] = rates[c]
-		}
+		pull := lists.Pick(rates, moving)
 		for accepted := false; !accepted && steps < maxSteps; steps++ {
 			factors, err := sparse.Factor(sparse.Identity(len(moving)).Combine(1/step, -1, part), maxWork)
 			if err == sparse.ErrTooDense { //nolint:errorlint // it is never wrapped

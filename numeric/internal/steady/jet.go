@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -61,16 +62,13 @@ func (j *Jet) Eval(parameters, state []float64) {
 // Along differentiates formulas in a direction, which gives a formula for each compartment that moves and else nil.
 // The direction may name compartments beyond the model's, and the formulas must not hold t.
 func Along(formulas []*dsl.Expr, direction func(compartment int) *dsl.Expr, orders int) (derivatives []*dsl.Expr) {
-	onLine := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op != dsl.OpCompartment || direction(e.Index) == nil {
+	onLine := dsl.Substitution(dsl.OpCompartment, func(e *dsl.Expr) *dsl.Expr {
+		if direction(e.Index) == nil {
 			return e
 		}
 		return dsl.Add(e, dsl.Mul(direction(e.Index), &dsl.Expr{Op: dsl.OpTime}))
 	})
-	formulas = slices.Clone(formulas)
-	for i, formula := range formulas {
-		formulas[i] = onLine(formula)
-	}
+	formulas = lists.Map(formulas, onLine)
 	for range orders {
 		for i, partials := range symbolic.Gradients(formulas, dsl.OpTime) {
 			if formulas[i] = dsl.Int(0); len(partials) > 0 {

@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/numeric/internal/newton"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/epi-lang/epi/numeric/internal/newton"
 )
 
 // Search runs Newton's method from seeded starts of many sizes, for equilibria
@@ -19,13 +19,7 @@ func (f *Field) Search(ctx context.Context, zero []int, size []float64, starts i
 		decadesBelow = 7
 		decadesAbove = 1
 	)
-	var positive []int
-	for c := range f.rates {
-		if !slices.Contains(zero, c) {
-			positive = append(positive, c)
-		}
-	}
-	random := rand.New(rand.NewPCG(5, 6))
+	positive, random := lists.Except(f.Size, zero), rand.New(rand.NewPCG(5, 6))
 	var found [][]float64
 	for start := 0; start < starts && ctx.Err() == nil; start++ {
 		state := make([]float64, len(f.rates))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/sparse"
 )
@@ -22,10 +23,7 @@ func Settle(ctx context.Context, m *dsl.Model, flows []dsl.Flow, start []float64
 		settled   = 1e-12
 		horizon   = 100 // lifetimes of the slowest flow, in one round
 	)
-	formulas := make([]*dsl.Expr, len(flows))
-	for k, flow := range flows {
-		formulas[k] = flow.Rate
-	}
+	formulas := lists.Map(flows, func(flow dsl.Flow) *dsl.Expr { return flow.Rate })
 	program := kernel.Compile(formulas)
 	machine, flux := program.Machine(m.Values()), make([]float64, len(flows))
 	state, work := slices.Clone(start), 0.0

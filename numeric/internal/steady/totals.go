@@ -53,3 +53,15 @@ func ClosedPopulations(derived *symbolic.System, rates []float64) (totals []symb
 	}
 	return totals
 }
+
+// DiseaseFreeStart is the state that the model's dfe line gives, or else one that leads to the disease-free state.
+func DiseaseFreeStart(m *dsl.Model, derived *symbolic.System) []*dsl.Expr {
+	if len(m.DiseaseFree) == 0 {
+		return derived.DiseaseFreeStart()
+	}
+	state := slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(m.Compartments))
+	for _, line := range m.DiseaseFree {
+		state[line.Target.Index] = line.Value
+	}
+	return state
+}

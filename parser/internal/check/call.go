@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -55,11 +56,7 @@ func (c *checker) call(n *syntax.Node) value {
 }
 
 func (c *checker) formulas(nodes []*syntax.Node) []value {
-	values := make([]value, len(nodes))
-	for i, n := range nodes {
-		values[i] = c.formula(n)
-	}
-	return values
+	return lists.Map(nodes, c.formula)
 }
 
 func (c *checker) takes(n *syntax.Node, wanted int) bool {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
@@ -73,7 +74,7 @@ func (c *checker) flatten(n *syntax.Node, dims []*index, entries *[]*syntax.Node
 		}
 		return false
 	}
-	return !slices.ContainsFunc(n.Args, func(arg *syntax.Node) bool { return !c.flatten(arg, dims[1:], entries) })
+	return lists.All(n.Args, func(arg *syntax.Node) bool { return c.flatten(arg, dims[1:], entries) })
 }
 
 func (c *checker) readData(family string, n *syntax.Node, dims []*index) (numbers []string, err error) {

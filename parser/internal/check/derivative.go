@@ -27,12 +27,7 @@ func (c *checker) derivative(n *syntax.Node) value {
 		return value{}
 	}
 	if c.unmarked == nil {
-		c.unmarked = dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-			if e.Op == dsl.OpNew {
-				return e.Args[0]
-			}
-			return e
-		})
+		c.unmarked = dsl.Opening(func(e *dsl.Expr) bool { return e.Op == dsl.OpNew })
 	}
 	v = described(c.unmarked(rate))
 	v.uses, v.size, v.condition = v.uses|usesState, writtenSize(v.expr, map[*dsl.Expr]float64{}), false

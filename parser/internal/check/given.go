@@ -92,9 +92,6 @@ func described(node *dsl.Expr) value {
 	if v.uses == 0 {
 		v.number = node.Eval(dsl.Point{})
 	}
-	for node.Op == dsl.OpNamed {
-		node = node.Args[0]
-	}
-	v.condition = node.Precedence() <= dsl.BindsComparison
+	v.condition = node.Unnamed().Precedence() <= dsl.BindsComparison
 	return v
 }

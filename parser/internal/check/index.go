@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -34,7 +35,7 @@ func (x *index) has(label string) bool {
 func (x *index) isPartOf(whole *index) bool {
 	part, known := x.within[whole]
 	if !known {
-		part = !slices.ContainsFunc(x.Labels, func(label string) bool { return !whole.has(label) })
+		part = lists.All(x.Labels, func(label string) bool { return whole.has(label) })
 		x.within[whole] = part
 	}
 	return part
@@ -141,10 +142,7 @@ func (c *checker) indexNamed(name string, span dsl.Span) *index {
 	if x != nil || c.doubtful[name] {
 		return x
 	}
-	var names []string
-	for _, other := range c.ordered {
-		names = append(names, other.Name)
-	}
+	names := lists.Map(c.ordered, func(other *index) string { return other.Name })
 	if entry := c.log.Add(diag.UnknownName, span, "there is no index %s", name); !offer(entry, span, name, names) {
 		entry.Note("declare it: index %s = 1..3", name)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -70,10 +71,7 @@ func (c *checker) use(s *symbol, n *syntax.Node) value {
 	}
 	flat := c.locate(s, n)
 	if flat == beyondEnd {
-		at := make([]string, len(c.env))
-		for i, b := range c.env {
-			at[i] = b.name + " = " + b.label()
-		}
+		at := lists.Map(c.env, func(b binding) string { return b.name + " = " + b.label() })
 		c.log.Add(diag.BadSubscript, n.Span, "this is beyond the end of the index where %s", strings.Join(at, ", ")).
 			Note("give that element a statement of its own, or guard the term, as in if(k > 1, I[k - 1], 0)")
 	}

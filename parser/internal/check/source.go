@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -36,10 +37,7 @@ func (c *checker) spread(s *symbol, item *syntax.Item, dropZeros func(flat int) 
 	if !ok {
 		return false
 	}
-	dims := make([]*index, len(variables))
-	for i, v := range variables {
-		dims[i] = v.index
-	}
+	dims := lists.Map(variables, func(v binding) *index { return v.index })
 	cells, ok := c.cells(s, item.Value, dims)
 	breadth, cell := product(dims), -1
 	if !ok || cells == nil && !c.spend(breadth, target.Span) {

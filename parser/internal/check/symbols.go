@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -70,10 +71,7 @@ func labelsAt(dims []*index, flat int) []string {
 
 // heading is the family as it is declared: "C[age, age]".
 func (s *symbol) heading() string {
-	names := make([]string, len(s.dims))
-	for d, dim := range s.dims {
-		names[d] = dim.Name
-	}
+	names := lists.Map(s.dims, func(dim *index) string { return dim.Name })
 	return s.Name + "[" + strings.Join(names, ", ") + "]"
 }
 

@@ -27,9 +27,8 @@ func noteActors(e *dsl.Expr, source int, actors map[int]bool, budget *int) {
 	}
 }
 
-func drawsOnRemainder(rate *dsl.Expr) (found bool) {
-	dsl.Walk(func(e *dsl.Expr) { found = found || e.Op == dsl.OpMul && hasRemainder(e, 0) }, rate)
-	return found
+func drawsOnRemainder(rate *dsl.Expr) bool {
+	return dsl.Occurs(func(e *dsl.Expr) bool { return e.Op == dsl.OpMul && hasRemainder(e, 0) }, rate)
 }
 
 // hasRemainder holds for a term with a factor such as 1 - x or N - I - V: it comes from a class that has no equation.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -63,10 +64,7 @@ func (c *checker) initialValue(i int) *dsl.Expr {
 	}
 	switch s := &c.initial[i]; {
 	case s.state == running:
-		var names []string
-		for _, j := range c.starting[slices.Index(c.starting, i):] {
-			names = append(names, c.model.Compartments[j].Name)
-		}
+		names := lists.Map(c.starting[slices.Index(c.starting, i):], func(j int) string { return c.model.Compartments[j].Name })
 		c.log.Add(diag.Circular, s.source.formula.Span, "the initial value of %s depends on itself: %s -> %s", compartment.Name, strings.Join(names, " -> "), compartment.Name).
 			Note("a total such as N = S + I + R follows from the initial values; give its size a parameter of its own, such as N0")
 		return nil

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/diag"
 )
 
@@ -27,10 +28,7 @@ func (r *row) isBlank() bool { return len(r.cells) == 0 && r.comment == "" }
 // Format lays out a file that has parsed without errors. It keeps the words as
 // they were typed, the comments and the line breaks, and changes only spaces.
 func Format(file *File) string {
-	rows := make([]*row, len(file.Lines))
-	for i, line := range file.Lines {
-		rows[i] = &row{kind: Unknown, comment: line.Comment}
-	}
+	rows := lists.Map(file.Lines, func(line Line) *row { return &row{kind: Unknown, comment: line.Comment} })
 	for _, s := range file.Statements {
 		layOut(s, rows)
 	}
@@ -132,11 +130,7 @@ func safeSpacing(line []Token, gaps []bool) []bool {
 }
 
 func typedGaps(line []Token) []bool {
-	typed := make([]bool, len(line))
-	for i, t := range line {
-		typed[i] = t.Spaced
-	}
-	return typed
+	return lists.Map(line, func(t Token) bool { return t.Spaced })
 }
 
 func join(tokens []Token, gaps []bool) string {

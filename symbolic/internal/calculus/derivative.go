@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Prime ends the name given to the derivative of a named formula.
@@ -19,11 +20,7 @@ type Partial struct {
 // Gradients differentiates each formula by every leaf of one kind in it.
 func Gradients(formulas []*dsl.Expr, by dsl.Op) [][]Partial {
 	d := differentiator{by: by, done: map[*dsl.Expr][]Partial{}}
-	rows := make([][]Partial, len(formulas))
-	for i, formula := range formulas {
-		rows[i] = d.gradient(formula)
-	}
-	return rows
+	return lists.Map(formulas, d.gradient)
 }
 
 // Derivative is that of a formula by one leaf.

@@ -2,7 +2,11 @@
 // adjacency lists. Unlike gonum's, their order is deterministic.
 package graph
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
+)
 
 // Components lists the strongly connected components (Tarjan, 1972), each
 // sorted, and each after those that it can reach.
@@ -59,11 +63,5 @@ func Reachable(successors [][]int, start []int) []bool {
 
 // Marked lists the indices that are true.
 func Marked(marks []bool) []int {
-	var indices []int
-	for i, marked := range marks {
-		if marked {
-			indices = append(indices, i)
-		}
-	}
-	return indices
+	return lists.Where(len(marks), func(i int) bool { return marks[i] })
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 const (
@@ -87,7 +88,7 @@ func replacements(laws []Law, support []int) (replaced []int) {
 
 // linearized takes the Jacobian with the laws held fixed. It is nil unless the empty compartments stay so.
 func linearized(rates []*dsl.Expr, laws []Law, replaced []int, over *encloser) *Rest {
-	rest := &Rest{State: floats(over.box)}
+	rest := &Rest{State: lists.Map(over.box, Interval.Float)}
 	for i := range rates {
 		if rate := over.of(rates[i]); over.box[i].IsZero() && !rate.value.IsZero() || over.spoilt {
 			return nil
@@ -144,10 +145,7 @@ func (s square) newton(point, box []Interval) []Interval {
 	}
 	var rows [][]Interval
 	for _, i := range s.unknowns {
-		var row []Interval
-		for _, j := range s.unknowns {
-			row = append(row, over.of(s.equations[i]).gradient[j])
-		}
+		row := lists.Pick(over.of(s.equations[i]).gradient, s.unknowns)
 		rows = append(rows, append(row, at.of(s.equations[i]).value))
 	}
 	if at.spoilt || over.spoilt || !diagonalize(rows) {

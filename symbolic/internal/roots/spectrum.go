@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -31,14 +32,14 @@ func (p *Point) Spectrum(matrix [][]poly.Frac) (Spectrum, bool) {
 		}
 		coefficients = leadingPolynomials(enclosed, bits)[len(matrix)]
 		minors = hurwitzMinors(coefficients, bits)
-		if !slices.ContainsFunc(slices.Concat(coefficients, minors), func(x Interval) bool { return !x.Sharp() }) {
+		if lists.All(slices.Concat(coefficients, minors), func(x Interval) bool { return x.Sharp() }) {
 			break
 		}
 	}
 	if coefficients == nil {
 		return Spectrum{}, false
 	}
-	s := Spectrum{Characteristic: floats(coefficients), Hurwitz: floats(minors), Certain: true}
+	s := Spectrum{Characteristic: lists.Map(coefficients, Interval.Float), Hurwitz: lists.Map(minors, Interval.Float), Certain: true}
 	if s.Growth = growth(signs(coefficients), signs(minors)); s.Growth == 0 {
 		p.settle(&s, matrix, coefficients)
 	}
@@ -208,10 +209,7 @@ func hurwitzMinors(coefficients []Interval, bits uint) []Interval {
 // routhMinors is the quick way, by Gaussian elimination. It fails at a pivot
 // that may be zero.
 func routhMinors(matrix [][]Interval, minors []Interval) bool {
-	rows := make([][]Interval, len(matrix))
-	for i, row := range matrix {
-		rows[i] = slices.Clone(row)
-	}
+	rows := lists.Map(matrix, slices.Clone)
 	for k, pivotRow := range rows {
 		if minors[k] = pivotRow[k]; k > 0 {
 			minors[k] = minors[k].Mul(minors[k-1])
@@ -230,14 +228,6 @@ func routhMinors(matrix [][]Interval, minors []Interval) bool {
 		}
 	}
 	return true
-}
-
-func floats(values []Interval) []float64 {
-	result := make([]float64, len(values))
-	for i, x := range values {
-		result[i] = x.Float()
-	}
-	return result
 }
 
 func signs(values []Interval) []int {

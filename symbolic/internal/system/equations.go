@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/internal/roots"
@@ -121,7 +122,7 @@ func (c *contacts) value(sum *combination) poly.Frac {
 }
 
 func (c *contacts) isRational(space *algebra.Space) bool {
-	return !slices.ContainsFunc(c.rates, func(row *combination) bool { return !space.IsRational(c.value(row)) })
+	return lists.All(c.rates, func(row *combination) bool { return space.IsRational(c.value(row)) })
 }
 
 func (s *System) readContacts(reader *algebra.Reader, totals []Total) (*contacts, bool) {
@@ -176,10 +177,7 @@ func (s *System) readContacts(reader *algebra.Reader, totals []Total) (*contacts
 // holds several compartments, and rewrites the rates in those unknowns.
 func (s *System) introduceForces(c *contacts, reader *algebra.Reader) []Force {
 	var forces []Force
-	values := make([]poly.Frac, len(c.forces))
-	for i, force := range c.forces {
-		values[i] = c.value(force)
-	}
+	values := lists.Map(c.forces, c.value)
 	for i, force := range c.forces {
 		value := values[i]
 		members := slices.DeleteFunc(value.Vars(), func(v int) bool { return !s.Space.Variables[v].HasState })

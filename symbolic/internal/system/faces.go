@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
@@ -21,10 +22,7 @@ type monomial struct {
 // equilibrium with the given totals: endemic ones, or those without disease.
 // No face that holds an equilibrium is left out. The fullest come first.
 func (s *System) Faces(totals []Total, endemic bool) [][]int {
-	var equations [][]monomial
-	for _, rate := range s.Rates {
-		equations = append(equations, s.monomials(rate.Num()))
-	}
+	equations := lists.Map(s.Rates, func(rate poly.Frac) []monomial { return s.monomials(rate.Num()) })
 	for _, total := range totals {
 		equations = append(equations, s.monomials(total.Sum.Sub(total.Value).Num()))
 	}

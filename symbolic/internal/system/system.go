@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/calculus"
@@ -146,10 +147,7 @@ func (s *System) Jacobian(reader *algebra.Reader, compartments []int) ([][]poly.
 	if s.gradient == nil {
 		s.gradient = calculus.Gradients(s.trees, dsl.OpCompartment)
 	}
-	rows := make([][]calculus.Partial, len(compartments))
-	for i, c := range compartments {
-		rows[i] = s.gradient[c]
-	}
+	rows := lists.Pick(s.gradient, compartments)
 	return Matrix(s.Space, reader, calculus.Columns(rows, compartments))
 }
 
@@ -171,13 +169,7 @@ func Matrix(space *algebra.Space, reader *algebra.Reader, rows [][]calculus.Part
 
 // All lists the compartments that are not among those given.
 func (s *System) All(except ...int) []int {
-	var kept []int
-	for c := range s.Rates {
-		if !slices.Contains(except, c) {
-			kept = append(kept, c)
-		}
-	}
-	return kept
+	return lists.Where(len(s.Rates), func(c int) bool { return !slices.Contains(except, c) })
 }
 
 // Pattern lists the columns of each row's non-zero entries.
@@ -197,10 +189,7 @@ func Pattern(matrix [][]poly.Frac) [][]int {
 func Map[From, To any](matrix [][]From, change func(From) To) [][]To {
 	result := make([][]To, len(matrix))
 	for i, row := range matrix {
-		result[i] = make([]To, len(row))
-		for j, entry := range row {
-			result[i][j] = change(entry)
-		}
+		result[i] = lists.Map(row, change)
 	}
 	return result
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
@@ -24,7 +25,7 @@ type Total struct {
 // conserve finds the totals, and gives a model without initial values some.
 func (s *System) conserve() {
 	s.Totals = s.invariants(s.Rates, s.All())
-	if len(s.Totals) > 0 && !slices.ContainsFunc(s.Model.Compartments, func(c dsl.Compartment) bool { return !c.Initial.IsInt(0) }) {
+	if len(s.Totals) > 0 && lists.All(s.Model.Compartments, func(c dsl.Compartment) bool { return c.Initial.IsInt(0) }) {
 		start := s.Model.DiseaseFree
 		if s.Unpeopled = start == nil; s.Unpeopled {
 			for _, total := range s.Totals {
@@ -93,10 +94,7 @@ func (s *System) invariants(rates []poly.Frac, compartments []int) []Total {
 		}
 		return 1
 	})
-	ordered := make([]poly.Frac, len(order))
-	for i, c := range order {
-		ordered[i] = rates[c]
-	}
+	ordered := lists.Pick(rates, order)
 	if len(order) == 0 {
 		return nil
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // InferAlone splits a model that has the infected equations alone, with the
@@ -36,10 +37,7 @@ func InferAlone(m *dsl.Model, flows []dsl.Flow) (split Split, found bool) {
 	if named != nil {
 		gains = named
 	}
-	var receivers []int
-	for _, gain := range gains {
-		receivers = append(receivers, gain.To)
-	}
+	receivers := lists.Map(gains, func(gain dsl.Flow) int { return gain.To })
 	split = Split{Infected: m.Infected, InfectedInferred: m.Infected == nil, MarksInferred: true, Unlisted: true}
 	if split.InfectedInferred {
 		split.Infected = onPathsBetween(successors, receivers)

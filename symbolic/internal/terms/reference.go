@@ -2,7 +2,6 @@ package terms
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 
@@ -41,7 +40,7 @@ func admissible(m *dsl.Model, own []float64, spread float64, seed uint64) []floa
 	values := make([]float64, len(own))
 	for attempt := range attempts {
 		for i, p := range m.Parameters {
-			low, high := bound(p.Range.Low, -1), bound(p.Range.High, 1)
+			low, high := p.Range.Bounds()
 			if !p.Range.Declared {
 				low = 0
 			}
@@ -55,14 +54,6 @@ func admissible(m *dsl.Model, own []float64, spread float64, seed uint64) []floa
 		}
 	}
 	return values
-}
-
-func bound(limit *big.Rat, side int) float64 {
-	if limit == nil {
-		return math.Inf(side)
-	}
-	x, _ := limit.Float64()
-	return x
 }
 
 // inside draws a short decimal, so that exact arithmetic on it stays cheap.

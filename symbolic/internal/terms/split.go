@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/graph"
 )
@@ -24,12 +25,7 @@ type Split struct {
 // has the infected compartments if those are known.
 func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) (Split, error) {
 	marked := markedInflows(m)
-	var receivers []int
-	for i, inflow := range marked {
-		if !inflow.IsInt(0) {
-			receivers = append(receivers, i)
-		}
-	}
+	receivers := lists.Where(len(marked), func(i int) bool { return !marked[i].IsInt(0) })
 	split := Split{Infected: m.Infected, InfectedInferred: m.Infected == nil, MarksInferred: receivers == nil}
 	switch n := len(m.Compartments); {
 	case !split.InfectedInferred:
@@ -55,7 +51,7 @@ func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) 
 	for _, c := range split.Infected {
 		split.New = append(split.New, marked[c])
 	}
-	if !slices.ContainsFunc(split.New, func(e *dsl.Expr) bool { return !e.IsInt(0) }) {
+	if lists.All(split.New, func(e *dsl.Expr) bool { return e.IsInt(0) }) {
 		return split, prose.New("split.noInfections", prose.Text(m.Compartments[split.Infected[0]].Name))
 	}
 	return split, nil
@@ -63,11 +59,7 @@ func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) 
 
 // Membership is a set of indices below n, as flags.
 func Membership(n int, members []int) []bool {
-	flags := make([]bool, n)
-	for _, i := range members {
-		flags[i] = true
-	}
-	return flags
+	return lists.Mask(n, members)
 }
 
 // markedInflows is, for each compartment, what "=>" and new() send into it.
@@ -159,7 +151,7 @@ func inferInflows(m *dsl.Model, all []Term, isInfected []bool) []*dsl.Expr {
 		}
 		group, c := all[:end], all[0].Compartment
 		all = all[end:]
-		if !slices.ContainsFunc(group, func(t Term) bool { return !isNew(t) }) {
+		if lists.All(group, func(t Term) bool { return isNew(t) }) {
 			inflows[c] = dsl.Add(inflows[c], summands[c][group[0].summand-1-first[c]]) // as the author wrote it
 			continue
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // HandedBack is the initial state with no disease: the initially infected are
@@ -17,10 +18,7 @@ func HandedBack(m *dsl.Model, flows []dsl.Flow, infected []int) []*dsl.Expr {
 			feeders[flow.To] = append(feeders[flow.To], flow.From)
 		}
 	}
-	state := make([]*dsl.Expr, len(m.Compartments))
-	for i, c := range m.Compartments {
-		state[i] = c.Initial
-	}
+	state := lists.Map(m.Compartments, func(c dsl.Compartment) *dsl.Expr { return c.Initial })
 	for _, c := range infected {
 		amount := state[c]
 		state[c] = zero

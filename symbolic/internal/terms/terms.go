@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // maxProduct bounds the terms that one product of sums is multiplied out to.
@@ -156,7 +157,7 @@ func (x *expander) expand(e *dsl.Expr) []product {
 		}
 		return x.expanded[e]
 	case dsl.OpNeg:
-		return mapped(x.expand(e.Args[0]), func(p product) product { p.coefficient = dsl.Neg(p.coefficient); return p })
+		return lists.Map(x.expand(e.Args[0]), func(p product) product { p.coefficient = dsl.Neg(p.coefficient); return p })
 	case dsl.OpAdd, dsl.OpSub:
 		if x.traitsOf(e).hasFunction && x.vanishes(e) {
 			return whole
@@ -176,7 +177,7 @@ func (x *expander) expand(e *dsl.Expr) []product {
 		return multiplied(left, right)
 	case dsl.OpDiv:
 		divisor := e.Args[1]
-		return mapped(x.expand(e.Args[0]), func(p product) product {
+		return lists.Map(x.expand(e.Args[0]), func(p product) product {
 			if x.traitsOf(divisor).hasState {
 				p.state = dsl.Div(p.state, divisor)
 			} else {
@@ -194,14 +195,6 @@ func multiplied(left, right []product) []product {
 		for _, b := range right {
 			result = append(result, product{dsl.Mul(a.coefficient, b.coefficient), dsl.Mul(a.state, b.state)})
 		}
-	}
-	return result
-}
-
-func mapped(products []product, change func(product) product) []product {
-	result := make([]product, len(products))
-	for i, p := range products {
-		result[i] = change(p)
 	}
 	return result
 }

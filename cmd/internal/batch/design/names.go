@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser"
 )
 
@@ -32,13 +33,7 @@ func elementsOf(m *dsl.Model, family string) []*dsl.Expr {
 	if bare, err := parser.Formula(family); err == nil && bare.Op == dsl.OpSymbol {
 		family = bare.Name // with its Greek spelled out
 	}
-	var elements []*dsl.Expr
-	for _, node := range settable(m) {
-		if strings.HasPrefix(node.Name, family+"[") {
-			elements = append(elements, node)
-		}
-	}
-	return elements
+	return lists.Filter(settable(m), func(node *dsl.Expr) bool { return strings.HasPrefix(node.Name, family+"[") })
 }
 
 func settable(m *dsl.Model) []*dsl.Expr {
@@ -78,12 +73,7 @@ func heading(m *dsl.Model, text string) (field Field, exact bool) {
 		}
 	}
 	loose := func(s string) string { return strings.ToLower(strings.NewReplacer("_", "", " ", "").Replace(s)) }
-	var matches []*dsl.Expr
-	for _, node := range settable(m) {
-		if len(name) > 2 && loose(node.Name) == loose(name) {
-			matches = append(matches, node)
-		}
-	}
+	matches := lists.Filter(settable(m), func(node *dsl.Expr) bool { return len(name) > 2 && loose(node.Name) == loose(name) })
 	if len(matches) == 1 {
 		return Field{matches[0].Name, matches}, false
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -107,10 +108,7 @@ func Compile(problem Problem) *Plan {
 		} else if time == nil {
 			time = event.Every
 		}
-		var values []*dsl.Expr
-		for _, a := range event.Assignments {
-			values = append(values, a.Value)
-		}
+		values := lists.Map(event.Assignments, func(a dsl.Assignment) *dsl.Expr { return a.Value })
 		p.conditions, times, p.effects = append(p.conditions, condition), append(times, time), append(p.effects, kernel.Compile(values))
 	}
 	p.fixed, p.initial, p.times, p.outputs = kernel.Compile(p.constants), kernel.Compile(initial), kernel.Compile(times), kernel.Compile(problem.Outputs)

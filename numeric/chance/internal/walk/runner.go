@@ -10,7 +10,6 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
-	"github.com/epi-lang/epi/numeric/internal/periodic"
 )
 
 // Method is a way of following a run.
@@ -309,7 +308,7 @@ func number(x float64) prose.Part {
 	if !isFinite(x) {
 		return prose.Text(fmt.Sprint(x))
 	}
-	return prose.Math(periodic.Decimal(x, 6))
+	return prose.Math(dsl.Rounded(x, 6))
 }
 
 func isFinite(x float64) bool { return x-x == 0 }

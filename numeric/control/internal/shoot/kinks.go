@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -36,10 +37,7 @@ func (c *compiled) rounding() func(...*dsl.Expr) *Field {
 		return extreme
 	})
 	return func(formulas ...*dsl.Expr) *Field {
-		rounded := make([]*dsl.Expr, len(formulas))
-		for i, formula := range formulas {
-			rounded[i] = round(formula)
-		}
+		rounded := lists.Map(formulas, round)
 		return NewField(rounded, c.width)
 	}
 }
