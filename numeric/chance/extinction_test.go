@@ -2,10 +2,12 @@ package chance_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/chance"
 )
 
@@ -105,6 +107,15 @@ func TestNoiseThreshold(t *testing.T) {
 			t.Errorf("%s: %v", source, err)
 		} else if err == nil && (math.Abs(got.R0Value-want) > 1e-12 || math.Abs(got.R0.Eval(dsl.Point{Parameters: m.Values()})-want) > 1e-12) {
 			t.Errorf("%s: got %g and %s, want %g", source, got.R0Value, got.R0, want)
+		}
+	}
+}
+
+func TestAChangeAfterTheEndIsNoted(t *testing.T) {
+	for start, want := range map[string]bool{"20": false, "1e6": true} {
+		e, err := chance.Extinguish(t.Context(), read(t, hosts+"S => I : beta*(0.8 - 0.2*tanh(t - "+start+"))*S*I/N"))
+		if err != nil || slices.ContainsFunc(e.Notes, func(n prose.Note) bool { return n.Key == "chance.extinction.later" }) != want {
+			t.Errorf("a change at %s: %v, %v", start, e, err)
 		}
 	}
 }

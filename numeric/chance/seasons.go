@@ -22,6 +22,7 @@ type stage struct {
 // course is the disease-free solution, as far as it has been followed.
 type course struct {
 	model             *dsl.Model
+	rates             []*dsl.Expr // of the births and deaths of the infected
 	forward, backward *ode.Solver
 	stages            []stage
 	t, longest        float64
@@ -71,12 +72,30 @@ func (b *branching) followBack(ctx context.Context, free dsl.Point, e *Extinctio
 		}
 		e.Each = q
 	}
+	if c.period == 0 && slices.Min(e.Each) < 1-1e-6 && c.changesLater() {
+		e.Notes = append(e.Notes, prose.New("chance.extinction.later", number(c.t)))
+	}
 	slices.Reverse(e.Times)
 	slices.Reverse(e.Season)
 	if !b.model.IsPeriodic() {
 		e.R0, e.Notes = math.NaN(), append(e.Notes, prose.New("chance.extinction.start"))
 	}
 	return nil
+}
+
+// changesLater reports whether some rate, at the last state, is clearly another far beyond the end of the course.
+func (c *course) changesLater() bool {
+	const farthest, clearly = 1e12, 0.01
+	rates := func(t float64) []float64 {
+		return lists.Map(c.rates, dsl.Point{Parameters: c.parameters, State: c.state, Time: t}.Evaluator())
+	}
+	last := rates(c.t)
+	for t := c.t; t < farthest*c.t; t *= 1.1 {
+		if !slices.EqualFunc(last, rates(t), func(a, b float64) bool { return !(math.Abs(a-b) > clearly*math.Abs(a)) }) {
+			return true
+		}
+	}
+	return false
 }
 
 func number(x float64) prose.Part { return prose.Math(dsl.Rounded(x, 4)) }
@@ -108,6 +127,7 @@ func (b *branching) startCourse(free dsl.Point) (c *course, until float64, err e
 	}
 	for _, each := range b.births {
 		j := each.parent
+		c.rates = append(c.rates, healthy(each.rate))
 		rates[n+j] = dsl.Add(rates[n+j], dsl.Mul(healthy(each.rate), dsl.Sub(q[j], power(q, each.offspring))))
 		if !slices.ContainsFunc(each.offspring, func(child dsl.Change) bool { return child.Compartment == j }) {
 			leaving[j] += eval(each.rate)

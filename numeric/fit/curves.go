@@ -4,18 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
-const (
-	curvePoints, mostForecastRows = 150, 100_000
-	// A band rests on at most this many runs, and on at most this many numbers in all.
-	mostBandRuns, mostBandValues = 1000, 20_000_000
-)
+const curvePoints, mostForecastRows = 150, 100_000
 
 // usualStep is the median time between rows.
 func (p *problem) usualStep() float64 {
@@ -88,77 +81,9 @@ func (f *fitter) curves() error {
 	}
 	if !r.Converged {
 		bands = nil
+	} else if r.Bands == Delta && f.bends(long.engine(on, tolerance, false), fitted, bands) {
+		r.warn(prose.New("fit.warn.bands"))
 	}
 	f.compare(r, on, fitted.means, f.law(), bands)
 	return nil
-}
-
-// banding gives, for a value of the drawing, the ends of its confidence band and then those of its prediction band.
-type banding func(value int) [4]float64
-
-// linearBands is the delta method: on the logarithm of the model's value, unless the noise is normal.
-func (f *fitter) linearBands(fitted run) banding {
-	moved, noise := len(f.unknown), f.law()
-	spread := covariance(f.best.at).SliceSym(0, moved)
-	n := float64(len(f.y))
-	t := distuv.StudentsT{Sigma: 1, Nu: n - float64(moved)}.Quantile(0.975)
-	return func(i int) [4]float64 {
-		m, slope := fitted.means[i], mat.NewVecDense(moved, fitted.slopes[i*moved:][:moved])
-		se := math.Sqrt(max(mat.Inner(slope, spread, slope), 0))
-		if !f.noise.counts() {
-			se *= math.Sqrt(n / (n - float64(moved)))
-		}
-		if f.noise == Normal {
-			whole := math.Hypot(se, noise.size)
-			return [4]float64{m - t*se, m + t*se, m - t*whole, m + t*whole}
-		}
-		if se /= m; m <= leastMean {
-			return [4]float64{m, m, m, m}
-		}
-		if f.noise == LogNormal {
-			whole := math.Hypot(se, noise.size)
-			return [4]float64{m * math.Exp(-t*se), m * math.Exp(t*se), m * math.Exp(-t*whole), m * math.Exp(t*whole)}
-		}
-		low, high := f.predicted(func(_ int, z float64) (float64, law) { return m * math.Exp(z*se), noise })
-		return [4]float64{m * math.Exp(-z95*se), m * math.Exp(z95*se), low, high}
-	}
-}
-
-// predicted gives the central 95% of new observations. Every value of a curve gets the same random
-// numbers, which keeps a band smooth. From gives draw i its mean and noise, with a normal deviate to use.
-func (f *fitter) predicted(from func(i int, z float64) (float64, law)) (low, high float64) {
-	draws := make([]float64, max(400, min(2000, mostBandValues/10/len(f.y))))
-	for i := range draws {
-		random := f.random(bandStream, i)
-		m, noise := from(i, random.NormFloat64())
-		draws[i] = noise.draw(m, random)
-	}
-	slices.Sort(draws)
-	return quantile(draws, 0.025), quantile(draws, 0.975)
-}
-
-// sampledBands are the quantiles over runs at the points of a sample.
-func (f *fitter) sampledBands(e *engine, sample [][]float64) banding {
-	points := make([][]float64, min(len(sample), mostBandRuns, max(mostBandValues/e.size(), 40)))
-	for i := range points {
-		points[i] = sample[i*len(sample)/len(points)]
-	}
-	runs := make([][]float64, len(points))
-	e.each(f.ctx, points, func(i int, r *run) {
-		if runs[i] = slices.Clone(r.means); r.err != nil {
-			runs[i] = slices.Repeat([]float64{math.NaN()}, len(r.means))
-		}
-	})
-	return func(value int) [4]float64 {
-		means := column(runs, value)
-		sorted := slices.DeleteFunc(slices.Sorted(slices.Values(means)), math.IsNaN)
-		low, high := f.predicted(func(i int, _ float64) (float64, law) {
-			noise := f.law()
-			if i %= len(points); f.noise.counts() {
-				noise = f.lawAt(points[i])
-			}
-			return means[i], noise
-		})
-		return [4]float64{quantile(sorted, 0.025), quantile(sorted, 0.975), low, high}
-	}
 }

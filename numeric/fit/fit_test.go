@@ -303,3 +303,18 @@ func TestBadRequests(t *testing.T) {
 		}
 	}
 }
+
+// Early growth gives beta - gamma alone, so the peak that follows is far from linear in the estimates.
+func TestBandsThatBendAreWarnedOf(t *testing.T) {
+	m := model(t, sir+"observe I")
+	for _, c := range []struct {
+		rows  int
+		until float64
+		want  bool
+	}{{7, 60, true}, {40, 60, false}, {40, 0, false}} {
+		r := run(t, m, synthetic(t, m, c.rows, 1, noises(1)[fit.Normal]), "beta gamma", fit.Options{Noise: fit.Normal, Until: c.until})
+		if warns(r, "bands") != c.want {
+			t.Errorf("%d rows, until %g: %v", c.rows, c.until, r.Warnings)
+		}
+	}
+}
