@@ -11,6 +11,10 @@ func TestStoredFilesStillOpen(t *testing.T) {
 		"epi verify eco-epi.certificate.json\n  6. endemic-local      refuted  a = 0\n  7. endemic-global     proved",
 		"epi verify treatment-capacity.certificate.json\n  3. dfe-local          proved\n  4. dfe-global         refuted  r = 0",
 		"epi verify aquatic-stage.certificate.json\n  7. endemic-global     proved   μ_b η_A > μₘ(η_A + μ_A)",
+		"epi r0 rest-of-a-paper.epi\nAt the given values, R₀ = 1.92307692307692.", // 0.5/(0.25 + 0.01)
+		"epi control rest-of-a-paper.epi\nAt the given values and with T = 40, the optimal plan has J ≈ 2524.566. With",
+		"epi r0 seasons.epi",
+		"epi simulate seasons.epi --stochastic --runs 4 --until 5",
 		"epi simulate every-statement.epi --scenario calm --until 30",
 	} {
 		runExample(t, "testdata/stored/1", example)
