@@ -2,6 +2,7 @@ package dsl
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -10,6 +11,15 @@ type Index struct {
 	Declaration
 	Labels   []string // as subscripts: one that is neither a name nor a whole number has its quotes
 	Numbered bool     // the labels are whole numbers
+	Titles   []string // what a data file calls the numbered groups, if one does
+}
+
+// Title is a label as a reader knows it.
+func (x Index) Title(label string) string {
+	if at := slices.Index(x.Labels, label); at >= 0 && x.Titles != nil {
+		return x.Titles[at]
+	}
+	return LabelText(label)
 }
 
 // Family is a name declared with indices. Each of its elements is a

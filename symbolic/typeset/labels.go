@@ -2,6 +2,7 @@ package typeset
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
@@ -26,4 +27,19 @@ func splitAroundLabels(name string, split func(string) Name) Name {
 	restore := strings.NewReplacer(pairs...).Replace
 	n.Base, n.Sub, n.Sup = restore(n.Base), restore(n.Sub), restore(n.Sup)
 	return n
+}
+
+// titled is the name of an element, with the titles of its numbered groups in place of their numbers.
+func titled(m *dsl.Model, name string) string {
+	family, labels := dsl.SplitElement(name)
+	at := slices.IndexFunc(m.Families, func(f dsl.Family) bool { return f.Name == family })
+	if at < 0 || len(labels) != len(m.Families[at].Indices) {
+		return name
+	}
+	for k, label := range labels {
+		if index := m.Indices[m.Families[at].Indices[k]]; index.Titles != nil {
+			labels[k] = dsl.Quote(index.Title(label))
+		}
+	}
+	return dsl.ElementName(family, labels...)
 }

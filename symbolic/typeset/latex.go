@@ -2,6 +2,7 @@ package typeset
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -50,9 +51,12 @@ var textAccents = map[rune]string{
 // package. A character that TeX's fonts lack is shown by its code point.
 func EscapeLaTeX(text string) string {
 	var out strings.Builder
-	for _, r := range norm.NFC.String(text) {
+	text = norm.NFC.String(text)
+	for i, r := range text {
 		parts := []rune(norm.NFD.String(string(r)))
 		switch {
+		case r == '"' && i+1 < len(text) && text[i+1] != ' ' && i > 0 && (text[i-1] == ' ' || text[i-1] == '('):
+			out.WriteString("``")
 		case textCommands[r] != "":
 			out.WriteString(textCommands[r])
 		case unicode.IsSpace(r) || unicode.IsControl(r):
@@ -145,9 +149,17 @@ func writeLaTeX(row []box) string {
 		case symbol:
 			tex = b.name.latex()
 		case function:
-			if tex = `\operatorname{` + mathText(b.text, len(b.text)+1) + `}`; strings.Contains(" exp ln sin cos tan sinh cosh tanh min max det ", " "+b.text+" ") {
-				tex = `\` + b.text
+			if tex = `\` + b.text; !b.builtIn {
+				tex = `\operatorname{` + mathText(b.text, len(b.text)+1) + `}`
 			}
+		case words:
+			tex = `\text{` + EscapeLaTeX(b.text) + `}`
+		case cases:
+			var rows []string
+			for row := range slices.Chunk(b.parts, 2) {
+				rows = append(rows, writeLaTeX(row[0])+" & "+writeLaTeX(row[1]))
+			}
+			tex = `\begin{cases} ` + strings.Join(rows, ` \\ `) + ` \end{cases}`
 		case operator:
 			if tex = " " + tex + " "; b.text == "∧" || b.text == "∨" {
 				tex = ` \;` + tex + `\; `
@@ -182,7 +194,9 @@ func writeLaTeX(row []box) string {
 	return join(pieces)
 }
 
-func isTall(b box) bool { return b.kind == fraction || b.kind == bigSum || b.kind == root }
+func isTall(b box) bool {
+	return b.kind == fraction || b.kind == bigSum || b.kind == root || b.kind == cases
+}
 
 // bracketSizes gives the command that sizes each bracket. One whose partner is
 // on another line has a fixed size, since \left needs its \right.

@@ -1,6 +1,7 @@
 package typeset
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +26,8 @@ const (
 	root                 // of parts[0]
 	bigSum               // over parts[0]
 	integral             // from 0 to parts[0]
+	cases                // parts are a value and its condition, by turns
+	words                // text, of a sentence
 )
 
 // box is one piece of a row. Brackets are pieces of their own, so that a line
@@ -36,6 +39,7 @@ type box struct {
 	kind    kind
 	binds   dsl.Precedence // of an operator
 	tall    bool           // the bracket encloses a fraction, a root or a sum
+	builtIn bool           // the function has a command in TeX
 	applied bool           // the symbol is a function, such as g in g(u)
 }
 
@@ -91,7 +95,7 @@ func (l layout) of(e *dsl.Expr) []box {
 	case dsl.OpCall:
 		return l.call(e)
 	case dsl.OpIf:
-		return append([]box{{kind: function, text: "if"}}, bracket(l.list(e.Args))...)
+		return l.cases(e)
 	case dsl.OpTuple:
 		return bracket(l.list(e.Args))
 	case dsl.OpSum:
@@ -164,7 +168,7 @@ func (l layout) list(items []*dsl.Expr) []box {
 		}
 		row = append(row, l.of(item)...)
 	}
-	if l.decimalComma && hasDecimals(row) {
+	if l.hasDecimalComma() && hasDecimals(row) {
 		for _, at := range commas {
 			row[at].text = ";"
 		}
@@ -196,7 +200,7 @@ func (l layout) number(e *dsl.Expr) []box {
 	if mantissa == "" || mantissa[0] == '.' {
 		mantissa = "0" + mantissa
 	}
-	if l.decimalComma {
+	if l.hasDecimalComma() {
 		mantissa = strings.Replace(mantissa, ".", ",", 1)
 	}
 	if !scientific {
@@ -208,6 +212,9 @@ func (l layout) number(e *dsl.Expr) []box {
 	power, _ := strconv.ParseInt(exponent, 10, 64) // the text is a valid number
 	return append(row, box{kind: digits, text: "10"}, box{kind: raised, parts: [][]box{l.number(dsl.Int(power))}})
 }
+
+// spellings are the functions that papers name otherwise than programs do.
+var spellings = map[string]string{"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 func (l layout) call(e *dsl.Expr) []box {
 	inside := l.list(e.Args)
@@ -230,19 +237,17 @@ func (l layout) call(e *dsl.Expr) []box {
 			return built
 		}
 		return append(bracket(inside), box{kind: raised, parts: [][]box{slash(l.number(dsl.Int(1)), l.number(dsl.Int(2)))}})
-	case "set": // of the first argument's values that meet the others
-		return fence("{", joined(l.of(e.Args[0]), box{kind: operator, text: ":"}, l.list(e.Args[1:])), "}")
+	case "set":
+		return l.set(e)
 	case "abs":
 		return fence("|", inside, "|")
 	case "floor":
 		return fence("⌊", inside, "⌋")
 	case "ceil":
 		return fence("⌈", inside, "⌉")
-	case "log":
-		return append([]box{{kind: function, text: "ln"}}, bracket(inside)...)
 	}
-	if dsl.Function(e.Name) != nil || e.Name == "min" || e.Name == "max" || l.Name(e.Name).IsWord() {
-		return append([]box{{kind: function, text: e.Name}}, bracket(inside)...)
+	if builtIn := dsl.Function(e.Name) != nil && e.Name != "factorial" || e.Name == "min" || e.Name == "max" || e.Name == "det"; builtIn || l.Name(e.Name).IsWord() {
+		return append([]box{{kind: function, text: cmp.Or(spellings[e.Name], e.Name), builtIn: builtIn}}, bracket(inside)...)
 	}
 	return append([]box{{kind: symbol, name: l.shared(e.Name), applied: true}}, bracket(inside)...)
 }

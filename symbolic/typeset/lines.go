@@ -36,7 +36,7 @@ func Ems(text string) float64 {
 		switch {
 		case strings.ContainsRune("MWm", r):
 			total += 1.08
-		case strings.ContainsRune("Iijlt,. ", r):
+		case strings.ContainsRune("Iijlt,. \u00a0–", r):
 			total += 0.5
 		case unicode.IsUpper(r) || strings.ContainsRune("w−×∈¬", r):
 			total += 0.85
@@ -73,6 +73,12 @@ func width(row []box, notation Notation) float64 {
 			total += scriptSize * width(b.parts[0], notation)
 		case fraction:
 			total += 0.6 + max(width(b.parts[0], notation), width(b.parts[1], notation))
+		case cases:
+			var columns [2]float64
+			for i, part := range b.parts {
+				columns[i%2] = max(columns[i%2], width(part, notation))
+			}
+			total += 2 + columns[0] + columns[1]
 		case root:
 			total += 1.1 + width(b.parts[0], notation)
 		case bigSum, integral:

@@ -19,8 +19,8 @@ func identifier(text string) string {
 		return element("mn", text)
 	case text == "-":
 		return `<mo lspace="0" rspace="0">−</mo>`
-	case text == ",":
-		return `<mo lspace="0" rspace="0">,</mo>`
+	case text == "," || text == "+":
+		return `<mo lspace="0" rspace="0">` + text + `</mo>`
 	case text == "*":
 		return `<mo lspace="0" rspace="0">∗</mo>`
 	case size == len(text) && unicode.Is(unicode.Greek, first) && unicode.IsUpper(first):
@@ -86,6 +86,13 @@ func writeMathML(row []box) string {
 			ml = element("mn", b.text)
 		case function:
 			ml = element("mi", b.text)
+		case words:
+			ml = element("mtext", b.text)
+		case cases:
+			for row := range slices.Chunk(b.parts, 2) {
+				ml += "<mtr><mtd>" + writeMathML(row[0]) + "</mtd><mtd>" + writeMathML(row[1]) + "</mtd></mtr>"
+			}
+			ml = `<mrow><mo stretchy="true">{</mo><mtable class="cases" columnalign="left">` + ml + "</mtable></mrow>"
 		case sign:
 			ml = `<mo lspace="0" rspace="0" stretchy="false">` + b.text + `</mo>`
 		case operator:

@@ -11,7 +11,7 @@ import (
 // Greek letters as such.
 type Name struct {
 	Base, Sub, Sup string
-	Accent         string // "hat", "bar", "tilde", "dot", "mathcal", "mathbf" or empty
+	Accent         string // "hat", "bar", "tilde", "dot", "mathcal", "mathbf", "mathbb" or empty
 	indexed        bool   // the subscript holds labels or index variables
 }
 

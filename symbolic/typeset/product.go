@@ -44,7 +44,8 @@ func (l layout) joint(left, right []box) box {
 	dot := box{kind: operator, text: "·", binds: dsl.BindsProduct}
 	isWord := func(b box) bool { return b.kind == symbol && b.name.IsWord() }
 	switch {
-	case first.kind == digits, last.kind == digits && first.kind == fraction, isWord(last), isWord(first) && last.kind != digits:
+	case first.kind == digits, (last.kind == digits || last.kind == fraction) && first.kind == fraction,
+		last.kind == digits && !slices.ContainsFunc(right, func(b box) bool { return b.kind == symbol || b.parts != nil && b.kind != raised }), isWord(last), isWord(first) && last.kind != digits:
 		return dot
 	case first.applied:
 		return box{kind: times, text: " "}
@@ -71,22 +72,63 @@ func (l layout) fits(row []box) bool {
 	return math.IsInf(l.limit, 1) || width(row, l.notation) <= l.limit-2*indent
 }
 
+// hasFraction reports whether e shows one, other than in an exponent.
+func hasFraction(e *dsl.Expr) bool {
+	switch e.Op {
+	case dsl.OpNamed:
+		return false
+	case dsl.OpNumber:
+		return strings.Contains(e.String(), "/")
+	case dsl.OpPow:
+		return hasFraction(e.Args[0])
+	}
+	return e.Op == dsl.OpDiv || slices.ContainsFunc(e.Args, hasFraction)
+}
+
+func stack(over, under []box) []box { return []box{{kind: fraction, parts: [][]box{over, under}}} }
+
+// quotient never stacks a fraction within a fraction. The factors that cannot stand above the bar follow it.
 func (l layout) quotient(e *dsl.Expr) []box {
 	e = unmarked(e)
-	over, under := l.of(e.Args[0]), l.of(e.Args[1])
-	if built := []box{{kind: fraction, parts: [][]box{over, under}}}; l.stacked && l.fits(built) {
-		return built
-	}
-	if e.NeedsBrackets(0) || exposes(over, reachesRight) {
-		over = bracket(over)
-	}
-	if reciprocal := []box{{kind: fraction, parts: [][]box{l.number(dsl.Int(1)), under}}}; l.stacked && l.fits(reciprocal) {
-		return slices.Concat(reciprocal, []box{l.joint(reciprocal, over)}, over)
+	under := l.flat().of(e.Args[1])
+	if l.stacked {
+		if !hasFraction(e.Args[0]) || hasFraction(e.Args[1]) {
+			if built := stack(l.flat().of(e.Args[0]), under); l.fits(built) {
+				return built
+			}
+		}
+		factors := e.Args[0].Operands(dsl.OpMul)
+		for above := min(len(factors)-1, mostFactorsAbove); above >= 0; above-- {
+			if top := dsl.Mul(factors[:above]...); !hasFraction(top) && l.fits(stack(l.of(top), under)) {
+				built, rest := stack(l.of(top), under), l.dividend(dsl.Node(dsl.OpDiv, chained(factors[above:]), e.Args[1]))
+				return slices.Concat(built, []box{l.joint(built, rest)}, rest)
+			}
+		}
 	}
 	if e.NeedsBrackets(1) || exposes(under, func(b box) bool { return b.text == "×" || b.kind == bigSum }) {
 		under = bracket(under)
 	}
-	return slash(over, under)
+	return slash(l.dividend(e), under)
+}
+
+// dividend is the numerator of a quotient, to stand on the line.
+func (l layout) dividend(e *dsl.Expr) []box {
+	over := l.of(e.Args[0])
+	if e.NeedsBrackets(0) || exposes(over, reachesRight) || l.stacked && over[0].kind == sign {
+		return bracket(over)
+	}
+	return over
+}
+
+const mostFactorsAbove = 12
+
+// chained is the product of the factors, just as they are.
+func chained(factors []*dsl.Expr) *dsl.Expr {
+	product := factors[0]
+	for _, factor := range factors[1:] {
+		product = dsl.Node(dsl.OpMul, product, factor)
+	}
+	return product
 }
 
 func (l layout) power(e *dsl.Expr) []box {

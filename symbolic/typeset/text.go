@@ -13,7 +13,7 @@ type smallForms struct {
 }
 
 var (
-	subscripts   = smallForms{"0123456789aehijklmnoprstuvx", []rune("₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ")}
+	subscripts   = smallForms{"0123456789aehijklmnoprstuvx+", []rune("₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ₊")}
 	superscripts = smallForms{"0123456789−-n′*", []rune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻ⁿ′*")}
 )
 
@@ -32,16 +32,20 @@ func small(script string, table smallForms) (string, bool) {
 	return string(out), true
 }
 
-// styledBase is the base, as a calligraphic or bold capital if it is one.
+// styledBase is the base, as a calligraphic, bold or double-struck letter if it is one.
 func (n Name) styledBase() string {
-	if len(n.Base) != 1 || n.Base[0] < 'A' || n.Base[0] > 'Z' {
+	if len(n.Base) != 1 || !isLetter(rune(n.Base[0])) {
 		return n.Base
 	}
-	switch place := rune(n.Base[0] - 'A'); n.Accent {
-	case "mathcal":
-		return string([]rune("𝒜ℬ𝒞𝒟ℰℱ𝒢ℋℐ𝒥𝒦ℒℳ𝒩𝒪𝒫𝒬ℛ𝒮𝒯𝒰𝒱𝒲𝒳𝒴𝒵")[place])
-	case "mathbf":
-		return string('𝐀' + place)
+	switch letter := rune(n.Base[0]); {
+	case n.Accent == "mathcal" && letter <= 'Z':
+		return string([]rune("𝒜ℬ𝒞𝒟ℰℱ𝒢ℋℐ𝒥𝒦ℒℳ𝒩𝒪𝒫𝒬ℛ𝒮𝒯𝒰𝒱𝒲𝒳𝒴𝒵")[letter-'A'])
+	case n.Accent == "mathbf" && letter <= 'Z':
+		return string('𝐀' + letter - 'A')
+	case n.Accent == "mathbf":
+		return string('𝐚' + letter - 'a')
+	case n.Accent == "mathbb" && letter == 'R':
+		return "ℝ"
 	}
 	return n.Base
 }

@@ -6,11 +6,14 @@
 package typeset
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/prose"
 )
 
 // Notation is a way to write mathematics.
@@ -28,8 +31,8 @@ const (
 type Typesetter struct {
 	names map[string]Name // those that the model declares
 	// dotted is set when a run of letters could be either a product or a name.
-	dotted       bool
-	decimalComma bool
+	dotted   bool
+	language prose.Language
 
 	mutex sync.Mutex
 	met   map[string]*metName // all that were set so far
@@ -55,7 +58,7 @@ func (t *Typesetter) shared(name string) *metName {
 
 // For is a typesetter that knows the symbols of m, which may be nil.
 func For(m *dsl.Model) *Typesetter {
-	t := &Typesetter{names: map[string]Name{}, met: map[string]*metName{}}
+	t := &Typesetter{language: prose.English, names: map[string]Name{}, met: map[string]*metName{}}
 	if m == nil {
 		return t
 	}
@@ -71,7 +74,7 @@ func For(m *dsl.Model) *Typesetter {
 	}
 	uses := map[Name]int{}
 	for _, d := range declared {
-		name := splitAroundLabels(d.Name, func(declared string) Name {
+		name := splitAroundLabels(titled(m, d.Name), func(declared string) Name {
 			if d.Symbol == "" {
 				return splitName(declared)
 			}
@@ -86,7 +89,10 @@ func For(m *dsl.Model) *Typesetter {
 	}
 	for _, d := range declared {
 		// Sh and S_h are two names, and must not look like one.
-		if uses[t.names[d.Name]] > 1 && d.Symbol == "" {
+		// Nor may VE look like one of the groups of V.
+		name := t.names[d.Name]
+		isElement := d.Name == name.Base+name.Sub && slices.ContainsFunc(m.Families, func(f dsl.Family) bool { return f.Name == name.Base })
+		if (uses[name] > 1 || isElement && name.Sub != strings.ToLower(name.Sub)) && d.Symbol == "" {
 			t.names[d.Name] = Name{Base: d.Name}
 		}
 	}
@@ -100,10 +106,12 @@ func For(m *dsl.Model) *Typesetter {
 	return t
 }
 
-// WithDecimalComma is a typesetter like t that writes 0,5 for 0.5, and semicolons between the entries of a list that has decimals.
-func (t *Typesetter) WithDecimalComma() *Typesetter {
-	return &Typesetter{names: t.names, dotted: t.dotted, decimalComma: true, met: map[string]*metName{}}
+// In is a typesetter like t for a language. Indonesian has 0,5 for 0.5, and semicolons between the entries of a list that has decimals.
+func (t *Typesetter) In(language prose.Language) *Typesetter {
+	return &Typesetter{names: t.names, dotted: t.dotted, language: cmp.Or(language, prose.English), met: map[string]*metName{}}
 }
+
+func (t *Typesetter) hasDecimalComma() bool { return t.language == prose.Indonesian }
 
 // Display writes e on one line, with fractions stacked where the notation can.
 func (t *Typesetter) Display(e *dsl.Expr, notation Notation) string {

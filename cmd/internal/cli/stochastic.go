@@ -180,7 +180,7 @@ func (r *randomRuns) writeSummary(out *output, s *chance.Summary) error {
 	if out.format != "csv" {
 		return out.answer(r.model, topic.Answer{
 			JSON:   func() any { return view.RunsJSON(r.process, s, r.settings.Seed) },
-			Blocks: func() []doc.Block { return view.Runs(r.process, s) },
+			Blocks: func() []doc.Block { return view.Runs(r.process, s, view.Full) },
 		})
 	}
 	return out.write(func(to io.Writer) error {

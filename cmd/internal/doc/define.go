@@ -15,6 +15,19 @@ import (
 type glossary struct {
 	set      *typeset.Typesetter
 	meanings map[string][]string
+	names    map[string]*dsl.Expr // the first of each long meaning
+}
+
+// definition is that of a named formula, by an earlier name if one stands for the same.
+func (g glossary) definition(named *dsl.Expr) *dsl.Expr {
+	const worthCiting = 12 // nodes
+	meaning := named.Args[0].String()
+	if first := g.names[meaning]; first != nil && first.Name != named.Name {
+		return Equal(named, first)
+	} else if g.names != nil && named.Args[0].Size(worthCiting) >= worthCiting {
+		g.names[meaning] = named
+	}
+	return Define(named)
 }
 
 // learn records a named formula, and reports whether that was news.
@@ -40,7 +53,10 @@ func (g glossary) learnChain(named, chain *dsl.Expr) {
 func (p page) withDefinitions(blocks []Block) []Block {
 	var out []Block
 	var used []*dsl.Expr
-	known := glossary{p.set, map[string][]string{}}
+	known := glossary{set: p.set, meanings: map[string][]string{}}
+	if p.Numbered { // where each name keeps its meaning
+		known.names = map[string]*dsl.Expr{}
+	}
 	for i, block := range blocks {
 		out = append(out, block)
 		used = append(used, formulasOf(block)...)
@@ -55,21 +71,42 @@ func (p page) withDefinitions(blocks []Block) []Block {
 			continue
 		}
 		where := Equations{glossary: true}
-		for _, named := range inOrder(dsl.Definitions(used...)) {
+		for _, named := range InOrder(dsl.Definitions(used...)) {
 			if known.learn(named) {
-				where.Formulas = append(where.Formulas, Define(named))
+				where.Formulas = append(where.Formulas, known.definition(named))
 			}
 		}
 		if used = nil; len(where.Formulas) > 0 {
-			lead := prose.New("doc.here")
-			if isDisplay(block) {
-				lead = prose.New("doc.where")
-			}
-			out = append(out, Say(lead), where)
+			out = append(out, p.where(block, i > 0 && isWhere(blocks[i-1]), where)...)
 		}
 	}
 	return out
 }
+
+// where words the definitions that follow a block. In a paper, a few short ones stay in the sentence.
+func (p page) where(block Block, goesOn bool, list Equations) []Block {
+	const mostInline, widest = 3, 24
+	key, width := "doc.here", 0.0
+	if goesOn {
+		key = "doc.and"
+	} else if isDisplay(block) {
+		key = "doc.where"
+	}
+	for _, formula := range list.Formulas {
+		if width += p.set.Width(formula, typeset.MathML); dsl.Occurs(isTall, dsl.Substitution(dsl.OpNamed, bare)(formula)) {
+			width += widest
+		}
+	}
+	if shown, _ := block.(Equations); p.Numbered && len(list.Formulas) <= mostInline && width <= widest && shown.Label != "system" {
+		return []Block{Paragraph{Notes: []prose.Note{prose.New(key+".inline", prose.Math(list.Formulas...))}, glossary: true}}
+	}
+	return []Block{Paragraph{Notes: []prose.Note{prose.New(key)}, glossary: true}, list}
+}
+
+func bare(named *dsl.Expr) *dsl.Expr { return dsl.Symbol(named.Name) }
+
+// isTall reports whether a node would be hard to read along a line.
+func isTall(e *dsl.Expr) bool { return e.Op == dsl.OpIf || e.Op == dsl.OpDiv && e.Size(12) > 12 }
 
 // defines reports whether a chain of equals has the definition of named as a link.
 func defines(chain, named *dsl.Expr) bool {
@@ -102,10 +139,17 @@ func isDisplay(block Block) bool {
 	return false
 }
 
+func isWhere(block Block) bool {
+	paragraph, _ := block.(Paragraph)
+	return len(paragraph.Notes) == 1 && paragraph.Notes[0].Key == "doc.where"
+}
+
 // continues reports whether next belongs with block, so that no list may part them.
 func continues(block, next Block) bool {
 	_, isProse := block.(Paragraph)
-	switch next.(type) {
+	switch next := next.(type) {
+	case Paragraph:
+		return isDisplay(block) && isWhere(next)
 	case Equations, Matrix:
 		return isProse || isDisplay(block)
 	case Table, List, Code:
@@ -114,31 +158,8 @@ func continues(block, next Block) bool {
 	return false
 }
 
-func formulasOf(block Block) []*dsl.Expr {
-	var notes []prose.Note
-	switch b := block.(type) {
-	case Equations:
-		return b.Formulas
-	case Matrix:
-		return slices.Concat(b.Rows...)
-	case Paragraph:
-		notes = append([]prose.Note{b.Lead}, b.Notes...)
-	case Table:
-		notes = slices.Concat(b.Header, slices.Concat(b.Rows...))
-	case List:
-		notes = b.Items
-	}
-	var formulas []*dsl.Expr
-	for _, note := range notes {
-		for _, part := range note.Args {
-			formulas = append(formulas, part.Math...)
-		}
-	}
-	return formulas
-}
-
-// inOrder puts names that differ in their final number, such as k1 and k2, in its order.
-func inOrder(names []*dsl.Expr) []*dsl.Expr {
+// InOrder puts names that differ in their final number, such as k1 and k2, in its order.
+func InOrder(names []*dsl.Expr) []*dsl.Expr {
 	stem := func(named *dsl.Expr) string { return strings.TrimRight(named.Name, "0123456789") }
 	series := map[string][]*dsl.Expr{}
 	for _, named := range names {

@@ -25,6 +25,7 @@ type Block interface{ isBlock() }
 type Heading struct {
 	Level int
 	Title prose.Note
+	Apart bool // it has no number, as the references have none
 }
 
 // Tone colours a verdict, where there is colour.
@@ -40,11 +41,12 @@ const (
 
 // Paragraph is running prose, broken wherever a note displays formulas.
 type Paragraph struct {
-	Lead  prose.Note // bold words that start it, such as "Theorem 1."; may be empty
-	Tone  Tone       // of the lead
-	Minor bool       // the lead is in italics, as for a step of a proof
-	Notes []prose.Note
-	leads bool // into a display or a list, so no page may break after it
+	Lead     prose.Note // bold words that start it, such as "Theorem 1."; may be empty
+	Tone     Tone       // of the lead
+	Minor    bool       // the lead is in italics, as for a step of a proof
+	Notes    []prose.Note
+	leads    bool // into a display or a list, so no page may break after it
+	glossary bool // it defines the names in the block before, or starts to
 }
 
 // EndOfProof is the square that ends a proof.
@@ -63,6 +65,7 @@ type Equations struct {
 type Matrix struct {
 	Name        *dsl.Expr
 	Entry       string
+	Mark        string // follows the name of an entry, such as a star
 	Rows        [][]*dsl.Expr
 	Determinant bool // the rows stand between bars
 	Label       string
@@ -77,6 +80,7 @@ type Table struct {
 	Label     string
 	at        place
 	continued bool // it is the rest of the table before
+	small     bool // it fits only in smaller type
 }
 
 // List is a bulleted list. Its items display no formulas.

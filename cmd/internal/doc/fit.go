@@ -1,7 +1,6 @@
 package doc
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
@@ -12,8 +11,13 @@ import (
 // fit rewrites blocks into ones that the page can hold, and drops empty ones.
 func (p page) fit(blocks []Block) []Block {
 	var out []Block
-	taken := map[string]int{} // how many matrices have named their entries by a letter
+	names := entryNames{taken: map[string]int{}, given: map[*dsl.Expr]*dsl.Expr{}}
 	for _, block := range blocks {
+		if _, heads := block.(Heading); heads {
+			clear(names.given)
+		} else if len(names.given) > 0 {
+			block = withFormulas(block, names.use)
+		}
 		switch b := block.(type) {
 		case Paragraph:
 			out = append(out, splitAtDisplays(b)...)
@@ -23,7 +27,9 @@ func (p page) fit(blocks []Block) []Block {
 			}
 		case Matrix:
 			if len(b.Rows) > 0 {
-				out = append(out, p.fitMatrix(b, taken)...)
+				fitted := p.fitMatrix(b, names)
+				names.adopt(out[max(len(out)-2, 0):])
+				out = append(out, fitted...)
 			}
 		case Table:
 			if len(b.Rows) > 0 {
@@ -71,127 +77,6 @@ func sum(values []float64) (total float64) {
 	return total
 }
 
-// fitMatrix names the widest entries until the matrix fits. If that cannot be
-// enough, it lists the entries that are not zero.
-func (p page) fitMatrix(m Matrix, taken map[string]int) []Block {
-	const mostColumns = 10 // amsmath's own limit
-	earlier, mark := taken[m.Entry], ""
-	if earlier > 0 && p.Numbered { // in a paper, no symbol has two meanings
-		mark = fmt.Sprintf("^(%d)", earlier)
-	}
-	entry := func(i, j int) *dsl.Expr {
-		taken[m.Entry] = earlier + 1
-		if max(len(m.Rows), len(m.Rows[0])) > 9 {
-			return dsl.Named(fmt.Sprintf("%s[%d,%d]", m.Entry, i+1, j+1)+mark, m.Rows[i][j])
-		}
-		return dsl.Named(fmt.Sprintf("%s_%d%d", m.Entry, i+1, j+1)+mark, m.Rows[i][j])
-	}
-	fitted := Matrix{Name: m.Name, Determinant: m.Determinant, Label: m.Label}
-	columns := make([][]float64, len(m.Rows[0]))
-	for _, row := range m.Rows {
-		fitted.Rows = append(fitted.Rows, slices.Clone(row))
-		for j, e := range row {
-			columns[j] = append(columns[j], p.set.Width(e, p.notation))
-		}
-	}
-	spacing := 7 + 2*len(columns) // characters
-	if p.notation != typeset.Unicode {
-		spacing = 2 + len(columns) // ems
-	}
-	room := p.width - p.set.Width(m.Name, p.notation) - float64(spacing)
-	for len(columns) <= mostColumns {
-		widths := make([]float64, len(columns))
-		for j, column := range columns {
-			widths[j] = slices.Max(column)
-		}
-		if sum(widths) <= room {
-			return []Block{fitted}
-		}
-		j := slices.Index(widths, slices.Max(widths))
-		i := slices.Index(columns[j], widths[j])
-		fitted.Rows[i][j] = entry(i, j)
-		if columns[j][i] = p.set.Width(fitted.Rows[i][j], p.notation); columns[j][i] >= widths[j] {
-			break
-		}
-	}
-	entries := Equations{glossary: true}
-	for i, row := range m.Rows {
-		for j, e := range row {
-			if !e.IsInt(0) {
-				entries.Formulas = append(entries.Formulas, Define(entry(i, j)))
-			}
-		}
-	}
-	if len(entries.Formulas) == 0 {
-		return []Block{Show(Equal(m.Name, dsl.Int(0)))}
-	}
-	// The sentence before expects a display.
-	general := Equal(m.Name, dsl.Node(dsl.OpTuple, dsl.Symbol(m.Entry+"_ij"+mark)))
-	if m.Determinant {
-		general.Args[1] = dsl.Call("det", dsl.Symbol(m.Entry+"_ij"+mark))
-	}
-	return []Block{Equations{Formulas: []*dsl.Expr{general}, Label: m.Label}, Say(prose.New("doc.entries")), entries}
-}
-
-func (p page) cellWidth(cell prose.Note) float64 {
-	if p.notation == typeset.Unicode {
-		return float64(typeset.Columns(p.plain(cell)))
-	}
-	formulas := 0.0
-	words := p.sentences(printable, func(e *dsl.Expr) string {
-		formulas += max(p.set.Width(e, p.notation), p.unit(float64(typeset.Columns(p.set.Inline(e, typeset.Unicode)))))
-		return ""
-	}, cell)
-	return formulas + 0.88*typeset.Ems(words) // upright letters are narrower
-}
-
-func (t Table) allRows() [][]prose.Note {
-	if t.Header == nil {
-		return t.Rows
-	}
-	return append([][]prose.Note{t.Header}, t.Rows...)
-}
-
-// columnWidths narrows the widest columns, which then wrap, until the table fits.
-func (p page) columnWidths(t Table) (widths []float64, wraps []bool, fits bool) {
-	const narrowestWrapped = 22 // characters
-	widths, wraps = make([]float64, len(t.Rows[0])), make([]bool, len(t.Rows[0]))
-	for _, row := range t.allRows() {
-		for j, cell := range row {
-			widths[j] = max(widths[j], p.cellWidth(cell))
-		}
-	}
-	room := p.lineWidth - p.unit(2.3*float64(len(widths)))
-	for sum(widths) > room {
-		j := slices.Index(widths, slices.Max(widths))
-		if widths[j] <= p.unit(narrowestWrapped) {
-			return widths, wraps, false
-		}
-		widths[j], wraps[j] = min(widths[j]-p.unit(1), p.width), true
-	}
-	return widths, wraps, true
-}
-
-// fitTable splits a table with too many columns, repeating the first.
-func (p page) fitTable(t Table) []Block {
-	count := len(t.Rows[0])
-	if _, _, fits := p.columnWidths(t); fits || count <= 2 || p.Format == HTML || p.Format == Markdown {
-		return []Block{t}
-	}
-	part := func(from, to int) Table {
-		half := Table{Caption: t.Caption, Label: t.Label, continued: t.continued || from > 1}
-		if t.Header != nil {
-			half.Header = slices.Concat(t.Header[:1], t.Header[from:to])
-		}
-		for _, row := range t.Rows {
-			half.Rows = append(half.Rows, slices.Concat(row[:1], row[from:to]))
-		}
-		return half
-	}
-	middle := 1 + count/2
-	return append(p.fitTable(part(1, middle)), p.fitTable(part(middle, count))...)
-}
-
 // equation is a formula set for alignment: left, an equals sign, then lines.
 type equation struct {
 	left  string // empty if the formula is not split
@@ -232,6 +117,31 @@ func (p page) perLine(e Equations) int {
 		most = min(most, int(p.width/(p.set.Width(formula, p.notation)+3)))
 	}
 	return max(most, 1)
+}
+
+// inRuns parts a long list, so that a run of short formulas can stand side by side. The last part keeps the number.
+func (p page) inRuns(e Equations) (runs []Block) {
+	const shortestRun = 6
+	isWide := func(formula *dsl.Expr) bool {
+		return p.perLine(Equations{Formulas: []*dsl.Expr{formula, formula}}) == 1
+	}
+	start := 0
+	for i := 0; i < len(e.Formulas) && p.Format != Markdown; i++ {
+		end := i
+		for end < len(e.Formulas) && !isWide(e.Formulas[end]) {
+			end++
+		}
+		if end-i >= shortestRun {
+			for _, cut := range []int{i, end} {
+				if cut > start && cut < len(e.Formulas) {
+					runs, start = append(runs, Equations{Formulas: e.Formulas[start:cut]}), cut
+				}
+			}
+		}
+		i = end
+	}
+	e.Formulas = e.Formulas[start:]
+	return append(runs, e)
 }
 
 // matrixWidth is in ems.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
@@ -17,7 +18,7 @@ const preamble = `\documentclass[11pt,a4paper]{article}
 \usepackage[T1]{fontenc}
 \usepackage{lmodern}
 \usepackage[margin=25mm]{geometry}
-\usepackage{amsmath,float,graphicx,tikz}
+\usepackage{amsmath,amssymb,float,graphicx,longtable,tikz}
 \allowdisplaybreaks[2]
 \setlength{\jot}{5pt}
 \setlength{\emergencystretch}{6em}
@@ -57,6 +58,9 @@ func (r latexRenderer) heading(h Heading) string {
 	command := `\section`
 	if h.Level > 1 {
 		command = `\subsection`
+	}
+	if h.Apart {
+		command += "*"
 	}
 	return command + "{" + r.words(h.Title) + "}"
 }
@@ -102,6 +106,9 @@ func (p page) latexDisplay(e Equations) string {
 // A numbered display of up to this many lines is not parted by the end of a page.
 const keptLines = 8
 
+// Nor is a table of up to this many rows.
+const keptRows = 14
+
 func latexLink(anchor string, _ int) string { return `\ref{` + anchor + "}" }
 
 func (r latexRenderer) label(at place) string { return `\label{` + r.anchor(at) + "}" }
@@ -133,7 +140,7 @@ func (p page) pmatrix(m Matrix) string {
 		}
 		line := strings.Join(cells, " & ")
 		if i < len(m.Rows)-1 {
-			if line += ` \\`; strings.Contains(line, `\frac`) {
+			if line += ` \\`; strings.Contains(line, `\frac`) || slices.ContainsFunc(m.Rows[i+1], func(e *dsl.Expr) bool { return strings.Contains(p.set.Display(e, typeset.LaTeX), `\frac`) }) {
 				line += "[2.2ex]"
 			}
 		}
@@ -169,16 +176,29 @@ func (r latexRenderer) table(t Table) string {
 		}
 		return "  " + strings.Join(cells, " & ") + " \\tabularnewline\n", height
 	}
-	const centred = `\begin{center}`
-	start := "\\renewcommand{\\arraystretch}{1.15}\n\\begin{tabular}{" + columns.String() + "}\n  \\hline\n"
+	head, size := "  \\hline\n", `\renewcommand{\arraystretch}{1.15}`
 	if t.Header != nil {
 		header, _ := line(t.Header)
-		start += header + "  \\hline\n"
+		head += header + "  \\hline\n"
 	}
+	if t.small {
+		size += `\footnotesize\setlength{\tabcolsep}{4pt}`
+	}
+	caption := r.words(t.Caption)
+	if t.at.number > 0 && r.Whole && len(t.Rows) > keptRows {
+		body := strings.Join(lists.Map(t.Rows, func(row []prose.Note) string { text, _ := line(row); return text }), "")
+		across := fmt.Sprintf(`\multicolumn{%d}{c}{\makebox[0pt]{\normalsize %s}}\\[1ex]`, len(widths), r.words(prose.New("doc.continued", Ref(t.Label))))
+		return "{" + size + "\\setlength{\\LTcapwidth}{\\linewidth}\n\\begin{longtable}{" + columns.String() + "}\n\\caption{" + caption + "}" + r.label(t.at) + "\\\\\n" +
+			head + "\\endfirsthead\n" + across + "\n" + head + "\\endhead\n  \\hline\n\\endfoot\n" + body + "\\end{longtable}}"
+	}
+	const centred = `\begin{center}`
+	start := size + "\n\\begin{tabular}{" + columns.String() + "}\n" + head
 	opening, end := centred, "  \\hline\n\\end{tabular}\n\\end{center}"
 	if t.at.number > 0 { // it does not float, so that a long table can go on over pages
 		opening += `\expandafter\def\csname @captype\endcsname{table}\begin{minipage}{\linewidth}\centering` + "\n" +
-			`\caption{` + r.words(t.Caption) + "}" + r.label(t.at) + `\medskip\end{minipage}\\*` + "\n"
+			`\caption{` + caption + "}" + r.label(t.at) + `\medskip\end{minipage}\\*` + "\n"
+	} else if r.Numbered {
+		opening += " " + caption + `\\*[1ex]` + "\n"
 	}
 	var out strings.Builder
 	used := 0
@@ -244,11 +264,14 @@ func (r latexRenderer) runsOn(before, text string) bool {
 	displayed := func(text string) bool {
 		return strings.HasPrefix(text, `\[`) || strings.HasPrefix(text, `\begin{align`) || strings.HasPrefix(text, `\begin{equation`)
 	}
-	return displayed(text) || text == endOfProof || displayed(before) && text == r.words(prose.New("doc.where"))
+	return displayed(text) || text == endOfProof || displayed(before) && strings.HasPrefix(text+" ", r.words(prose.New("doc.where"))+" ")
 }
 
 func (r latexRenderer) document(title prose.Note, body []string) string {
 	var out strings.Builder
+	if !r.Whole && strings.Contains(strings.Join(body, ""), `\mathbb`) {
+		out.WriteString("\\providecommand{\\mathbb}{\\mathbf} % unless amssymb is loaded\n")
+	}
 	for i, text := range body {
 		if i > 0 && !r.runsOn(body[i-1], text) {
 			out.WriteString("\n")

@@ -53,6 +53,7 @@ func (p page) number(blocks []Block) []Block {
 			n.heading, n.out = b.Title, append(n.out, b)
 		case Equations:
 			if !p.Numbered || b.glossary {
+				n.remember(b.Formulas, "")
 				n.out = append(n.out, b)
 			} else {
 				n.display(b)
@@ -66,6 +67,13 @@ func (p page) number(blocks []Block) []Block {
 			if p.Numbered && !b.continued {
 				b.at, b.Caption = n.next(aTable, &b.Label), n.caption(b.Caption)
 				n.cite(b.Label)
+			} else if p.Numbered {
+				b.Caption = prose.New("doc.continued", Ref(n.anchor(place{aTable, n.counts[aTable]})))
+			}
+			n.out = append(n.out, b)
+		case Paragraph:
+			if b.glossary {
+				n.remember(formulasOf(b), "")
 			}
 			n.out = append(n.out, b)
 		case Figure:
@@ -93,7 +101,7 @@ func (n *numberer) next(kind counted, label *string) place {
 	if _, taken := n.places[*label]; *label == "" || taken {
 		*label = n.anchor(at)
 	}
-	n.places[*label] = at
+	n.places[*label], n.places[n.anchor(at)] = at, at
 	return at
 }
 
@@ -108,7 +116,7 @@ func (n *numberer) caption(own prose.Note) prose.Note {
 // endWith adds a note to the paragraph that was written last, or else starts one with the other.
 func (n *numberer) endWith(note, alone prose.Note) {
 	if last := len(n.out) - 1; last >= 0 {
-		if paragraph, ok := n.out[last].(Paragraph); ok && len(paragraph.Notes) > 0 {
+		if paragraph, ok := n.out[last].(Paragraph); ok && len(paragraph.Notes) > 0 && !paragraph.glossary {
 			paragraph.Notes = append(slices.Clip(paragraph.Notes), note)
 			n.out[last] = paragraph
 			return
@@ -127,25 +135,35 @@ func (n *numberer) cite(label string) {
 func (n *numberer) withoutRepeats(e Equations) (fresh []*dsl.Expr, where prose.Note) {
 	var names []*dsl.Expr
 	var first, last string
+	listed := false // in a list of definitions, which has no number
 	for _, formula := range e.Formulas {
 		earlier, seen := n.shown[formula.String()]
 		if !isDefinition(formula) || !seen || e.Label != "" {
 			fresh = append(fresh, formula)
 			continue
 		}
-		if names = append(names, dsl.Symbol(formula.Args[0].Name)); first == "" || n.places[earlier].number < n.places[first].number {
+		listed = listed || earlier == ""
+		if names = append(names, bare(formula.Args[0])); first == "" || n.places[earlier].number < n.places[first].number {
 			first = earlier
 		}
 		if n.places[earlier].number > n.places[last].number {
 			last = earlier
 		}
 	}
-	if first != last {
+	if listed {
+		return fresh, prose.New("doc.defined.above", prose.Math(names...))
+	} else if first != last {
 		return fresh, prose.New("doc.defined.range", prose.Math(names...), Ref(first), Ref(last))
 	} else if names != nil {
 		return fresh, prose.New("doc.defined", prose.Math(names...), Ref(first))
 	}
 	return fresh, prose.Note{}
+}
+
+func (n *numberer) remember(formulas []*dsl.Expr, label string) {
+	for _, formula := range formulas {
+		n.shown[formula.String()] = label
+	}
 }
 
 func isDefinition(e *dsl.Expr) bool { return e.Op == dsl.OpEqual && e.Args[0].Op == dsl.OpNamed }
@@ -168,10 +186,8 @@ func (n *numberer) display(e Equations) {
 	}
 	e.Formulas, e.at = fresh, n.next(anEquation, &e.Label)
 	n.shown[content] = e.Label
-	for _, formula := range fresh {
-		n.shown[formula.String()] = e.Label
-	}
-	if n.out = append(n.out, e); where.Key != "" {
+	n.remember(fresh, e.Label)
+	if n.out = append(n.out, n.inRuns(e)...); where.Key != "" {
 		n.out = append(n.out, Say(prose.New("doc.and"), where))
 	}
 }

@@ -2,15 +2,19 @@ package doc
 
 import (
 	"encoding/xml"
+	"fmt"
 	"html"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // mathNode is an element of the MathML that package typeset writes.
 type mathNode struct {
 	XMLName  xml.Name
 	Variant  string     `xml:"mathvariant,attr"`
+	Space    string     `xml:"lspace,attr"`
 	Text     string     `xml:",chardata"`
 	Children []mathNode `xml:",any"`
 }
@@ -40,6 +44,13 @@ func delimited(open, content, shut string) string {
 	return wrap("m:d", `<m:dPr><m:begChr m:val="`+open+`"/><m:endChr m:val="`+shut+`"/></m:dPr>`, wrap("m:e", content))
 }
 
+func mathMatrix(justified string, rows [][]string) string {
+	columns := fmt.Sprintf(`<m:mPr><m:mcs><m:mc><m:mcPr><m:count m:val="%d"/><m:mcJc m:val="%s"/></m:mcPr></m:mc></m:mcs></m:mPr>`, len(rows[0]), justified)
+	return wrap("m:m", columns, strings.Join(lists.Map(rows, func(row []string) string {
+		return wrap("m:mr", lists.Map(row, func(entry string) string { return wrap("m:e", entry) })...)
+	}), ""))
+}
+
 var (
 	closers     = map[string]string{"(": ")", "|": "|", "⌊": "⌋", "⌈": "⌉", "{": "}"}
 	wordAccents = map[string]string{"^": "\u0302", "¯": "\u0305", "~": "\u0303", "˙": "\u0307"}
@@ -64,10 +75,14 @@ func (n mathNode) omml() string {
 		switch {
 		case n.Text == "\u2062":
 			return ""
-		case strings.ContainsAny(n.Text, "∗()|⌊⌋⌈⌉{}/"): // those that are paired were taken by the row
+		case strings.ContainsAny(n.Text, "∗()|⌊⌋⌈⌉{}/"), n.Space == "0" && n.Text == "+": // those that are paired were taken by the row
 			return uprightRun(n.Text)
 		}
 		return mathRun(n.Text)
+	case "mtext":
+		return uprightRun(n.Text)
+	case "mtable":
+		return mathMatrix("left", lists.Map(n.Children, func(row mathNode) []string { return lists.Map(row.Children, mathNode.omml) }))
 	case "mfrac":
 		return wrap("m:f", part("m:num", 0), part("m:den", 1))
 	case "msub":
@@ -81,6 +96,9 @@ func (n mathNode) omml() string {
 	case "mover":
 		return wrap("m:acc", `<m:accPr><m:chr m:val="`+wordAccents[n.Children[1].Text]+`"/></m:accPr>`, part("m:e", 0))
 	}
+	if len(n.Children) == 2 && n.Children[1].is("mtable") {
+		return delimited(n.Children[0].Text, n.Children[1].omml(), "")
+	}
 	if last := len(n.Children) - 1; last > 0 && n.Children[0].is("mo") && n.Children[last].is("mo") && closers[n.Children[0].Text] == n.Children[last].Text {
 		return delimited(n.Children[0].Text, row(n.Children[1:last]), n.Children[last].Text)
 	}
@@ -92,7 +110,7 @@ func row(nodes []mathNode) string {
 	var out strings.Builder
 	for i := 0; i < len(nodes); i++ {
 		node := nodes[i]
-		if i == 0 && node.is("mo") && strings.ContainsAny(node.Text, "=≈<>≤≥×·∧∨") {
+		if i == 0 && node.is("mo") && strings.ContainsAny(node.Text, "=≈<>≤≥×·∧∨∈:") {
 			out.WriteString(uprightRun("")) // a continued line; the sign needs something on its left
 		}
 		if !node.is("munder") {

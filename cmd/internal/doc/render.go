@@ -77,10 +77,7 @@ func bareNumber(_ string, number int) string { return strconv.Itoa(number) }
 
 func newRenderer(m *dsl.Model, options Options) (renderer, page) {
 	options.Language = cmp.Or(options.Language, prose.English)
-	p := page{Options: options, model: m, set: typeset.For(m), places: map[string]place{}, link: bareNumber}
-	if options.Language == prose.Indonesian {
-		p.set = p.set.WithDecimalComma()
-	}
+	p := page{Options: options, model: m, set: typeset.For(m).In(options.Language), places: map[string]place{}, link: bareNumber}
 	lay := func(notation typeset.Notation, width float64) {
 		if p.notation, p.width, p.lineWidth = notation, width, width; options.Numbered {
 			p.width -= numberWidth
@@ -113,7 +110,7 @@ func newRenderer(m *dsl.Model, options Options) (renderer, page) {
 func (d Document) Render(w io.Writer, options Options) error {
 	r, p := newRenderer(d.Model, options)
 	var body []string
-	for _, block := range p.number(p.abridge(p.withDefinitions(p.fit(d.Blocks)))) {
+	for _, block := range p.number(p.abridge(p.withDefinitions(p.withDistinctSymbols(p.fit(p.withCasesNamed(d.Blocks)))))) {
 		if text := render(r, block); text != "" {
 			body = append(body, text)
 		}

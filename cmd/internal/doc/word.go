@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"html"
 	"image/png"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
@@ -31,6 +33,9 @@ const (
 func styledRun(style, text string) string {
 	if text == "" {
 		return ""
+	}
+	if style != "" {
+		style = wrap("w:rPr", style)
 	}
 	return wrap("w:r", style, wrap(`w:t xml:space="preserve"`, html.EscapeString(printable(text))))
 }
@@ -57,6 +62,9 @@ func (r *wordRenderer) counter(at place) string {
 
 func (r *wordRenderer) styled(style string, notes ...prose.Note) string {
 	return r.sentences(func(text string) string { return styledRun(style, text) }, func(e *dsl.Expr) string {
+		if number := r.plainNumber(style, e); number != "" {
+			return number
+		}
 		var out strings.Builder // a line breaks only between formulas
 		for _, line := range r.inlineLines(e, r.width/2) {
 			out.WriteString(wrap("m:oMath", officeMath(line)))
@@ -65,9 +73,24 @@ func (r *wordRenderer) styled(style string, notes ...prose.Note) string {
 	}, notes...)
 }
 
+// plainNumber sets a number as text, which takes the size of its table and is easier to edit than an equation. It is empty for any other formula.
+func (r *wordRenderer) plainNumber(style string, e *dsl.Expr) string {
+	if !isNumber(e) {
+		return ""
+	}
+	var texts [2]string // on the line, and raised
+	for _, run := range r.set.Runs(e) {
+		texts[run.Level] += run.Text
+	}
+	return styledRun(style, texts[0]) + styledRun(style+`<w:vertAlign w:val="superscript"/>`, texts[1])
+}
+
 func (r *wordRenderer) words(notes ...prose.Note) string { return r.styled("", notes...) }
 
 func (r *wordRenderer) heading(h Heading) string {
+	if h.Apart {
+		return wordParagraph("HeadingApart", r.words(h.Title))
+	}
 	return wordParagraph(fmt.Sprint("Heading", h.Level), r.words(h.Title))
 }
 
@@ -79,19 +102,20 @@ func (r *wordRenderer) paragraph(p Paragraph) string {
 	if p.Lead.Key == "" {
 		return wordParagraph(style, r.words(p.Notes...))
 	}
-	stress := "<w:rPr><w:b/></w:rPr>"
+	stress := "<w:b/>"
 	if p.Minor {
-		stress = "<w:rPr><w:i/></w:rPr>"
+		stress = "<w:i/>"
 	}
 	return wordParagraph(style, r.styled(stress, p.Lead), styledRun("", " "), r.words(p.Notes...))
 }
 
-func wordTable(style string, widths []int, rows ...string) string {
+func wordTable(style string, headed bool, widths []int, rows ...string) string {
 	grid, total := "", 0
 	for _, width := range widths {
 		grid, total = grid+fmt.Sprintf(`<w:gridCol w:w="%d"/>`, width), total+width
 	}
-	properties := fmt.Sprintf(`<w:tblStyle w:val="%s"/><w:tblW w:w="%d" w:type="dxa"/><w:jc w:val="center"/><w:tblLayout w:type="fixed"/><w:tblLook w:val="0020" w:firstRow="1"/>`, style, total)
+	properties := fmt.Sprintf(`<w:tblStyle w:val="%s"/><w:tblW w:w="%d" w:type="dxa"/><w:jc w:val="center"/><w:tblLayout w:type="fixed"/><w:tblLook w:val="%s"/>`,
+		style, total, map[bool]string{false: "0000", true: "0020"}[headed])
 	// Without a paragraph between them, Word joins two tables.
 	return wrap("w:tbl", wrap("w:tblPr", properties), wrap("w:tblGrid", grid), strings.Join(rows, "")) + wordParagraph("Gap")
 }
@@ -108,20 +132,26 @@ type displayLine struct {
 	indent int
 }
 
-// display sets lines of OMML under one another, with the number at the right of the last, as theses do: in a table without rules.
-func (r *wordRenderer) display(lines []displayLine, ems float64, at place) string {
-	indent := max(0, (wordLine-numberRoom-int(ems*wordEm))/2)
-	widths, rows := []int{wordLine - numberRoom, numberRoom}, make([]string, len(lines))
-	for i, line := range lines {
-		number := ""
-		if i == len(lines)-1 && at.number > 0 {
+// display sets lines of OMML in columns of that many ems, with the number at the right of the last, as theses do: in a table without rules.
+func (r *wordRenderer) display(lines []displayLine, columns int, ems float64, at place) string {
+	widths := append(slices.Repeat([]int{(wordLine - numberRoom) / columns}, columns), numberRoom)
+	indent, count := max(0, (widths[0]-int(ems*wordEm))/2), (len(lines)+columns-1)/columns
+	rows := make([]string, count)
+	for i := range rows {
+		kept, number := "", ""
+		if i < count-1 && count <= keptLines {
+			kept = "<w:keepNext/>"
+		} else if i == count-1 && at.number > 0 {
 			number = styledRun("", "(") + r.counter(at) + styledRun("", ")")
 		}
-		formula := wrap("m:oMathPara", `<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>`, wrap("m:oMath", line.math))
-		paragraph := wrap("w:p", fmt.Sprintf(`<w:pPr><w:pStyle w:val="Equation"/><w:ind w:left="%d"/></w:pPr>`, indent+line.indent), formula)
-		rows[i] = wordRow("", widths, paragraph, wordParagraph("EquationNumber", number))
+		cells := slices.Repeat([]string{wordParagraph("Equation")}, columns)
+		for j, line := range lines[i*columns : min((i+1)*columns, len(lines))] {
+			formula := wrap("m:oMathPara", `<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>`, wrap("m:oMath", line.math))
+			cells[j] = wrap("w:p", fmt.Sprintf(`<w:pPr><w:pStyle w:val="Equation"/>%s<w:ind w:left="%d"/></w:pPr>`, kept, indent+line.indent), formula)
+		}
+		rows[i] = wordRow("", widths, append(cells, wordParagraph("EquationNumber", number))...)
 	}
-	return wordTable("Display", widths, rows...)
+	return wordTable("Display", false, widths, rows...)
 }
 
 func (r *wordRenderer) equations(e Equations) string {
@@ -129,65 +159,71 @@ func (r *wordRenderer) equations(e Equations) string {
 	widest := 0.0
 	for _, formula := range e.Formulas {
 		widest = max(widest, r.set.Width(formula, typeset.MathML))
-		for i, line := range r.set.Lines(formula, typeset.MathML, r.width) {
+		set := r.align([]*dsl.Expr{formula}, r.width)[0]
+		if set.left != "" {
+			set.lines[0] = set.left + "<mo>=</mo>" + set.lines[0]
+		}
+		for i, line := range set.lines {
 			lines = append(lines, displayLine{officeMath(line), 2 * wordEm * min(i, 1)})
 		}
 	}
-	return r.display(lines, widest, e.at)
+	return r.display(lines, r.perLine(e), widest, e.at)
 }
 
 func (r *wordRenderer) matrix(m Matrix) string {
-	rows := make([]string, len(m.Rows))
-	for i, row := range m.Rows {
-		for _, entry := range row {
-			rows[i] += wrap("m:e", officeMath(r.set.Display(entry, typeset.MathML)))
-		}
-		rows[i] = wrap("m:mr", rows[i])
-	}
-	columns := fmt.Sprintf(`<m:mPr><m:mcs><m:mc><m:mcPr><m:count m:val="%d"/><m:mcJc m:val="center"/></m:mcPr></m:mc></m:mcs></m:mPr>`, len(m.Rows[0]))
+	entries := mathMatrix("center", lists.Map(m.Rows, func(row []*dsl.Expr) []string {
+		return lists.Map(row, func(entry *dsl.Expr) string { return officeMath(r.set.Display(entry, typeset.MathML)) })
+	}))
 	open, shut := "(", ")"
 	if m.Determinant {
 		open, shut = "|", "|"
 	}
-	line := officeMath(r.set.Display(m.Name, typeset.MathML)) + mathRun("=") + delimited(open, wrap("m:m", columns, strings.Join(rows, "")), shut)
-	return r.display([]displayLine{{math: line}}, r.matrixWidth(m), m.at)
+	line := officeMath(r.set.Display(m.Name, typeset.MathML)) + mathRun("=") + delimited(open, entries, shut)
+	return r.display([]displayLine{{math: line}}, 1, r.matrixWidth(m), m.at)
 }
 
 func (r *wordRenderer) caption(style string, at place, caption prose.Note) string {
-	if at.number == 0 {
+	if at.number == 0 && !r.Numbered {
 		return ""
+	} else if at.number == 0 {
+		return wordParagraph(style, r.words(caption))
 	}
 	return wordParagraph(style, styledRun("", r.word("doc."+string(at.kind))+" "), r.counter(at), styledRun("", ". "), r.words(caption))
 }
 
 func (r *wordRenderer) table(t Table) string {
 	ems, _, _ := r.columnWidths(t)
-	scale := min(1.15*wordEm, wordLine/(sum(ems)+1.2*float64(len(ems))))
+	scale := min(1.05*wordEm, wordLine/(sum(ems)+1.2*float64(len(ems))))
 	widths := make([]int, len(ems))
 	for j, width := range ems {
 		widths[j] = int(scale * (width + 1.2))
 	}
-	const keptTogether = 20 // rows
 	var rows []string
 	all := t.allRows()
 	for i, row := range all {
 		style, properties, cells := "Cell", "", make([]string, len(row))
-		if i < len(all)-1 && (len(all) <= keptTogether || i == 0) {
+		if i < len(all)-1 && (len(t.Rows) <= keptRows || i < 2) {
 			style = "CellKept"
 		}
 		for j, cell := range row {
-			cells[j] = wordParagraph(style, r.cell(cell))
+			cells[j] = wordParagraph(style, r.cell(cell, t.small))
 		}
 		if i == 0 && t.Header != nil {
 			properties = "<w:tblHeader/>"
 		}
 		rows = append(rows, wordRow(properties, widths, cells...))
 	}
-	return r.caption("TableCaption", t.at, t.Caption) + wordTable("Ruled", widths, rows...)
+	return r.caption("TableCaption", t.at, t.Caption) + wordTable("Ruled", t.Header != nil, widths, rows...)
 }
 
 // cell keeps Word from centring a formula that stands alone, as it would a display.
-func (r *wordRenderer) cell(note prose.Note) string { return r.words(note) + styledRun("", "\u200b") }
+func (r *wordRenderer) cell(note prose.Note, small bool) string {
+	text := r.styled(map[bool]string{true: `<w:sz w:val="19"/>`}[small], note)
+	if strings.HasPrefix(text, "<m:") {
+		text += styledRun("", "\u200b")
+	}
+	return text
+}
 
 func (r *wordRenderer) list(l List) string {
 	var out strings.Builder

@@ -155,7 +155,12 @@ func (s sheet) draw(c *canvas.Canvas, page arrangement) {
 	tiles := draw.Tiles{Rows: page.rows, Cols: page.columns, PadX: 8, PadY: 4}
 	cells := plot.Align(plots, tiles, draw.Canvas{Canvas: c, Rectangle: page.grid})
 	for i := range s.panels {
-		plots[i/page.columns][i%page.columns].Draw(cells[i/page.columns][i%page.columns])
+		g, cell := plots[i/page.columns][i%page.columns], cells[i/page.columns][i%page.columns]
+		g.Draw(cell)
+		// gonum/plot would centre a title over the axis's labels too, and at a height that depends on its ticks.
+		if frame := g.DataCanvas(cell).Rectangle; !s.panels[i].title.IsEmpty() {
+			c.Write(s.panels[i].title.Within(frame.Size().X+16, labelSize), canvas.Placement{At: vg.Point{X: (frame.Min.X + frame.Max.X) / 2, Y: frame.Max.Y + 5}, Align: 0.5, Size: labelSize})
+		}
 	}
 	s.legend.draw(c, page.legend)
 	if s.scale != nil {

@@ -55,7 +55,9 @@ func (p *panel) Plot(c draw.Canvas, _ *plot.Plot) {
 func (p *panel) plot(writer *labelWriter, room vg.Point, lowest bool) *plot.Plot {
 	g := plot.New()
 	g.BackgroundColor, p.writer = nil, writer
-	g.Title.Text, g.Title.Padding = writer.key(p.title.Within(room.X-12, labelSize)), 1
+	if !p.title.IsEmpty() { // room for it
+		g.Title.Text, g.Title.Padding = writer.blank(), 1
+	}
 	g.Title.TextStyle.Handler, g.Title.TextStyle.Font.Size = writer, labelSize
 	p.x.configure(&g.X, writer, int(room.X/55))
 	p.y.configure(&g.Y, writer, int(room.Y/32))
@@ -153,6 +155,11 @@ func (w *labelWriter) key(l canvas.Label) string {
 	return strconv.Itoa(len(w.labels) - 1)
 }
 
+func (w *labelWriter) blank() string {
+	w.labels = append(w.labels, canvas.Label{})
+	return strconv.Itoa(len(w.labels) - 1)
+}
+
 func (w *labelWriter) label(key string) canvas.Label {
 	if i, err := strconv.Atoi(key); err == nil {
 		return w.labels[i]
@@ -177,6 +184,9 @@ func (w *labelWriter) Box(key string, f font.Font) (width, height, depth vg.Leng
 }
 
 func (w *labelWriter) Draw(_ vg.Canvas, key string, style text.Style, at vg.Point) {
+	if w.label(key).IsEmpty() {
+		return
+	}
 	rise := (baseline + lineHeight*vg.Length(style.YAlign)) * style.Font.Size
 	upwards := style.Rotation != 0
 	if upwards {

@@ -86,7 +86,7 @@ func Model(log *diag.Log, file *syntax.File, options Options) *dsl.Model {
 		c.controls, c.objective, c.limits,
 		c.dynamics, c.infected, c.assumptions,
 		c.initialValues, c.diseaseFree,
-		c.scenarios, c.events, c.periodLine, c.noise, c.reactions, c.claims, c.observations,
+		c.scenarios, c.events, c.periodLine, c.noise, c.reactions, c.claims, c.observations, c.titleGroups,
 	} {
 		if pass(); c.halted() {
 			return c.model

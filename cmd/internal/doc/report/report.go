@@ -30,11 +30,12 @@ func Sections() (names []string) {
 
 // Write writes the report of m. A part that has no answer says why, or is left out.
 func Write(ctx context.Context, out io.Writer, m *dsl.Model, options topic.Options) error {
+	options.Paper = true
 	study, document := topic.NewStudy(ctx, m, options), doc.Document{Model: m}
 	add := func(title string, blocks []doc.Block) {
 		// A fragment of one section goes under its author's own heading.
-		if !options.Fragment || len(options.Sections) != 1 {
-			blocks = view.Section(prose.New(title), blocks...)
+		if len(blocks) > 0 && (!options.Fragment || len(options.Sections) != 1) {
+			blocks = slices.Insert(blocks, 0, doc.Block(doc.Heading{Level: 1, Title: prose.New(title), Apart: title == "report.references"}))
 		}
 		document.Blocks = append(document.Blocks, blocks...)
 	}

@@ -80,7 +80,7 @@ func testModel(t *testing.T, name string) *dsl.Model {
 
 func TestAwkwardModelsFitAsWholesAndAsFragments(t *testing.T) {
 	tooltest.Need(t, "pdflatex")
-	for _, name := range []string{"awkward", "ages", "seasonal", "no-values"} {
+	for _, name := range []string{"awkward", "ages", "campaign", "seasonal", "no-values"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			m := testModel(t, name)

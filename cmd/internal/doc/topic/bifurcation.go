@@ -100,6 +100,11 @@ func (s *Study) branches(a *numeric.Analysis) []doc.Block {
 		return nil // the section on sensitivity says why
 	}
 	j, critical, found := threshold(a.Split, local)
+	if theorems, err := s.theorems(); err == nil && found { // the text above has taken its own parameter
+		if own, value := theorems.Critical(); value > 0 {
+			j, critical = own, value
+		}
+	}
 	if !found || critical <= 0 || a.FrozenAt != nil && s.Model.FrozenAt == nil {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/chance"
@@ -34,7 +35,7 @@ func Transitions(s *Study) (Answer, error) {
 	reactions, err := chance.Transitions(s.ctx, s.Model)
 	return Answer{
 		JSON:   func() any { return view.TransitionsJSON(s.Model, reactions) },
-		Blocks: func() []doc.Block { return view.Transitions(s.Model, reactions) },
+		Blocks: func() []doc.Block { return view.Transitions(s.Model, reactions, view.Full) },
 	}, err
 }
 
@@ -60,7 +61,7 @@ func Extinction(s *Study) (Answer, error) {
 		Blocks: func() []doc.Block {
 			blocks := view.Section(prose.New("chance.section.noise"), noise...)
 			if e != nil {
-				blocks = append(blocks, view.Section(prose.New("chance.section.extinction"), view.Extinction(e)...)...)
+				blocks = append(blocks, view.Section(prose.New("chance.section.extinction"), view.Extinction(m, e)...)...)
 			}
 			return blocks
 		},
@@ -100,6 +101,13 @@ func RandomRuns(s *Study, p *chance.Process, summary *chance.Summary, onlyExtra 
 			r.Shown = append(r.Shown, i)
 		}
 	}
+	if len(p.Infected) > mostShown && !onlyExtra { // the groups of the last infected class, not some of each
+		last, _ := dsl.SplitElement(m.Compartments[slices.Max(p.Infected)].Name)
+		groups := lists.Filter(p.Infected, func(c int) bool { family, _ := dsl.SplitElement(m.Compartments[c].Name); return family == last })
+		if len(groups) > 1 {
+			r.Shown = groups
+		}
+	}
 	r.Shown = r.Shown[:min(len(r.Shown), mostShown)]
 	options := numeric.SimulationOptions{Until: until, Step: until / 400, RelTol: 1e-6, Also: p.Columns[len(m.Compartments):]}
 	if slices.ContainsFunc(options.Also, (*dsl.Expr).Accrues) {
@@ -127,10 +135,10 @@ func chanceSection(s *Study) (blocks []doc.Block) {
 	if len(reactions) > mostListed {
 		return []doc.Block{doc.Say(prose.New("chance.manyTransitions", prose.Count(len(reactions))))}
 	}
-	blocks = append([]doc.Block{doc.Subsection(prose.New("chance.section.transitions"))}, view.Transitions(m, reactions)...)
+	blocks = append([]doc.Block{doc.Subsection(prose.New("chance.section.transitions"))}, view.Transitions(m, reactions, s.detail())...)
 	// Where there is no branching process, other sections have said why, or the model has no infection.
 	if e, err := chance.Extinguish(s.ctx, m); err == nil {
-		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(prose.New("chance.section.extinction"))}, view.Extinction(e))
+		blocks = slices.Concat(blocks, []doc.Block{doc.Subsection(prose.New("chance.section.extinction"))}, view.Extinction(m, e))
 		if e.Notes != nil {
 			blocks = append(blocks, doc.Say(e.Notes...))
 		}
@@ -170,7 +178,7 @@ func (s *Study) runsSection() []doc.Block {
 			continue
 		}
 		drawn := RandomRuns(s, p, summary, false)
-		return slices.Concat(blocks, view.Runs(p, summary),
+		return slices.Concat(blocks, view.Runs(p, summary, s.detail()),
 			[]doc.Block{doc.Say(prose.New("chance.figures", doc.Ref("paths"), doc.Ref("fan")))},
 			s.figure("paths", prose.New("chance.caption.paths"), drawn.Paths()),
 			s.figure("fan", prose.New("chance.caption.fan", prose.Count(runs)), drawn.Fan()),
@@ -178,6 +186,10 @@ func (s *Study) runsSection() []doc.Block {
 	}
 	if reason, ok := errors.AsType[prose.Note](err); ok && !errors.Is(err, chance.ErrLimit) {
 		return append(blocks, doc.Say(reason))
+	}
+	if s.Paper { // its reader has no use for the advice
+		s.warn(prose.New("chance.longRuns"))
+		return nil
 	}
 	return append(blocks, doc.Say(prose.New("chance.longRuns")))
 }

@@ -30,7 +30,11 @@ var (
 	stabilityTopic = Topic{
 		Name: "stability", Title: "view.section.stability",
 		Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block {
-			return s.working(a).Stability(view.Stability(a, view.Full))
+			detail := view.Full
+			if s.Shows("jacobian") {
+				detail = s.detail()
+			}
+			return s.working(a).Stability(view.Stability(a, detail))
 		}),
 	}
 )

@@ -13,7 +13,7 @@ import (
 var reproductionTopic = Topic{
 	Name: "r0", Title: "view.section.r0", Route: "r0", Panels: reproductionPanels,
 	Section: analysed(func(s *Study, a *numeric.Analysis) []doc.Block {
-		return s.working(a).Reproduction(view.Reproduction(a, view.Full))
+		return s.working(a).Reproduction(view.Reproduction(a, s.detail()))
 	}),
 }
 
@@ -48,7 +48,7 @@ func reproductionPanels(s *Study) (Panels, error) {
 		return nil, err
 	}
 	a = inGeneral(a)
-	formula := view.ReproductionFormula(a)
+	formula := view.ReproductionFormula(a, view.Full)
 	if formula == nil {
 		formula = []doc.Block{doc.Say(prose.New("view.r0.unwritten"))}
 	}

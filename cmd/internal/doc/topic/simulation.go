@@ -1,6 +1,7 @@
 package topic
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
@@ -86,6 +88,7 @@ func simulations(s *Study, a *numeric.Analysis) []doc.Block {
 	if portray.IsUnsettled(drawn.Runs[0]) {
 		blocks = append(blocks, s.longRun(a, drawn, watched)...)
 	}
+	blocks = append(blocks, s.byGroup(drawn, drawn.Shown[watched[0]])...)
 	if scheme, scenarios := s.working(a).RungeKutta(), s.scenarios(drawn, watched); scheme != nil || scenarios != nil {
 		blocks = slices.Concat(scheme, []doc.Block{doc.Subsection(prose.New("view.section.numbers"))}, blocks, scenarios)
 	}
@@ -95,10 +98,7 @@ func simulations(s *Study, a *numeric.Analysis) []doc.Block {
 // watchedOf are the shown quantities that hold the infected.
 func watchedOf(a *numeric.Analysis, shown []*dsl.Expr) (watched []int) {
 	for q, quantity := range shown {
-		for quantity.Op != dsl.OpCompartment && len(quantity.Args) > 0 {
-			quantity = quantity.Args[0]
-		}
-		if shown[q].Name != "" && !shown[q].Accrues() && (len(a.Infected) == 0 || slices.Contains(a.Infected, quantity.Index)) {
+		if shown[q].Name != "" && !shown[q].Accrues() && (len(a.Infected) == 0 || slices.Contains(a.Infected, portray.FirstCompartment(quantity).Index)) {
 			watched = append(watched, q)
 		}
 	}
@@ -109,6 +109,30 @@ func watchedOf(a *numeric.Analysis, shown []*dsl.Expr) (watched []int) {
 	rank := func(q int) int { return map[byte]int{'I': -2, 'H': -1, 'E': 1}[strings.ToUpper(shown[q].Name)[0]] }
 	slices.SortStableFunc(watched, func(p, q int) int { return rank(p) - rank(q) })
 	return watched[:min(len(watched), mostWatched)]
+}
+
+// byGroup parts a total into its groups, if they are few enough to tell apart.
+func (s *Study) byGroup(whole portray.Paths, total *dsl.Expr) []doc.Block {
+	const mostGroups = 8
+	if total.Op != dsl.OpNamed || s.Model.Lookup(total.Name) != nil || s.Model.Total(total.Name) == nil {
+		return nil
+	}
+	groups := total.Args[0].Summands()
+	if len(groups) > mostGroups {
+		return nil
+	}
+	drawn, _, err := s.trajectories(portray.Options{Until: whole.Until, Show: groups, Layout: figure.Together, NoEquilibria: true})
+	if err != nil {
+		return s.unanswered(err)
+	}
+	run, name := drawn.Runs[0], prose.Math(dsl.Symbol(total.Name))
+	drawn.Shared = portray.AxisLabel(s.Model, total.Name)
+	highest := slices.MaxFunc(lists.UpTo(len(groups)), func(p, q int) int { return cmp.Compare(slices.Max(run.Y[p]), slices.Max(run.Y[q])) })
+	reading := doc.Say(prose.New("report.groups", doc.Ref("groups"), name))
+	if peak := view.Course(s.Model, run, groups, []int{highest})[0]; peak.Key == "report.course.peak" {
+		reading.Notes = append(reading.Notes, prose.New("report.groups.peak", peak.Args...))
+	}
+	return append([]doc.Block{reading}, s.figure("groups", prose.New("report.caption.groups", name), drawn.Lines)...)
 }
 
 // longRun goes on for as long as the slowest eigenvalue of a stable equilibrium asks.
@@ -146,8 +170,20 @@ func (s *Study) scenarios(own portray.Paths, watched []int) []doc.Block {
 	for _, q := range watched {
 		shown = append(shown, own.Shown[q])
 	}
+	feeding := dsl.Indices(dsl.OpCompartment, s.Model.Rates()...)
+	var counts []int // of cases or of deaths, which say how the scenarios end
+	for _, quantity := range own.Shown {
+		if c := portray.FirstCompartment(quantity); len(shown) < mostWatched+1 && c.Op == dsl.OpCompartment && quantity.Name != "" && !slices.Contains(shown, quantity) && !slices.Contains(feeding, c.Index) {
+			counts, shown = append(counts, len(shown)), append(shown, quantity)
+		}
+	}
 	for others := range slices.Chunk(s.Scenarios, mostOverlaid) {
-		drawn, remarks, err := s.trajectories(portray.Options{Until: s.Until, Others: others, Show: shown, NoEquilibria: true})
+		options := portray.Options{Until: s.Until, Others: others, Show: shown, NoEquilibria: true}
+		drawn, remarks, err := s.trajectories(options)
+		if peak := view.LastPeak(drawn.Runs); s.Until == 0 && peak > 0 && peak < drawn.Until/20 { // or the outbreaks could not be told apart
+			options.Until = portray.RoundUp(5 * peak)
+			drawn, remarks, err = s.trajectories(options)
+		}
 		if err != nil {
 			return append(blocks, s.unanswered(err)...)
 		}
@@ -156,7 +192,7 @@ func (s *Study) scenarios(own portray.Paths, watched []int) []doc.Block {
 		for _, m := range others {
 			names = append(names, doc.Words(m.Scenario))
 		}
-		table := view.Comparison(s.Model, drawn.Runs, names, shown[0])
+		table := view.Comparison(s.Model, drawn.Runs, names, shown, counts)
 		table.Label = "peaks-" + label
 		reading := prose.New("report.overlay", doc.Ref(label), doc.Ref(table.Label), prose.Math(dsl.Symbol(shown[0].Name)))
 		blocks = slices.Concat(blocks, []doc.Block{doc.Say(append([]prose.Note{reading}, remarks...)...), table},

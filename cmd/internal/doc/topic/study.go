@@ -21,6 +21,7 @@ type Options struct {
 	Format    doc.Format
 	Language  prose.Language
 	Sections  []string     // the names of the topics that are shown; nil for all
+	Paper     bool         // they are the sections of one report
 	Fragment  bool         // they go inside another document
 	Scenarios []*dsl.Model // to simulate beside the model itself
 	Until     float64      // the end of simulations; 0 lets each settle
@@ -64,6 +65,13 @@ func (s *Study) Shows(name string) bool {
 
 // Err is the first failure of a section that is more than a part without an answer.
 func (s *Study) Err() error { return errors.Join(s.err, s.ctx.Err()) }
+
+func (s *Study) detail() view.Detail {
+	if s.Paper {
+		return view.Paper
+	}
+	return view.Full
+}
 
 // working is nil, and adds nothing, unless the steps are wanted.
 func (s *Study) working(a *numeric.Analysis) *working.Steps {

@@ -11,12 +11,13 @@ import (
 )
 
 // Detail says how much of a derivation to show.
-type Detail bool
+type Detail uint8
 
 // The levels of detail.
 const (
-	Brief Detail = false
-	Full  Detail = true
+	Brief Detail = iota
+	Full
+	Paper // in full, as one of the sections of a report
 )
 
 // Title is the model's title or file, with its scenario.

@@ -111,6 +111,9 @@ func BranchesFigure(ctx context.Context, d *branch.Diagram, axes BranchAxes) (fi
 		X: figure.Axis{Label: canvas.Formula(names, variedSymbol(d)), Log: axes.Log},
 		Y: figure.Axis{Label: portray.AxisLabel(d.Model, d.Model.Compartments[shown[0]].Name)},
 	}
+	if d.Varied.Op == dsl.OpParameter {
+		drawn.X.Label = portray.AxisLabel(d.Model, d.Varied.Name)
+	}
 	if len(shown) > 1 && axes.Shown != nil {
 		drawn.Y.Label = canvas.Sentence(names, prose.New("figure.total", prose.Math(axes.Shown)), axes.Language)
 	} else if len(shown) > 1 {

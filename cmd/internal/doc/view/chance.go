@@ -8,94 +8,10 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/chance"
 )
-
-// mostDiffused is the number of compartments up to which the diffusion matrix is written out.
-const mostDiffused = 12
-
-// longestRate is the length, as typed, beyond which a rate is shown by a name.
-const longestRate = 36
-
-// Transitions is the table of a Markov chain's events, with its drift and diffusion matrix.
-func Transitions(m *dsl.Model, reactions []dsl.Reaction) []doc.Block {
-	table := doc.Table{
-		Header:  []prose.Note{prose.New("chance.column.event"), prose.New("chance.column.change"), prose.New("chance.column.rate")},
-		Caption: prose.New("chance.caption.transitions"), Label: "transitions",
-	}
-	reactions = slices.Clone(reactions)
-	for k, r := range reactions {
-		if len(r.Rate.String()) > longestRate {
-			name := "r_" + strconv.Itoa(k+1)
-			for m.Lookup(name) != nil || m.Lookup(strings.Replace(name, "_", "", 1)) != nil {
-				name = "r" + name
-			}
-			reactions[k].Rate = dsl.Named(name, r.Rate)
-		}
-		var changes []*dsl.Expr
-		for _, c := range r.Changes {
-			changes = append(changes, signedCount(m.Compartment(c.Compartment), c.By))
-		}
-		table.Rows = append(table.Rows, []prose.Note{eventKind(r), doc.Math(changes...), doc.Math(reactions[k].Rate)})
-	}
-	blocks := []doc.Block{doc.Say(prose.New("chance.chain")), table}
-	if len(m.Compartments) > mostDiffused {
-		return blocks
-	}
-	drift, diffusion := moments(m, reactions)
-	a, b := dsl.Symbol(`\mathbf{a}`), dsl.Symbol(`\mathbf{B}`)
-	order := make([]*dsl.Expr, len(drift))
-	for i := range order {
-		order[i] = m.Compartment(i)
-	}
-	return append(blocks,
-		doc.Say(prose.New("chance.diffusion", prose.Math(a), prose.Math(b), prose.Math(order...))),
-		doc.Matrix{Name: a, Entry: "a", Rows: each(drift, func(e *dsl.Expr) []*dsl.Expr { return []*dsl.Expr{e} })},
-		doc.Matrix{Name: b, Entry: "B", Rows: diffusion},
-	)
-}
-
-func signedCount(e *dsl.Expr, by int) *dsl.Expr { return addTimes(e, by, dsl.Int(1)) }
-
-func addTimes(sum *dsl.Expr, times int, term *dsl.Expr) *dsl.Expr {
-	if times < 0 {
-		return dsl.Sub(sum, dsl.Mul(dsl.Int(int64(-times)), term))
-	}
-	return dsl.Add(sum, dsl.Mul(dsl.Int(int64(times)), term))
-}
-
-func eventKind(r dsl.Reaction) prose.Note {
-	switch first := r.Changes[0].By; {
-	case r.New:
-		return prose.New("chance.event.infection")
-	case len(r.Changes) == 1 && first > 0:
-		return prose.New("chance.event.in")
-	case len(r.Changes) == 1:
-		return prose.New("chance.event.out")
-	case first == -1 && r.Changes[1].By == 1:
-		return prose.New("chance.event.transfer")
-	}
-	return prose.New("chance.event.other")
-}
-
-// moments are the mean and the covariance of the change in unit time.
-func moments(m *dsl.Model, reactions []dsl.Reaction) (drift []*dsl.Expr, diffusion [][]*dsl.Expr) {
-	drift = slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(m.Compartments))
-	for range drift {
-		diffusion = append(diffusion, slices.Clone(drift))
-	}
-	for _, r := range reactions {
-		for _, c := range r.Changes {
-			drift[c.Compartment] = addTimes(drift[c.Compartment], c.By, r.Rate)
-			for _, d := range r.Changes {
-				entry := &diffusion[c.Compartment][d.Compartment]
-				*entry = addTimes(*entry, c.By*d.By, r.Rate)
-			}
-		}
-	}
-	return drift, diffusion
-}
 
 // NoiseTerms shows what the noise lines add to the equations.
 func NoiseTerms(m *dsl.Model, processes [][]dsl.Assignment) []doc.Block {
@@ -142,7 +58,7 @@ func NoiseThreshold(m *dsl.Model, t *chance.Threshold) []doc.Block {
 }
 
 // Extinction shows the branching process and its probabilities.
-func Extinction(e *chance.Extinction) []doc.Block {
+func Extinction(m *dsl.Model, e *chance.Extinction) []doc.Block {
 	const mostListed = 40
 	notes := []prose.Note{prose.New("chance.extinction.branching")}
 	if e.Varying {
@@ -150,10 +66,10 @@ func Extinction(e *chance.Extinction) []doc.Block {
 	}
 	if e.Generating != nil {
 		var functions []*dsl.Expr
-		for j, f := range e.Generating {
+		for j, f := range withRatesNamed(m, e.Generating) {
 			functions = append(functions, doc.Equal(dsl.Symbol("f"+e.Unknowns[j].Name[1:]), f))
 		}
-		notes = append(notes, prose.New("chance.extinction.generating").Showing(functions...))
+		notes = append(notes, prose.New("chance.extinction.generating", abridged(e.Unknowns)).Showing(functions...))
 		if e.Formulas == nil {
 			notes = append(notes, prose.New("chance.extinction.noFormula"))
 		}
@@ -168,7 +84,7 @@ func Extinction(e *chance.Extinction) []doc.Block {
 	blocks := []doc.Block{doc.Say(notes...)}
 	if !math.IsNaN(e.Each[0]) && len(e.Each) <= mostListed {
 		table := doc.Table{
-			Header: []prose.Note{prose.New("chance.extinction.from"), prose.New("chance.extinction.probability")}, Caption: prose.New("chance.extinction.probability"),
+			Header: []prose.Note{prose.New("chance.extinction.from"), prose.New("chance.extinction.probability")}, Caption: prose.New("chance.caption.extinction"),
 		}
 		for j, q := range e.Each {
 			table.Rows = append(table.Rows, []prose.Note{doc.Math(e.Infected[j]), doc.Math(doc.Number(q))})
@@ -179,6 +95,34 @@ func Extinction(e *chance.Extinction) []doc.Block {
 		blocks = append(blocks, doc.Say(prose.New("chance.extinction.result", prose.Math(doc.Number(e.Probability)), prose.Math(doc.Number(1-e.Probability)))))
 	}
 	return blocks
+}
+
+// withRatesNamed names the rates that are fractions, in generating functions: each is a sum over its value at 1.
+func withRatesNamed(m *dsl.Model, functions []*dsl.Expr) []*dsl.Expr {
+	letter, count := doc.FreeName(m, "nu", "eta", "chi", "zeta"), 0
+	var name func(*dsl.Expr) *dsl.Expr
+	name = func(e *dsl.Expr) *dsl.Expr {
+		if e.Contains(dsl.OpSymbol) {
+			return e.WithArgs(name)
+		} else if !strings.Contains(e.String(), "/") {
+			return e
+		}
+		count++
+		return dsl.Named(letter+"_"+strconv.Itoa(count), e)
+	}
+	atOne := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+		if e.Op == dsl.OpSymbol || e.Op == dsl.OpPow && e.Args[0].IsInt(1) {
+			return dsl.Int(1)
+		}
+		return e.Folded()
+	})
+	return lists.Map(functions, func(f *dsl.Expr) *dsl.Expr {
+		if f.Op != dsl.OpDiv || !strings.Contains(f.Args[0].String(), "/") {
+			return f
+		}
+		sum := name(f.Args[0])
+		return dsl.Div(sum, dsl.Add(atOne(sum).Summands()...))
+	})
 }
 
 // withError rounds an estimate to the second digit of its error.
@@ -211,8 +155,11 @@ func outcomes(s *chance.Summary) []outcome {
 }
 
 // Runs shows how random runs end.
-func Runs(p *chance.Process, s *chance.Summary) []doc.Block {
-	const mostListed = 40
+func Runs(p *chance.Process, s *chance.Summary, detail Detail) []doc.Block {
+	mostListed := 40
+	if detail == Paper && len(p.Columns) > largestShown {
+		mostListed = 0
+	}
 	notes := []prose.Note{prose.New("chance.method."+string(p.Method), prose.Count(s.Runs), prose.Math(doc.Value(dsl.Node(dsl.OpTime), s.Times[len(s.Times)-1])))}
 	if !math.IsNaN(s.DiedOut.Value) {
 		died, diedError := withError(s.DiedOut)

@@ -21,7 +21,7 @@ func ClaimsInPaper(m *dsl.Model, judgements []numeric.Judgement) []doc.Block {
 		if slices.Equal(c.Parameters, m.Values()) {
 			return claimCounterexample(m, c)
 		}
-		return []doc.Block{counterexampleInWords(m, c)}
+		return []doc.Block{counterexampleInWords(m, c, nil)}
 	})
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 // counterexampleInWords is for a paper. Of many values, it gives only those that are not the model's own.
-func counterexampleInWords(m *dsl.Model, c *numeric.Counterexample) doc.Block {
+func counterexampleInWords(m *dsl.Model, c *numeric.Counterexample, last []float64) doc.Block {
 	const mostListed = 8
 	given, key := m.Values(), "view.theorem.counterexample.given"
 	rounded := each(given, func(v float64) float64 { return dsl.Round(v, 6) })
@@ -29,6 +29,8 @@ func counterexampleInWords(m *dsl.Model, c *numeric.Counterexample) doc.Block {
 	switch {
 	case len(given) == 0:
 		return doc.Say(c.Evidence...)
+	case len(changes) > mostListed/2 && slices.Equal(last, c.Parameters):
+		key = "view.theorem.counterexample.again"
 	case len(given) <= mostListed || 2*len(changes) > len(given):
 		changes, key = unlike(nil), "view.theorem.counterexample"
 	case len(changes) > 0:

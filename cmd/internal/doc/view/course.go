@@ -31,9 +31,27 @@ func peakOf(run figure.Run, q int) (at int, inside bool) {
 	return at, values[at] > 1.001*max(values[0], values[len(values)-1])
 }
 
+// peakTime refines the time of a peak by the parabola through its three rows, so that it does not depend on their spacing.
+func peakTime(run figure.Run, q, at int) float64 {
+	if y := run.Y[q]; at > 0 && at+1 < len(y) && y[at-1]+y[at+1] < 2*y[at] {
+		return run.X[at] + (run.X[at+1]-run.X[at-1])/4*(y[at-1]-y[at+1])/(y[at-1]-2*y[at]+y[at+1])
+	}
+	return run.X[at]
+}
+
+// LastPeak is the time of the latest peak of the first quantity, and 0 unless some run has one.
+func LastPeak(runs []figure.Run) (last float64) {
+	for _, run := range runs {
+		if at, inside := peakOf(run, 0); inside {
+			last = max(last, run.X[at])
+		}
+	}
+	return last
+}
+
 // readOff rounds a curve's value, and one that its figure cannot tell from 0 to that.
 func readOff(run figure.Run, q, at int) *dsl.Expr {
-	if math.Abs(run.Y[q][at]) < 1e-9*slices.Max(run.Y[q]) {
+	if math.Abs(run.Y[q][at]) < 1e-7*slices.Max(run.Y[q]) {
 		return dsl.Int(0)
 	}
 	return doc.Rounded(dsl.Round(run.Y[q][at], readDigits), readDigits)
@@ -46,7 +64,7 @@ func Course(m *dsl.Model, run figure.Run, shown []*dsl.Expr, watched []int) (not
 	for _, q := range watched {
 		name := dsl.Symbol(shown[q].Name)
 		if at, inside := peakOf(run, q); inside {
-			notes = append(notes, prose.New("report.course.peak", append(moment(m, dsl.OpAbout, run.X[at]), prose.Math(name), prose.Math(readOff(run, q, at)))...))
+			notes = append(notes, prose.New("report.course.peak", append(moment(m, dsl.OpAbout, peakTime(run, q, at)), prose.Math(name), prose.Math(readOff(run, q, at)))...))
 		} else if at == 0 {
 			notes = append(notes, prose.New("report.course.no-rise", prose.Math(name)))
 		}
@@ -61,17 +79,23 @@ func Course(m *dsl.Model, run figure.Run, shown []*dsl.Expr, watched []int) (not
 	return append(notes, prose.New(key, append(moment(m, dsl.OpEqual, run.X[last]), prose.Math(ends...))...))
 }
 
-// Comparison is the peak and the end of the first quantity in each run, under the names given.
-func Comparison(m *dsl.Model, runs []figure.Run, names []prose.Note, shown *dsl.Expr) doc.Table {
-	name, end := prose.Math(dsl.Symbol(shown.Name)), moment(m, dsl.OpEqual, runs[0].X[len(runs[0].X)-1])
+// Comparison is the peak of the first quantity in each run, and the end of it and of the counts, under the names given.
+func Comparison(m *dsl.Model, runs []figure.Run, names []prose.Note, shown []*dsl.Expr, counts []int) doc.Table {
+	name, end := prose.Math(dsl.Symbol(shown[0].Name)), moment(m, dsl.OpEqual, runs[0].X[len(runs[0].X)-1])
 	table := doc.Table{Caption: prose.New("report.caption.comparison", name), Header: []prose.Note{
 		prose.New("report.column.scenario"), prose.New("report.column.peak", name), prose.New("report.column.when"), prose.New("report.column.end", append(end, name)...),
 	}}
 	for i, run := range runs {
 		at, _ := peakOf(run, 0)
 		table.Rows = append(table.Rows, []prose.Note{
-			names[i], doc.Math(readOff(run, 0, at)), doc.Math(doc.Rounded(run.X[at], readDigits)), doc.Math(readOff(run, 0, len(run.X)-1)),
+			names[i], doc.Math(readOff(run, 0, at)), doc.Math(doc.Rounded(peakTime(run, 0, at), readDigits)), doc.Math(readOff(run, 0, len(run.X)-1)),
 		})
+	}
+	for _, q := range counts {
+		table.Header = append(table.Header, prose.New("report.column.end", end[0], end[1], prose.Math(dsl.Symbol(shown[q].Name))))
+		for i, run := range runs {
+			table.Rows[i] = append(table.Rows[i], doc.Math(readOff(run, q, len(run.X)-1)))
+		}
 	}
 	return table
 }

@@ -141,7 +141,7 @@ func closedFormBlocks(a *numeric.Analysis, form symbolic.ClosedForm) []doc.Block
 		solved := doc.Equal(polynomialIn(r.Unknown, r.Coefficients), dsl.Int(0))
 		lead := prose.New("view.form.root", prose.Math(r.Unknown))
 		if r.Meaning != nil && r.Meaning.Op != dsl.OpCompartment {
-			lead = prose.New("view.form.root", prose.Math(doc.Equal(r.Unknown, r.Meaning)))
+			lead = prose.New("view.form.root", prose.Math(dsl.Named(r.Unknown.Name, AtEquilibrium(r.Meaning, starsOf(r.Unknown.Name)))))
 		}
 		blocks = append(blocks, doc.Say(lead.Showing(solved)))
 	}

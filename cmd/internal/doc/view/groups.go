@@ -16,7 +16,7 @@ func groupTables(m *dsl.Model, kind dsl.Op, shown map[string]bool) (blocks []doc
 			key, lead = key+".initial", lead+".initial"
 		}
 		table := doc.Table{Caption: prose.New(key, prose.Text(index.Name)), Header: []prose.Note{doc.Words(index.Name)}}
-		table.Rows = each(index.Labels, func(label string) []prose.Note { return []prose.Note{doc.Words(dsl.LabelText(label))} })
+		table.Rows = each(index.Labels, func(label string) []prose.Note { return []prose.Note{doc.Words(index.Title(label))} })
 		for _, family := range m.Families {
 			if family.Op != kind || len(family.Indices) != 1 || family.Indices[0] != k || len(index.Labels) < fewest || len(index.Labels) > mostRows {
 				continue

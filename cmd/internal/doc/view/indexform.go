@@ -82,7 +82,7 @@ func indexedGeneration(a *numeric.Analysis) *dsl.Expr {
 	if len(rows) < 2 {
 		return nil
 	}
-	to, from := freeName(m, "a", "i", "r"), freeName(m, "b", "j", "s")
+	to, from := doc.FreeName(m, "a", "i", "r"), doc.FreeName(m, "b", "j", "s")
 	general := relabelled(withOwnNames(m, ngm.K[rows[0]][rows[1]]), map[string]string{groups[0]: to, groups[1]: from})
 	at := unspecialPoint(m, slices.Concat(ngm.K...))
 	for i, row := range rows {

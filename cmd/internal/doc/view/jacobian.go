@@ -1,10 +1,12 @@
 package view
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
@@ -12,6 +14,9 @@ import (
 
 // largestShown is the order of the largest matrix that is shown unasked.
 const largestShown = 12
+
+// largestRestated is the order of the largest Jacobian that a paper prints again for nothing but its stars.
+const largestRestated = 5
 
 // JacobianMatrix is the Jacobian in general, with no words.
 func JacobianMatrix(a *numeric.Analysis) doc.Matrix {
@@ -29,7 +34,9 @@ func Jacobian(a *numeric.Analysis, detail Detail) []doc.Block {
 		}
 		return []doc.Block{doc.Say(prose.New("view.jacobian.large", prose.Count(n)))}
 	}
-	return []doc.Block{doc.Say(prose.New("view.jacobian", abridged(allCompartments(a.Model)))), JacobianMatrix(a)}
+	matrix := JacobianMatrix(a)
+	matrix.Label = "jacobian"
+	return []doc.Block{doc.Say(prose.New("view.jacobian", abridged(allCompartments(a.Model)))), matrix}
 }
 
 // JacobianAt is the Jacobian at each equilibrium of a kind: in general where
@@ -40,7 +47,7 @@ func JacobianAt(a *numeric.Analysis, kind symbolic.Kind) []doc.Block {
 		if group.kind != kind {
 			continue
 		}
-		blocks = append(blocks, linearizedMatrix(a, group)...)
+		blocks = append(blocks, linearizedMatrix(a, group, Full)...)
 		for _, i := range group.members {
 			matrix := JacobianMatrix(a)
 			matrix.Name = dsl.Call(matrix.Name.Name, pointLabel(a, i))
@@ -57,7 +64,7 @@ func jacobianValues(a *numeric.Analysis, e numeric.Equilibrium) [][]float64 {
 	return each(a.Jacobian, func(row []*dsl.Expr) []float64 { return each(row, eval) })
 }
 
-func linearizedMatrix(a *numeric.Analysis, group equilibriumGroup) []doc.Block {
+func linearizedMatrix(a *numeric.Analysis, group equilibriumGroup, detail Detail) []doc.Block {
 	if group.form == nil || group.form.Linearization == nil || group.form.Linearization.Jacobian == nil {
 		return nil
 	}
@@ -72,6 +79,21 @@ func linearizedMatrix(a *numeric.Analysis, group equilibriumGroup) []doc.Block {
 		notes = []prose.Note{prose.New("view.jacobian.reduced", abridged(removed)), lead}
 	}
 	matrix := JacobianMatrix(a)
-	matrix.Rows = linear.Jacobian
+	if matrix.Rows = linear.Jacobian; detail != Paper {
+		return []doc.Block{doc.Say(notes...), matrix}
+	}
+	if group.kind == symbolic.Endemic && len(notes) == 1 && len(m.Compartments) > largestRestated && !keepsIndices(m) &&
+		lists.All(linear.Blocks, func(b symbolic.Block) bool { return b.Eigenvalue == nil && b.Coefficients == nil }) { // nothing follows from it
+		return []doc.Block{doc.Say(prose.New("view.jacobian.as-general", doc.Ref("jacobian")))}
+	}
+	// In a paper, the Jacobian of each equilibrium has a symbol of its own.
+	starred := dsl.Find(func(e *dsl.Expr) bool { return starsOf(e.Name) != "" }, slices.Concat(linear.Jacobian...)...)
+	matrix.Mark = fmt.Sprintf("^(%d)", slices.IndexFunc(a.Forms, func(f numeric.Form) bool { return f.Linearization == linear }))
+	if group.kind == symbolic.Endemic && starred != nil {
+		matrix.Mark = starsOf(starred[0].Name)
+	} else if matrix.Mark == "^(0)" && group.kind == symbolic.DiseaseFree {
+		matrix.Mark = "^0"
+	}
+	matrix.Name = dsl.Symbol(matrix.Entry + matrix.Mark)
 	return []doc.Block{doc.Say(notes...), matrix}
 }

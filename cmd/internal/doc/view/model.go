@@ -46,7 +46,7 @@ func equationsOf(a *numeric.Analysis) []*dsl.Expr {
 }
 
 func indexNote(index dsl.Index) prose.Note {
-	labels := index.Labels
+	labels := each(index.Labels, index.Title)
 	if len(labels) > 8 {
 		labels = []string{labels[0], labels[1], "…", labels[len(labels)-1]}
 	}

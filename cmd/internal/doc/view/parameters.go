@@ -18,7 +18,7 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	families := familyRows{}
 	var matrices []doc.Block
 	folded := map[string]bool{}
-	if detail == Full {
+	if detail != Brief {
 		matrices = groupTables(m, dsl.OpParameter, folded)
 		for _, family := range m.Families {
 			if table := matrixTable(m, family); table != nil {
@@ -60,7 +60,11 @@ func Parameters(m *dsl.Model, detail Detail) []doc.Block {
 	if compartments.Rows != nil {
 		initial = append([]doc.Block{doc.Say(prose.New("view.initial")), withoutEmptyColumns(compartments)}, initial...)
 	}
-	return slices.Concat([]doc.Block{doc.Say(prose.New("view.parameters"))}, blocks, matrices, initial, describedLets(m))
+	values, lead := m.Values(), doc.Say(prose.New("view.parameters"))
+	if idle := parametersWhere(m, func(j int) bool { return values[j] == 0 && !m.Parameters[j].Range.Declared }); idle != nil {
+		lead.Notes = append(lead.Notes, prose.New("view.parameters.zero", abridged(byFamily(m, idle))))
+	}
+	return slices.Concat([]doc.Block{lead}, blocks, matrices, initial, describedLets(m))
 }
 
 // matrixTable sets out a family of parameters with two indices, such as contacts, unless it is very large.
@@ -69,13 +73,14 @@ func matrixTable(m *dsl.Model, family dsl.Family) []doc.Block {
 	if family.Op != dsl.OpParameter || len(family.Indices) != 2 {
 		return nil
 	}
-	rows, columns := m.Indices[family.Indices[0]].Labels, m.Indices[family.Indices[1]].Labels
+	down, across := m.Indices[family.Indices[0]], m.Indices[family.Indices[1]]
+	rows, columns := down.Labels, across.Labels
 	if max(len(rows), len(columns)) > longestSide {
 		return nil
 	}
-	table := doc.Table{Caption: prose.New("view.caption.matrix", prose.Math(dsl.Symbol(family.Name))), Header: append([]prose.Note{{}}, each(each(columns, dsl.LabelText), doc.Words)...)}
+	table := doc.Table{Caption: prose.New("view.caption.matrix", prose.Math(dsl.Symbol(family.Name))), Header: append([]prose.Note{{}}, each(each(columns, across.Title), doc.Words)...)}
 	for _, row := range rows {
-		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(dsl.LabelText(row))}, each(columns, func(column string) prose.Note {
+		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(down.Title(row))}, each(columns, func(column string) prose.Note {
 			return elementCell(m, dsl.ElementName(family.Name, row, column))
 		})...))
 	}

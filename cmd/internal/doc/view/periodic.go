@@ -48,7 +48,7 @@ func periodicDefinition(a *numeric.Analysis) []doc.Block {
 		return nil
 	}
 	m, t := a.Model, dsl.Node(dsl.OpTime)
-	r, w := dsl.Symbol(freeName(m, "rho", "lambda", "kappa")), dsl.Symbol(freeName(m, "w", "z", "u"))
+	r, w := dsl.Symbol(doc.FreeName(m, "rho", "lambda", "kappa")), dsl.Symbol(doc.FreeName(m, "w", "z", "u"))
 	of := func(letter string) *dsl.Expr { return dsl.Call(doc.MatrixLetter(m, letter), t) }
 	notes := []prose.Note{prose.New("periodic.definition", prose.Math(m.Period), prose.Math(r)).
 		Showing(doc.Equal(dsl.Node(dsl.OpRate, w), dsl.Mul(dsl.Sub(dsl.Div(of("F"), r), of("V")), w)))}

@@ -20,7 +20,7 @@ func direction(p *numeric.Proofs) []doc.Block {
 		return nil
 	}
 	parameter := m.Parameter(d.Parameter)
-	a, b := dsl.Symbol(freeName(m, "a", `\mathbf{a}`)), dsl.Symbol(freeName(m, "b", `\mathbf{b}`))
+	a, b := dsl.Symbol(doc.FreeName(m, "a", `\mathbf{a}`)), dsl.Symbol(doc.FreeName(m, "b", `\mathbf{b}`))
 	verdict := doc.Paragraph{Lead: prose.New("direction.forward"), Tone: doc.Good, Notes: []prose.Note{prose.New("direction.always")}}
 	if !d.Forward {
 		conditions := slices.Clone(d.Backward)
@@ -36,7 +36,7 @@ func direction(p *numeric.Proofs) []doc.Block {
 	}
 	var vectors []*dsl.Expr
 	for k, vector := range [][]*dsl.Expr{d.Right, d.Left} {
-		letter := []string{freeName(m, "w", `\mathbf{w}`), freeName(m, "v", `\mathbf{v}`)}[k]
+		letter := []string{doc.FreeName(m, "w", `\mathbf{w}`), doc.FreeName(m, "v", `\mathbf{v}`)}[k]
 		for i, entry := range vector {
 			if entry.Op == dsl.OpNamed {
 				vectors = append(vectors, doc.Define(entry))

@@ -14,7 +14,7 @@ import (
 
 // Reproduction derives R0: the split, F and V, the formula and the value.
 func Reproduction(a *numeric.Analysis, detail Detail) []doc.Block {
-	blocks := slices.Concat(splitTerms(a), periodicDefinition(a), nextGenerationMatrices(a, detail), ReproductionFormula(a))
+	blocks := slices.Concat(splitTerms(a), periodicDefinition(a), nextGenerationMatrices(a, detail), ReproductionFormula(a, detail))
 	if a.R0 == nil && a.NoR0 != nil {
 		blocks = append(blocks, doc.Say(Reason(a.NoR0)))
 	}
@@ -44,7 +44,7 @@ func SplitUsed(a *numeric.Analysis) []prose.Note {
 	if a.Split == nil && a.R0 == nil {
 		return nil
 	}
-	infected := abridged(compartmentsAt(a.Model, infectedOf(a)))
+	infected := abridged(byFamily(a.Model, compartmentsAt(a.Model, infectedOf(a))))
 	notes := []prose.Note{prose.New("view.split.declared", infected)}
 	if a.Model.Infected == nil {
 		notes[0] = prose.New("view.split.inferred", infected)
@@ -114,7 +114,7 @@ func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 		return doc.Matrix{Name: dsl.Symbol(doc.MatrixLetter(m, letter)), Entry: doc.MatrixLetter(m, letter), Rows: rows}
 	}
 	f, v := matrix("F", ngm.F), matrix("V", ngm.V)
-	inverse := doc.Matrix{Name: dsl.Pow(v.Name, dsl.Int(-1)), Entry: freeName(m, "w", "u", "v"), Rows: ngm.VInverse}
+	inverse := doc.Matrix{Name: dsl.Pow(v.Name, dsl.Int(-1)), Entry: doc.FreeName(m, "w", "u", "v"), Rows: ngm.VInverse}
 	k := matrix("K", ngm.K)
 	product := dsl.Mul(f.Name, inverse.Name)
 	lead := prose.New("view.ngm.nowhere")
@@ -122,14 +122,14 @@ func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 		lead = prose.New("view.ngm.at", prose.Math(dsl.Node(dsl.OpEqual, point(a, ngm.State)...)))
 	}
 	blocks := []doc.Block{doc.Say(lead), f, v}
-	if detail == Full && ngm.K != nil {
+	if detail != Brief && ngm.K != nil {
 		blocks = append(blocks, doc.Say(prose.New("view.ngm.product", prose.Math(doc.Equal(k.Name, product)))), inverse, k)
 	}
 	return append(blocks, doc.Say(append([]prose.Note{prose.New("view.ngm.radius", prose.Math(reproductionSymbol(m)), prose.Math(product))}, ngm.Notes...)...))
 }
 
 // ReproductionFormula is R0 as a formula, or the polynomial that it solves, and its value.
-func ReproductionFormula(a *numeric.Analysis) []doc.Block {
+func ReproductionFormula(a *numeric.Analysis, detail Detail) []doc.Block {
 	if a.Model.IsPeriodic() {
 		return periodicFormula(a)
 	}
@@ -144,11 +144,17 @@ func ReproductionFormula(a *numeric.Analysis) []doc.Block {
 	if len(blocks) > 0 && len(a.NextGeneration.Conditions) > 0 {
 		blocks = append(blocks, doc.Say(sayConditions("view.r0.conditions", a.NextGeneration.Conditions)))
 	}
-	if a.R0 != nil {
-		blocks = append(blocks, doc.Say(prose.New("view.r0.value", prose.Math(doc.Equal(r0, doc.Rounded(a.R0.Value, 15))))))
+	var notes []prose.Note
+	if a.R0 != nil && detail == Paper {
+		notes = append(notes, prose.New("view.r0.value", prose.Math(doc.Value(r0, a.R0.Value))))
+	} else if a.R0 != nil {
+		notes = append(notes, prose.New("view.r0.value", prose.Math(doc.Equal(r0, doc.Rounded(a.R0.Value, 15)))))
 	}
-	if a.FrozenAt != nil && blocks != nil {
-		blocks = append(blocks, doc.Say(frozenAt(a.FrozenAt)))
+	if a.FrozenAt != nil && len(blocks)+len(notes) > 0 {
+		notes = append(notes, frozenAt(a.FrozenAt))
+	}
+	if notes != nil {
+		blocks = append(blocks, doc.Say(notes...))
 	}
 	return blocks
 }
@@ -175,7 +181,7 @@ func transmissionRoutes(a *numeric.Analysis) []doc.Block {
 // mostInfected is the dominant eigenvector, where new infections fall in several compartments.
 func mostInfected(a *numeric.Analysis, detail Detail) []doc.Block {
 	const mostShown, negligible = 10, 1e-12
-	if a.R0 == nil || detail == Brief && len(a.Model.Indices) == 0 {
+	if a.R0 == nil || detail != Full && len(a.Model.Indices) == 0 {
 		return nil
 	}
 	var order []int

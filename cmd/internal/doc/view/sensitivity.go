@@ -11,10 +11,7 @@ import (
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )
 
-const (
-	mostElasticities = 40 // rows of a table
-	levelsPerTable   = 6
-)
+const mostElasticities = 40 // rows of a table
 
 // Sensitivity shows the elasticities of R0, the critical values and the elasticities of the endemic levels.
 func Sensitivity(s *sensitivity.Local) []doc.Block {
@@ -91,7 +88,7 @@ func elasticityNumbers(s *sensitivity.Local) []doc.Block {
 		return append(blocks, doc.Say(prose.New("sensitivity.more", prose.Count(len(m.Parameters)-mostElasticities))))
 	}
 	if idle := parametersWhere(m, func(j int) bool { return s.Elasticities[j] == 0 }); idle != nil && len(idle) <= mostElasticities {
-		blocks = append(blocks, doc.Say(prose.New("sensitivity.none", prose.Math(idle...))))
+		blocks = append(blocks, doc.Say(prose.New("sensitivity.none", prose.Math(byFamily(m, idle)...))))
 	}
 	return blocks
 }
@@ -136,7 +133,7 @@ func criticalValues(s *sensitivity.Local) []doc.Block {
 			table.Rows = append(table.Rows, []prose.Note{doc.Math(parameter), doc.Math(doc.Number(values[c.Parameter])), doc.Math(doc.Number(crossing.Value)), side})
 		}
 		if c.Formula != nil {
-			formulas = append(formulas, doc.Equal(dsl.Symbol(parameter.Name+"*"), c.Formula))
+			formulas = append(formulas, doc.Define(dsl.Named(parameter.Name+"*", c.Formula)))
 		}
 		if len(c.Crossings) == 0 {
 			powerless = append(powerless, parameter)
@@ -174,18 +171,15 @@ func endemicElasticities(m *dsl.Model, e sensitivity.Endemic) []doc.Block {
 	}
 	shown := slices.Sorted(slices.Values(order[:min(len(order), mostElasticities)]))
 	blocks := []doc.Block{doc.Say(prose.New("sensitivity.endemic-" + cmp.Or(string(e.Stability), "unknown")))}
-	tables := (len(levels) + levelsPerTable - 1) / levelsPerTable
-	for group := range slices.Chunk(levels, (len(levels)+tables-1)/tables) {
-		line := func(first prose.Note, cell func(i int) *dsl.Expr) []prose.Note {
-			return append([]prose.Note{first}, each(group, func(i int) prose.Note { return doc.Math(cell(i)) })...)
-		}
-		table := doc.Table{Caption: prose.New("view.caption.levels"), Header: line(doc.Words(""), func(i int) *dsl.Expr { return dsl.Symbol(m.Compartments[i].Name + "*") })}
-		table.Rows = append(table.Rows, line(prose.New("sensitivity.level"), func(i int) *dsl.Expr { return doc.Rounded(e.State[i], 4) }))
-		for _, j := range shown {
-			table.Rows = append(table.Rows, line(doc.Math(m.Parameter(j)), func(i int) *dsl.Expr { return doc.Rounded(e.Elasticities[i][j], 4) }))
-		}
-		blocks = append(blocks, table)
+	line := func(first prose.Note, cell func(i int) *dsl.Expr) []prose.Note {
+		return append([]prose.Note{first}, each(levels, func(i int) prose.Note { return doc.Math(cell(i)) })...)
 	}
+	table := doc.Table{Caption: prose.New("view.caption.levels"), Header: line(doc.Words(""), func(i int) *dsl.Expr { return dsl.Symbol(m.Compartments[i].Name + "*") })}
+	table.Rows = append(table.Rows, line(prose.New("sensitivity.level"), func(i int) *dsl.Expr { return doc.Rounded(e.State[i], 4) }))
+	for _, j := range shown {
+		table.Rows = append(table.Rows, line(doc.Math(m.Parameter(j)), func(i int) *dsl.Expr { return doc.Rounded(e.Elasticities[i][j], 3) }))
+	}
+	blocks = append(blocks, table)
 	if len(order) > len(shown) {
 		blocks = append(blocks, doc.Say(prose.New("sensitivity.more", prose.Count(len(order)-len(shown)))))
 	}

@@ -2,7 +2,6 @@ package view
 
 // The symbols and arrangements that the working must share with the results.
 var (
-	FreeName         = freeName
 	EigenvalueSymbol = eigenvalueSymbol
 	PointLabel       = pointLabel
 	VectorEntry      = vectorEntry

@@ -25,8 +25,8 @@ func Stability(a *numeric.Analysis, detail Detail) []doc.Block {
 		case elder != nil && unstarred(elder.Linearization) == unstarred(group.form.Linearization):
 			part = append(part, doc.Say(prose.New("view.stability.alike")))
 		default:
-			if detail == Full {
-				part = linearizedMatrix(a, group)
+			if detail != Brief {
+				part = linearizedMatrix(a, group, detail)
 			}
 			part = append(part, characteristicBlocks(a.Model, group.form.Linearization)...)
 		}
@@ -63,7 +63,7 @@ func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Bl
 	var unknown []prose.Note
 	counts := map[string]int64{}
 	for _, block := range linear.Blocks {
-		factor := dsl.Call(freeName(m, "p", "q", "g", "chi")+strconv.Itoa(len(unknown)+1), x)
+		factor := dsl.Call(doc.FreeName(m, "p", "q", "g", "chi")+strconv.Itoa(len(unknown)+1), x)
 		switch {
 		case block.Eigenvalue != nil:
 			factor = minusRoot(x, block.Eigenvalue)
@@ -106,6 +106,10 @@ func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Bl
 
 // minusRoot is x - root, without needless brackets.
 func minusRoot(x, root *dsl.Expr) *dsl.Expr {
+	const longest = 16 // nodes; a longer entry may get a name
+	if root.Size(longest) > longest {
+		return dsl.Sub(x, root)
+	}
 	switch root.Op {
 	case dsl.OpAdd:
 		return minusRoot(minusRoot(x, root.Args[0]), root.Args[1])

@@ -3,22 +3,14 @@ package view
 import (
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
 )
-
-// freeName is the first choice that the model uses neither alone nor with a small number.
-func freeName(m *dsl.Model, choices ...string) string {
-	for _, name := range choices {
-		if m.Lookup(name) == nil && m.Lookup(name+"0") == nil && m.Lookup(name+"1") == nil {
-			return name
-		}
-	}
-	return choices[len(choices)-1]
-}
 
 func reproductionSymbol(m *dsl.Model) *dsl.Expr {
 	if m.Lookup("R0") != nil {
@@ -28,7 +20,7 @@ func reproductionSymbol(m *dsl.Model) *dsl.Expr {
 }
 
 func eigenvalueSymbol(m *dsl.Model) *dsl.Expr {
-	return dsl.Symbol(freeName(m, "lambda", "x", "z", "s", "zeta"))
+	return dsl.Symbol(doc.FreeName(m, "lambda", "x", "z", "s", "zeta"))
 }
 
 // pointLabel names equilibrium i: P0 if it is the first disease-free one, and else P1, P2 and so on.
@@ -40,7 +32,7 @@ func pointLabel(a *numeric.Analysis, i int) *dsl.Expr {
 	case first >= 0 && i > first:
 		number = i
 	}
-	return dsl.Symbol(freeName(a.Model, "P", "Q", "X", "Z", "W") + strconv.Itoa(number))
+	return dsl.Symbol(doc.FreeName(a.Model, "P", "Q", "X", "Z", "W") + strconv.Itoa(number))
 }
 
 func compartmentsAt(m *dsl.Model, indices []int) []*dsl.Expr { return each(indices, m.Compartment) }
@@ -78,3 +70,41 @@ func polynomialIn(unknown *dsl.Expr, coefficients []*dsl.Expr) *dsl.Expr {
 	}
 	return dsl.Add(terms...)
 }
+
+// byFamily puts the name of a large model's family in place of its elements, where all of them are listed.
+func byFamily(m *dsl.Model, elements []*dsl.Expr) (names []*dsl.Expr) {
+	familyOf := func(name string) string { family, _ := dsl.SplitElement(name); return family }
+	missing := map[string]int{}
+	for _, c := range m.Compartments {
+		missing[familyOf(c.Name)]++
+	}
+	for _, p := range m.Parameters {
+		missing[familyOf(p.Name)]++
+	}
+	for _, e := range elements {
+		missing[familyOf(e.Name)]--
+	}
+	for _, e := range elements {
+		if family := familyOf(e.Name); len(m.Compartments) <= largestShown || family == e.Name || missing[family] > 0 {
+			names = append(names, e)
+		} else if missing[family] == 0 {
+			names, missing[family] = append(names, dsl.Symbol(family)), -1
+		}
+	}
+	return names
+}
+
+// AtEquilibrium writes a formula with the mark of an equilibrium, such as a star, on each compartment and each let of compartments.
+func AtEquilibrium(e *dsl.Expr, mark string) *dsl.Expr {
+	return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+		if e.Op == dsl.OpCompartment {
+			return dsl.Symbol(e.Name + mark)
+		} else if e.Op == dsl.OpNamed && e.Contains(dsl.OpSymbol) {
+			return dsl.Named(e.Name+mark, e.Args[0])
+		}
+		return e
+	})(e)
+}
+
+// starsOf are those that end a name.
+func starsOf(name string) string { return name[len(strings.TrimRight(name, "*")):] }

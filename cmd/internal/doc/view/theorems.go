@@ -18,6 +18,7 @@ type Theorems struct {
 	language prose.Language
 	given    givenSteps
 	numbers  int
+	refuted  []float64 // the parameters of the last counterexample
 }
 
 // NewTheorems starts at Theorem 1.
@@ -30,6 +31,14 @@ func (t *Theorems) Scope() doc.Block { return ProofSummary(t.proofs)[0] }
 
 // Direction is the direction of the bifurcation at R0 = 1.
 func (t *Theorems) Direction() []doc.Block { return direction(t.proofs) }
+
+// Critical is the parameter of that bifurcation, and its value there. The value is 0 if there is none.
+func (t *Theorems) Critical() (parameter int, value float64) {
+	if d := t.proofs.Direction; d != nil && d.Reachable && d.CriticalValue > 0 {
+		return d.Parameter, d.CriticalValue
+	}
+	return 0, 0
+}
 
 // Verdicts is one line for each statement.
 func (t *Theorems) Verdicts() doc.Block {
@@ -61,7 +70,8 @@ func (t *Theorems) State(ids ...proof.ID) []doc.Block {
 			blocks = append(blocks, t.proved(id, theorem.Assumed, theorem.Argument)...)
 		case numeric.Refuted:
 			quoted.Lead = prose.New("view.theorem.false")
-			blocks = append(blocks, quoted, counterexampleInWords(t.proofs.Model, theorem.Counterexample))
+			blocks = append(blocks, quoted, counterexampleInWords(t.proofs.Model, theorem.Counterexample, t.refuted))
+			t.refuted = theorem.Counterexample.Parameters
 		case numeric.Open:
 			quoted.Lead = prose.New("view.theorem.open")
 			remains := doc.Say(slices.Clone(theorem.Obstacle)...)

@@ -94,11 +94,11 @@ func TestAStratifiedModelKeepsItsIndices(t *testing.T) {
 
 func TestAFigureIsReadAsItIsDrawn(t *testing.T) {
 	m := analysed(t, vital+"time \"days\"\n").Model
-	run := figure.Run{X: []float64{0, 10, 20, 30}, Y: [][]float64{{1, 250.4, 8, 8}}, Equilibria: [][]float64{{8}}}
+	run := figure.Run{X: []float64{0, 10, 20, 30}, Y: [][]float64{{8, 250.4, 8, 8}}, Equilibria: [][]float64{{8}}}
 	read := func() []doc.Block {
 		return []doc.Block{doc.Say(Course(m, run, []*dsl.Expr{m.Compartment(1)}, []int{0})...)}
 	}
-	expect(t, m, read(), "I peaks at about 250, at t ≈ 10 days", "has settled")
+	expect(t, m, read(), "I peaks at about 250, at t ≈ 10 days", "is close to")
 	run.Equilibria[0][0] = 90
 	expect(t, m, read(), "I ≈ 8, and the solution has not yet reached")
 }

@@ -3,10 +3,12 @@ package working
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 	"github.com/epi-lang/epi/symbolic"
@@ -17,13 +19,22 @@ func (s *Steps) Jacobian(blocks []doc.Block) []doc.Block {
 	if s == nil || s.a.Jacobian == nil {
 		return blocks
 	}
-	letter := view.FreeName(s.m, "f", "g", "phi", "Phi")
+	letter := doc.FreeName(s.m, "f", "g", "phi", "Phi")
 	name := func(i int) *dsl.Expr { return dsl.Symbol(letter + "_" + string(rune('1'+i))) }
 	if len(s.m.Compartments) > 9 {
 		name = func(i int) *dsl.Expr { return dsl.Symbol(dsl.ElementName(letter, s.m.Compartments[i].Name)) }
 	}
+	// Equal entries may share a node, but each may get a name of its own.
+	rows := lists.Map(s.a.Jacobian, func(row []*dsl.Expr) []*dsl.Expr {
+		return lists.Map(row, func(entry *dsl.Expr) *dsl.Expr { own := *entry; return &own })
+	})
+	if at := slices.IndexFunc(blocks, showing(s.a.Jacobian)); at >= 0 {
+		matrix, _ := blocks[at].(doc.Matrix)
+		matrix.Rows = rows
+		blocks[at] = matrix
+	}
 	var partials []*dsl.Expr
-	for i, row := range s.a.Jacobian {
+	for i, row := range rows {
 		for j, entry := range row {
 			if !s.same(entry, symbolic.Derivative(s.m.Compartments[i].Rate, s.m.Compartment(j))) {
 				return blocks
@@ -44,38 +55,53 @@ func (s *Steps) Elasticities(blocks []doc.Block, local *sensitivity.Local) []doc
 	r0, values := local.Formula, s.m.Values()
 	var lines []*dsl.Expr
 	for j, elasticity := range local.Formulas {
-		if elasticity == nil || elasticity.IsInt(0) {
-			continue
-		}
 		p := s.m.Parameter(j)
-		slope := times(s.system.Simplify(dsl.Div(elasticity, p)), r0)
-		if !readable(slope) || !s.same(slope, symbolic.Derivative(r0, p)) {
+		line, exact := partial(r0, p), symbolic.Derivative(r0, p)
+		if elasticity != nil && elasticity.IsInt(0) {
 			continue
+		} else if elasticity != nil {
+			if slope := s.slope(elasticity, p, r0); readable(slope) && s.same(slope, exact) {
+				line = doc.Equal(line, slope)
+			}
 		}
-		line := doc.Equal(partial(r0, p), slope)
-		if value := slope.Eval(dsl.Point{Parameters: values}); !math.IsNaN(value) {
+		if value := exact.Eval(dsl.Point{Parameters: values}); !math.IsNaN(value) {
 			line = doc.Value(line, value)
 		}
-		lines = append(lines, line)
+		if line.Op.IsComparison() {
+			lines = append(lines, line)
+		}
 	}
 	if lines == nil {
 		return blocks
 	}
-	p := dsl.Symbol(view.FreeName(s.m, "p", "q", "theta", "x", "z"))
+	p := dsl.Symbol(doc.FreeName(s.m, "p", "q", "theta", "x", "z"))
 	rule := doc.Equal(dsl.Call("Upsilon", p), dsl.Mul(dsl.Div(p, r0), partial(r0, p)))
-	isHeading := func(block doc.Block) bool { _, ok := block.(doc.Heading); return ok }
-	return weave(blocks, 1, isHeading, doc.Say(prose.New("steps.elasticity", prose.Math(p)).Showing(rule), prose.New("steps.slopes", doc.Ref("r0")).Showing(lines...)))
+	steps := doc.Say(prose.New("steps.elasticity", prose.Math(p)).Showing(rule), prose.New("steps.slopes", doc.Ref("r0")).Showing(lines...))
+	for i, block := range blocks {
+		if lead, ok := block.(doc.Paragraph); ok && len(lead.Notes) > 0 && lead.Notes[0].Key == "view.elasticity" { // which the rule says better
+			return slices.Concat(blocks[:i], []doc.Block{steps, doc.Say(lead.Notes[1:]...)}, blocks[i+1:])
+		}
+	}
+	return blocks
 }
 
-// times is a product with the factor in the numerator.
-func times(e, factor *dsl.Expr) *dsl.Expr {
-	switch e.Op {
-	case dsl.OpNeg:
-		return dsl.Neg(times(e.Args[0], factor))
-	case dsl.OpDiv:
-		return dsl.Div(times(e.Args[0], factor), e.Args[1])
+// slope is the elasticity times R0/p, with R0 cancelled where it is below the bar.
+func (s *Steps) slope(elasticity, p, r0 *dsl.Expr) *dsl.Expr {
+	if elasticity.Op == dsl.OpNeg {
+		return dsl.Neg(s.slope(elasticity.Args[0], p, r0))
 	}
-	return dsl.Mul(e, factor)
+	isR0 := func(e *dsl.Expr) bool { return e.Op == dsl.OpNamed && e.Name == r0.Name }
+	if elasticity.Op != dsl.OpDiv || !slices.ContainsFunc(elasticity.Args[1].Factors(), isR0) {
+		return dsl.Times(s.system.Simplify(dsl.Div(elasticity, p)), r0)
+	}
+	below := elasticity.Args[1].Operands(dsl.OpMul)
+	at := max(slices.IndexFunc(below, isR0), 0)
+	rest := dsl.Mul(slices.Concat(below[:at], below[at+1:], []*dsl.Expr{p})...)
+	terms := []*dsl.Expr{elasticity.Args[0]}
+	if isNested(elasticity, false) {
+		terms = terms[0].Summands()
+	}
+	return dsl.Add(lists.Map(terms, func(term *dsl.Expr) *dsl.Expr { return s.system.Simplify(dsl.Over(term, rest)) })...)
 }
 
 // Reproduction adds the derivatives behind F and V, the determinants behind R0, and its arithmetic.
@@ -93,6 +119,11 @@ func (s *Steps) Reproduction(blocks []doc.Block) []doc.Block {
 	return weave(blocks, 1, func(block doc.Block) bool { shown, ok := block.(doc.Equations); return ok && shown.Label == "r0" }, s.arithmetic()...)
 }
 
+// derivative writes out those of the lets, which would all have one name, whatever they are taken by.
+func derivative(e, by *dsl.Expr) *dsl.Expr {
+	return dsl.Opening(func(name *dsl.Expr) bool { return strings.HasSuffix(name.Name, "'") })(symbolic.Derivative(e, by))
+}
+
 func (s *Steps) splitDerivatives() []doc.Block {
 	ngm, split := s.a.NextGeneration, s.a.Split
 	diseaseFree := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
@@ -106,7 +137,7 @@ func (s *Steps) splitDerivatives() []doc.Block {
 		for i, term := range vector {
 			name := view.VectorEntry([]string{`\mathcal{F}`, `\mathcal{V}`}[k], s.m.Compartment(split.Infected[i]))
 			for j, c := range split.Infected {
-				slope := s.system.Simplify(symbolic.Derivative(term, s.m.Compartment(c)))
+				slope := s.system.Simplify(derivative(term, s.m.Compartment(c)))
 				if !readable(slope) || !s.same(diseaseFree(slope), [][][]*dsl.Expr{ngm.F, ngm.V}[k][i][j]) {
 					return nil
 				} else if !slope.IsInt(0) {
@@ -155,7 +186,7 @@ func (s *Steps) eigenvalues() []doc.Block {
 	if !readable(expanded) || !s.isDeterminant(expanded, shifted) || ngm.R0 != nil && !s.vanishes(atR0(expanded)) {
 		return nil
 	}
-	equation := zero(doc.Equal(s.characteristic(x, "K"), expanded))
+	equation := zero(doc.Equal(characteristic(x, dsl.Symbol(doc.MatrixLetter(s.m, "K"))), expanded))
 	return []doc.Block{doc.Say(prose.New("steps.eigenvalues").Showing(equation))}
 }
 
@@ -166,7 +197,7 @@ func (s *Steps) arithmetic() []doc.Block {
 		return nil
 	}
 	var lines []*dsl.Expr
-	for _, named := range dsl.Definitions(r0) {
+	for _, named := range doc.InOrder(dsl.Definitions(r0)) {
 		value := eval(named)
 		numbers := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 			switch e.Op {

@@ -37,8 +37,8 @@ func minusFrom(x *dsl.Expr, matrix [][]*dsl.Expr) [][]*dsl.Expr {
 }
 
 // characteristic is the name det(xI - J), with a bold I, since a compartment has the plain one.
-func (s *Steps) characteristic(x *dsl.Expr, letter string) *dsl.Expr {
-	return dsl.Call("det", dsl.Sub(dsl.Mul(x, dsl.Symbol(`\mathbf{I}`)), dsl.Symbol(doc.MatrixLetter(s.m, letter))))
+func characteristic(x, matrix *dsl.Expr) *dsl.Expr {
+	return dsl.Call("det", dsl.Sub(dsl.Mul(x, dsl.Symbol(`\mathbf{I}`)), matrix))
 }
 
 func minor(matrix [][]*dsl.Expr, rows, columns []int) (part [][]*dsl.Expr) {
@@ -140,15 +140,16 @@ func (s *Steps) Stability(blocks []doc.Block) []doc.Block {
 	if s == nil {
 		return blocks
 	}
-	named := 0
+	minors, entries := 0, 0
 	for _, form := range s.a.Forms {
 		if linear := form.Linearization; linear != nil && slices.ContainsFunc(blocks, showing(linear.Jacobian)) {
 			at := slices.IndexFunc(blocks, showing(linear.Jacobian))
+			shown, _ := blocks[at].(doc.Matrix)
 			end := at + 1
 			for end < len(blocks) && statesInGeneral(blocks[end]) {
 				end++
 			}
-			blocks = slices.Concat(blocks[:at+1], s.expansion(linear, &named), blocks[at+1:end], s.generalArrays(linear, &named), blocks[end:])
+			blocks = slices.Concat(blocks[:at+1], s.expansion(linear, shown.Name, &minors), blocks[at+1:end], s.generalArrays(linear, &entries), blocks[end:])
 		}
 	}
 	for i := range s.a.Equilibria {
@@ -169,9 +170,10 @@ func statesInGeneral(block doc.Block) bool {
 }
 
 // expansion takes out each row or column that has only its diagonal entry, and expands what is left block by block.
-func (s *Steps) expansion(linear *symbolic.Linearization, named *int) []doc.Block {
+func (s *Steps) expansion(linear *symbolic.Linearization, jacobian *dsl.Expr, named *int) []doc.Block {
+	const largestWritten = 6 // a larger determinant is too wide for its entries
 	x := view.EigenvalueSymbol(s.m)
-	whole, name := minusFrom(x, linear.Jacobian), s.characteristic(x, "J")
+	whole, name := minusFrom(x, linear.Jacobian), characteristic(x, jacobian)
 	columns := make([][]int, len(whole))
 	for i, row := range whole {
 		for j, entry := range row {
@@ -200,7 +202,10 @@ func (s *Steps) expansion(linear *symbolic.Linearization, named *int) []doc.Bloc
 		rest := name
 		if len(groups) > 1 {
 			*named++
-			rest = dsl.Symbol(view.FreeName(s.m, "D", "M", "G", "U") + strconv.Itoa(*named))
+			rest = dsl.Symbol(doc.FreeName(s.m, "D", "M", "G", "U") + strconv.Itoa(*named))
+			if parts != nil {
+				parts = append(parts, doc.Say(prose.New("steps.next-block")))
+			}
 			parts = append(parts, doc.Matrix{Name: rest, Entry: "d", Rows: block, Determinant: true})
 		}
 		if rests = append(rests, rest); readable(expanded) {
@@ -211,12 +216,17 @@ func (s *Steps) expansion(linear *symbolic.Linearization, named *int) []doc.Bloc
 		return nil
 	}
 	blocks := []doc.Block{doc.Say(prose.New("steps.determinant")), doc.Matrix{Name: name, Entry: "m", Rows: whole, Determinant: true}}
+	if len(whole) > largestWritten {
+		blocks = []doc.Block{doc.Say(prose.New("steps.determinant.large", prose.Math(name)))}
+	}
 	if len(groups) == 1 {
 		return append(blocks, parts...)
 	}
 	lead := prose.New("steps.blocks")
 	if alone != nil {
-		lead = prose.New("steps.along-zeros", prose.Math(alone...))
+		if lead = prose.New("steps.along-zeros", prose.Math(alone...)); len(rests) > 1 {
+			lead.Key += ".blocks"
+		}
 	}
 	blocks = append(blocks, doc.Say(lead.Showing(doc.Equal(name, dsl.Mul(append([]*dsl.Expr{shown}, rests...)...)))))
 	if parts != nil {

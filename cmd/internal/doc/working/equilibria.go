@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
@@ -64,7 +65,7 @@ func (s *Steps) derivation(form symbolic.ClosedForm) []doc.Block {
 	}
 	var shown []*dsl.Expr
 	for _, equation := range d.equations {
-		shown = append(shown, zero(equation))
+		shown = append(shown, zero(d.withRootNamed(equation)))
 	}
 	blocks := []doc.Block{doc.Say(opening.Showing(shown...))}
 	for len(wanted) > 0 {
@@ -76,6 +77,16 @@ func (s *Steps) derivation(form symbolic.ClosedForm) []doc.Block {
 		wanted = slices.DeleteFunc(wanted, d.isKnown)
 	}
 	return blocks
+}
+
+// withRootNamed has the root from which the coordinates follow defined where it is first shown, if it is a let.
+func (d *solving) withRootNamed(e *dsl.Expr) *dsl.Expr {
+	return dsl.Substitution(dsl.OpSymbol, func(symbol *dsl.Expr) *dsl.Expr {
+		if root := d.form.Reduction; root != nil && symbol.Name == root.Unknown.Name && root.Meaning != nil && root.Meaning.Op != dsl.OpCompartment {
+			return dsl.Named(symbol.Name, view.AtEquilibrium(root.Meaning, d.mark))
+		}
+		return nil
+	})(e)
 }
 
 // setToZero writes the right sides, and the conserved totals, at the equilibrium.
@@ -225,6 +236,12 @@ func (d *solving) reduced(equation, level *dsl.Expr) *dsl.Expr {
 	})(d.system.Simplify(asCompartments(equation)))
 	if !readable(simple) || isNested(simple, false) || !d.same(simple, equation) || !d.vanishes(d.with([]*dsl.Expr{level}, simple)) {
 		return nil
+	}
+	if simple.Op == dsl.OpNeg {
+		simple = simple.Args[0]
+	}
+	if simple.Op == dsl.OpDiv { // a fraction is 0 where its numerator is
+		simple = simple.Args[0]
 	}
 	return simple
 }

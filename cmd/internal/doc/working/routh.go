@@ -62,7 +62,7 @@ func (s *Steps) generalArrays(linear *symbolic.Linearization, named *int) (block
 			}
 			coefficients = append(coefficients, named)
 		}
-		letter := view.FreeName(s.m, "r", "s", "u", "rho")
+		letter := doc.FreeName(s.m, "r", "s", "u", "rho")
 		rows := routh(coefficients, func(_, _ int, e *dsl.Expr) *dsl.Expr {
 			*named++
 			return dsl.Named(fmt.Sprintf("%s_%d", letter, *named), e)
@@ -114,7 +114,7 @@ func (s *Steps) numericArray(i int) []doc.Block {
 	}
 	for _, row := range rows {
 		for j, entry := range row {
-			row[j] = doc.Number(entry.Eval(dsl.Point{}))
+			row[j] = doc.Rounded(entry.Eval(dsl.Point{}), 5)
 		}
 	}
 	key := [...]string{"steps.signs.none", "steps.signs.one", "steps.signs.many"}[min(changes, 2)]

@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
-	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
@@ -46,10 +45,10 @@ func (s *Steps) RungeKutta() []doc.Block {
 	if !(gap(numeric.SimulationOptions{Method: numeric.RK4, Dt: h}) < 1e-9) || math.IsNaN(distance) {
 		return nil
 	}
-	step, slope := dsl.Symbol(view.FreeName(s.m, "h", "tau", "Delta")), view.FreeName(s.m, "m", "q", "w", "z")
-	return slices.Concat([]doc.Block{doc.Subsection(prose.New("steps.runge-kutta"))}, s.scheme(step, slope), []doc.Block{
+	step := dsl.Symbol(doc.FreeName(s.m, "h", "tau", "Delta"))
+	return slices.Concat([]doc.Block{doc.Subsection(prose.New("steps.runge-kutta"))}, s.scheme(step), []doc.Block{
 		doc.Say(prose.New("steps.first-step", prose.Math(doc.Value(step, h)))),
-		s.byCompartment(prose.New("steps.caption.stages"), firstStages, func(k int) *dsl.Expr { return dsl.Symbol(slope + strconv.Itoa(k+1)) }),
+		s.byCompartment(prose.New("steps.caption.stages"), firstStages, func(k int) *dsl.Expr { return stage(k + 1) }),
 		doc.Say(prose.New("steps.iterates", prose.Math(doc.Rounded(max(distance, 1e-12), 1)))),
 		s.byCompartment(prose.New("steps.caption.iterates"), states, func(n int) *dsl.Expr { return doc.Equal(dsl.Node(dsl.OpTime), doc.Number(float64(n)*h)) }),
 	})
@@ -81,20 +80,22 @@ func (s *Steps) stages(t, h float64, state []float64) (k [][]float64) {
 	return k
 }
 
-func (s *Steps) scheme(h *dsl.Expr, slope string) []doc.Block {
-	x, n := view.FreeName(s.m, "x", "y", "X", "Y"), view.FreeName(s.m, "n", "j", "i")
+// stage is a vector, and so bold: the plain k1 is an abbreviation.
+func stage(n int) *dsl.Expr { return dsl.Symbol(`\mathbf{k}_` + strconv.Itoa(n)) }
+
+func (s *Steps) scheme(h *dsl.Expr) []doc.Block {
+	x, n := doc.FreeName(s.m, "x", "y", "X", "Y"), doc.FreeName(s.m, "n", "j", "i")
 	now, time := dsl.Symbol(x+"_"+n), dsl.Symbol("t_"+n)
-	k := func(stage int) *dsl.Expr { return dsl.Symbol(slope + strconv.Itoa(stage)) }
 	f := func(t, state *dsl.Expr) *dsl.Expr {
-		return dsl.Call(view.FreeName(s.m, "f", "g", "phi", "Phi"), t, state)
+		return dsl.Call(doc.FreeName(s.m, "f", "g", "phi", "Phi"), t, state)
 	}
 	half, two := dsl.Div(h, dsl.Int(2)), dsl.Int(2)
 	general := []*dsl.Expr{
-		doc.Equal(k(1), f(time, now)),
-		doc.Equal(k(2), f(dsl.Add(time, half), dsl.Add(now, dsl.Mul(half, k(1))))),
-		doc.Equal(k(3), f(dsl.Add(time, half), dsl.Add(now, dsl.Mul(half, k(2))))),
-		doc.Equal(k(4), f(dsl.Add(time, h), dsl.Add(now, dsl.Mul(h, k(3))))),
-		doc.Equal(dsl.Symbol(dsl.ElementName(x, n+"+1")), dsl.Add(now, dsl.Mul(dsl.Div(h, dsl.Int(6)), dsl.Add(k(1), dsl.Mul(two, k(2)), dsl.Mul(two, k(3)), k(4))))),
+		doc.Equal(stage(1), f(time, now)),
+		doc.Equal(stage(2), f(dsl.Add(time, half), dsl.Add(now, dsl.Mul(half, stage(1))))),
+		doc.Equal(stage(3), f(dsl.Add(time, half), dsl.Add(now, dsl.Mul(half, stage(2))))),
+		doc.Equal(stage(4), f(dsl.Add(time, h), dsl.Add(now, dsl.Mul(h, stage(3))))),
+		doc.Equal(dsl.Symbol(dsl.ElementName(x, n+"+1")), dsl.Add(now, dsl.Mul(dsl.Div(h, dsl.Int(6)), dsl.Add(stage(1), dsl.Mul(two, stage(2)), dsl.Mul(two, stage(3)), stage(4))))),
 	}
 	atStep := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		switch {
@@ -110,11 +111,11 @@ func (s *Steps) scheme(h *dsl.Expr, slope string) []doc.Block {
 	var levels, first []*dsl.Expr
 	for c, rate := range s.a.Equations {
 		levels = append(levels, atStep(s.m.Compartment(c)))
-		first = append(first, doc.Equal(dsl.Symbol(slope+"_1,"+strconv.Itoa(c+1)), atStep(rate)))
+		first = append(first, doc.Equal(dsl.Symbol(`\mathbf{k}_1,`+strconv.Itoa(c+1)), atStep(rate)))
 	}
 	return []doc.Block{doc.Say(
-		prose.New("steps.scheme", prose.Math(doc.Equal(now, dsl.Node(dsl.OpTuple, levels...))), prose.Math(f(dsl.Node(dsl.OpTime), dsl.Symbol(x))), doc.Ref("system"), prose.Math(h)).Showing(general...),
-		prose.New("steps.first-stage", prose.Math(k(1))).Showing(first...),
+		prose.New("steps.scheme", prose.Math(doc.Equal(now, dsl.Node(dsl.OpTuple, levels...))), prose.Math(f(dsl.Node(dsl.OpTime), dsl.Symbol(x))), doc.Ref("system"), prose.Math(h), prose.Math(dsl.Symbol(n))).Showing(general...),
+		prose.New("steps.first-stage", prose.Math(stage(1))).Showing(first...),
 	)}
 }
 

@@ -57,7 +57,7 @@ func TestTheWorkingOfAnSIRIsThatOfATextbook(t *testing.T) {
 	text := worked(t, analysis(t, sir))
 	for _, want := range []string{
 		"Λ − μS₀ = 0", "The equation of S gives S₀ = Λ/μ", "∂f₁/∂I = −βS", "∂ℱ_I/∂I = βS", "∂R₀/∂β = R₀/β = 10000",
-		"R₀ = 10·0.0005/(0.01(0.09 + 0.01)) = 5", "det(λ𝐈 − J) = (λ + μ)D", "changes sign once", "does not change sign",
+		"R₀ = 10·0.0005/(0.01·(0.09 + 0.01)) = 5", "det(λ𝐈 − J) = (λ + μ)D", "changes sign once", "does not change sign",
 		// By hand, with h = 1: 10 - 4.95 - 9.9, and 4.95 - 1.
 		"With h = 1,", "S −4.85", "I 3.95",
 	} {

@@ -60,7 +60,7 @@ type builder struct {
 }
 
 func newGraph(m *dsl.Model, options Options) graph {
-	b := builder{graph: graph{title: m.Title}, model: m, options: options, typesetter: typeset.For(m)}
+	b := builder{graph: graph{title: m.Title}, model: m, options: options, typesetter: typeset.For(m).In(options.Language)}
 	b.addBoxes()
 	type ends struct{ from, to int }
 	var order []ends
@@ -190,10 +190,14 @@ func (b *builder) term(flow dsl.Flow) *dsl.Expr {
 }
 
 func (b *builder) freshName() *dsl.Expr {
+	letter := "f"
+	if slices.ContainsFunc(b.model.Families, func(f dsl.Family) bool { return f.Name == letter }) {
+		letter = "Phi"
+	}
 	for {
 		b.named++
-		if n := strconv.Itoa(b.named); b.model.Lookup("f"+n) == nil && b.model.Lookup("f_"+n) == nil {
-			return dsl.Symbol("f" + n)
+		if n := strconv.Itoa(b.named); b.model.Lookup(letter+n) == nil && b.model.Lookup(letter+"_"+n) == nil {
+			return dsl.Symbol(letter + n)
 		}
 	}
 }

@@ -92,10 +92,7 @@ func describe(m *dsl.Model, name string) (words, unit string) {
 func populationsOf(m *dsl.Model, quantities []*dsl.Expr) []int {
 	populations, numbers := m.Network().Populations, make([]int, len(quantities))
 	for q, quantity := range quantities {
-		for quantity.Op != dsl.OpCompartment && len(quantity.Args) > 0 {
-			quantity = quantity.Args[0]
-		}
-		family, _ := dsl.SplitElement(quantity.Name)
+		family, _ := dsl.SplitElement(FirstCompartment(quantity).Name)
 		numbers[q] = slices.IndexFunc(populations, func(members []int) bool {
 			return slices.ContainsFunc(members, func(c int) bool {
 				other, _ := dsl.SplitElement(m.Compartments[c].Name)
@@ -104,4 +101,12 @@ func populationsOf(m *dsl.Model, quantities []*dsl.Expr) []int {
 		})
 	}
 	return numbers
+}
+
+// FirstCompartment is the leftmost leaf of a quantity, which for a total or a sum is a compartment.
+func FirstCompartment(quantity *dsl.Expr) *dsl.Expr {
+	for len(quantity.Args) > 0 {
+		quantity = quantity.Args[0]
+	}
+	return quantity
 }
