@@ -2,6 +2,7 @@ package doc
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -15,6 +16,7 @@ import (
 type glossary struct {
 	set      *typeset.Typesetter
 	meanings map[string][]string
+	hidden   map[string][]string  // those that a proof of a special case has set aside
 	names    map[string]*dsl.Expr // the first of each long meaning
 }
 
@@ -36,6 +38,9 @@ func (g glossary) learn(named *dsl.Expr) bool {
 	if slices.Contains(g.meanings[name], meaning) {
 		return false
 	}
+	if g.hidden[name] == nil && g.meanings[name] != nil {
+		g.hidden[name] = g.meanings[name]
+	}
 	g.meanings[name] = []string{meaning}
 	return meaning != named.Name
 }
@@ -53,11 +58,18 @@ func (g glossary) learnChain(named, chain *dsl.Expr) {
 func (p page) withDefinitions(blocks []Block) []Block {
 	var out []Block
 	var used []*dsl.Expr
-	known := glossary{set: p.set, meanings: map[string][]string{}}
+	known := glossary{set: p.set, meanings: map[string][]string{}, hidden: map[string][]string{}}
 	if p.Numbered { // where each name keeps its meaning
 		known.names = map[string]*dsl.Expr{}
 	}
 	for i, block := range blocks {
+		switch block.(type) {
+		case EndOfProof:
+			maps.Copy(known.meanings, known.hidden)
+			clear(known.hidden)
+		case Heading:
+			clear(known.hidden)
+		}
 		out = append(out, block)
 		used = append(used, formulasOf(block)...)
 		if equations, ok := block.(Equations); ok {

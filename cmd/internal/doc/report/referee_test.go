@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"unicode"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/topic"
@@ -32,10 +33,10 @@ func TestTheWorkingOfAForceOfInfectionCouldBeHandedIn(t *testing.T) {
 	text := reads(t, "reservoir", topic.Options{Steps: true},
 		[]string{`\in \mathbb{R}_+^5`, `J^0 = `, `\frac{\partial R_0}{\partial\mu}`, `\mathbf{k}_1`},
 		`\\lambda\^\{\\prime\}`, `R_0 = \d\.\d{8}`, `R_0\}\{[^{}]*R_0\}`, `\\frac\{[^{}]*\\frac`, `epi simulate`)
-	// The numbers that are put into R0 define nothing.
-	defined := map[string]bool{}
-	for _, found := range regexp.MustCompile(`(?m)(?:^ *|where \$|, \$)([A-Za-z\\]+(?:\{\w\})?(?:_\d|_\{[\w,]+\})|\\beta\^\*) &?= (.*)`).FindAllStringSubmatch(text, -1) {
-		if isNumbers := !regexp.MustCompile(`[A-Za-z]`).MatchString(strings.NewReplacer(`\frac`, "", `\cdot`, "", `\approx`, "", `\times`, "", `\left`, "", `\right`, "").Replace(strings.Split(found[2], "$")[0])); !isNumbers {
+	// The numbers that are put into R0 define nothing, nor does the expansion of a determinant, nor R0 in a special case.
+	defined, commands := map[string]bool{}, regexp.MustCompile(`\\(frac|cdot|approx|times|left|right|Big)`)
+	for _, found := range regexp.MustCompile(`(?m)(?:^ *|where \$|, \$)([A-CE-Za-z\\]+(?:\{\w\})?(?:_\d|_\{[\w,]+\})|\\beta\^\*) &?= ([^$\n]*)`).FindAllStringSubmatch(text, -1) {
+		if strings.ContainsFunc(commands.ReplaceAllString(found[2], ""), unicode.IsLetter) && found[2] != "R_{0,W}" {
 			if defined[found[1]] {
 				t.Errorf("%s is defined again, as %s", found[1], found[2])
 			}
