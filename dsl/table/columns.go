@@ -23,6 +23,7 @@ const (
 	roles // their number
 
 	naming  // symbols or descriptions, as the cells tell
+	result  // of an analysis, such as an index of sensitivity
 	unknown // anything else
 )
 
@@ -31,6 +32,7 @@ var headingWords = []struct {
 	role  role
 	words string
 }{
+	{result, "sensitivity sensitivitas elasticity elasticities elastisitas prcc sobol sensibilidad sensibilidade"},
 	{reference, "source sources reference references ref refs citation sumber referensi rujukan pustaka acuan"},
 	{lowEnd, "min minimum lower low lb bawah minimal"},
 	{highEnd, "max maximum upper high ub atas maks maksimum maksimal"},
@@ -117,6 +119,8 @@ func (r *Reader) layOut(rows []Row) (blocks []block, body []Row) {
 		if r.Header = row; count(row.Cells, isFilled) > 1 {
 			if blocks = r.headedBlocks(rows[i+1:]); blocks != nil {
 				return blocks, rows[i+1:]
+			} else if slices.ContainsFunc(row.Cells, func(heading string) bool { return roleOf(heading) == result }) {
+				return nil, nil
 			}
 		}
 	}

@@ -89,7 +89,12 @@ func script(language *code.Language) func(input) ([]*draft.System, error) {
 		if err != nil {
 			return nil, err
 		}
-		return follow.Script(language, text, in.folder, false), nil
+		if !ownScript.MatchString(text.Body) {
+			return follow.Script(language, text, in.folder, false), nil
+		} else if at, found := placeOf(ownControlScript, text); found {
+			return nil, at.Remarkf("this script solves a control problem, which is not read back; import the model's report, or its script for Maple")
+		}
+		return noting(scriptOmissions, text, follow.Script(language, text, in.folder, false)), nil
 	}
 }
 
@@ -99,8 +104,12 @@ func document(format paper.Format) func(input) ([]*draft.System, error) {
 		if err != nil {
 			return nil, err
 		}
-		return paper.Read(text, format, in.folder), nil
+		return readPaper(text, format, in.folder), nil
 	}
+}
+
+func readPaper(text draft.Text, format paper.Format, folder fs.FS) []*draft.System {
+	return noting(reportOmissions(), text, paper.Read(text, format, folder))
 }
 
 var latexSign = regexp.MustCompile(`\\begin\{|\\\[`)
@@ -120,7 +129,7 @@ func readWord(in input) ([]*draft.System, error) {
 	if err != nil {
 		return nil, err
 	}
-	systems := paper.Read(text, paper.Text, nil)
+	systems := readPaper(text, paper.Text, nil)
 	if len(systems) == 0 && pictures > 0 {
 		return nil, draft.Place{File: in.name, Line: pictures}.Remarkf("the formulas are objects of MathType or the old equation editor; convert them to Word's own equations")
 	}
@@ -173,7 +182,7 @@ func readMixed(mixed unpack.Mixed, folder fs.FS) ([]*draft.System, error) {
 	if err != nil {
 		return nil, err
 	}
-	written := paper.Read(prose, paper.Markdown, nil)
+	written := readPaper(prose, paper.Markdown, nil)
 	isRead := func(s *draft.System) bool { return s.Refusal == nil }
 	if !slices.ContainsFunc(coded, isRead) && slices.ContainsFunc(written, isRead) {
 		for _, s := range written {

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -68,8 +70,9 @@ func TestWhatIsWrittenComesBack(t *testing.T) {
 				}
 				if len(original.Control.Controls) > 0 && slices.Contains([]string{"m", "py", "R"}, ending) {
 					// These scripts solve the control problem, with its adjoints and a table of controls.
-					if status := Run(t.Context(), []string{"import", file}, nil, io.Discard, io.Discard); status == statusDone {
-						t.Error("a forward-backward sweep was taken for a model")
+					var said strings.Builder
+					if Run(t.Context(), []string{"import", file}, nil, io.Discard, &said); !strings.Contains(said.String(), ":3: this script solves a control problem") {
+						t.Errorf("a forward-backward sweep is not refused as one: %s", said.String())
 					}
 					return
 				}
@@ -88,6 +91,35 @@ func TestWhatIsWrittenComesBack(t *testing.T) {
 					t.Errorf("R0 is %s, not %s", reproduction(t, back), r0)
 				}
 			})
+		}
+	}
+}
+
+func TestWhatDoesNotComeBackIsListed(t *testing.T) {
+	const source = "compartments S, I, R\nparam beta = 0.4, gamma = 0.1, p = 0.2\nS => I : beta*S*I*ceil(t + 1)/factorial(p)\nI -> R : gamma*I*acos(p)\n" +
+		"init S = 0.99, I = 0.01\nat t = 30: beta = beta/2\nevery 50: S = (1 - p)*S, R = R + p*S\n"
+	folder := t.TempDir()
+	model := filepath.Join(folder, "pulses.epi")
+	if err := os.WriteFile(model, []byte(source), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	original, _ := parser.Parse(model, []byte(source))
+	_, want := signature(original)
+	for _, c := range []struct{ command, ending, listed string }{
+		{"export " + model, "m", "events"}, {"export " + model, "py", "events"}, {"export " + model, "R", "events"},
+		{"report " + model + " --sections model,simulation --until 60", "tex", "events"}, {"report " + model + " --sections model,simulation --until 60 --lang id", "docx", "events"},
+		{"export seir", "py", "marked"}, {"export seir", "mpl", "marked"}, {"report seir --sections model,r0", "md", "marked"},
+		{"report seir-control --sections model,control --lang id", "tex", "control problem"},
+	} {
+		file := filepath.Join(folder, "written."+c.ending)
+		printed(t, append(strings.Fields(c.command), "-o", file)...)
+		text := printed(t, "import", file)
+		if !regexp.MustCompile(`(?m)^# written\.\w+:\d+: left out .*` + c.listed).MatchString(text) {
+			t.Errorf("%s to .%s does not list %q:\n%s", c.command, c.ending, c.listed, text)
+		}
+		back, _ := parser.Parse(file, []byte(text))
+		if _, got := signature(back); c.listed == "events" && !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) }) {
+			t.Errorf("%s to .%s gives %v, not %v:\n%s", c.command, c.ending, got, want, text)
 		}
 	}
 }

@@ -3,21 +3,22 @@ package check
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/internal/diag"
 	"github.com/epi-lang/epi/parser/internal/syntax"
+	"github.com/epi-lang/epi/parser/internal/units"
 )
 
 // reportTable gives a table's mistakes as one error, and its doubts as one warning.
 func (c *checker) reportTable(t *valueTable, mentioned map[string]bool) {
 	var idle []string
 	hasValues := slices.ContainsFunc(t.rows, func(r *row) bool { return r.Value != "" || r.Low != "" })
+	var taken []table.Parameter
 	for _, r := range t.rows {
 		switch {
 		case !r.taken && (r.Value != "" || r.Err != nil):
@@ -26,9 +27,12 @@ func (c *checker) reportTable(t *valueTable, mentioned map[string]bool) {
 			t.doubts = append(t.doubts, fmt.Sprintf("%s: %s has %s", r.place(), r.Symbol, pick(r.Low != "", "a range there, but no value", "no value there")))
 		case r.taken && r.Value != "":
 			c.checkCell(r)
+			taken = append(taken, r.Parameter)
 		}
 	}
-	t.doubts = append(t.doubts, mixedUnits(t)...)
+	if mixed := units.Mixed(taken); mixed != "" {
+		t.doubts = append(t.doubts, t.path+" measures "+mixed)
+	}
 	report := func(code diag.Code, messages []string) {
 		if len(messages) > 0 {
 			entry := c.log.Add(code, t.span, "%s", messages[0])
@@ -65,27 +69,6 @@ func (c *checker) checkCell(r *row) {
 	if failed {
 		*r.value = syntax.Node{Form: syntax.Broken, Span: r.value.Span}
 	}
-}
-
-var timeUnits = map[string]*regexp.Regexp{
-	"hours":  regexp.MustCompile(`(?i)\b(?:hours?|hourly|hrs?|h|jam)\b`),
-	"days":   regexp.MustCompile(`(?i)\b(?:days?|daily|d|hari)\b`),
-	"weeks":  regexp.MustCompile(`(?i)\b(?:weeks?|weekly|wk|minggu|pekan)\b`),
-	"months": regexp.MustCompile(`(?i)\b(?:months?|monthly|bulan)\b`),
-	"years":  regexp.MustCompile(`(?i)\b(?:years?|yearly|annum|yrs?|y|tahun)\b`),
-}
-
-func mixedUnits(t *valueTable) []string {
-	var examples []string
-	for _, unit := range slices.Sorted(maps.Keys(timeUnits)) {
-		if i := slices.IndexFunc(t.rows, func(r *row) bool { return r.taken && r.Value != "" && timeUnits[unit].MatchString(r.Unit) }); i >= 0 {
-			examples = append(examples, t.rows[i].Symbol+" in "+unit)
-		}
-	}
-	if len(examples) < 2 {
-		return nil
-	}
-	return []string{fmt.Sprintf("%s measures time in several units (%s); the numbers are used as they stand", t.path, strings.Join(examples, ", "))}
 }
 
 // describeFromTables keeps what the tables say of each parameter beside its value.

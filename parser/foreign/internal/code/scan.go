@@ -50,6 +50,7 @@ var (
 	blockComment  = regexp.MustCompile(`^[%#]\{[ \t]*\n`)
 	blockEnd      = regexp.MustCompile(`(?m)^[ \t]*[%#]\}[ \t]*$`)
 	stringPrefix  = regexp.MustCompile(`^(?i:[rbfu]|rb|br|fr|rf)["']`)
+	runMagic      = regexp.MustCompile(`^%run +(?:-i +)?["']?([^\s"']+\.py)`)
 	notebookMagic = regexp.MustCompile(`^[%!?]`)
 )
 
@@ -119,6 +120,12 @@ func (s *scanner) skipSpace() bool {
 		if s.language == MATLAB && startsLine { // does not end a continued statement
 			n = min(n+1, len(s.rest))
 		}
+	case s.language == Python && startsLine && runMagic.MatchString(s.rest): // as the call source("file")
+		file := runMagic.FindStringSubmatch(s.rest)[1]
+		for _, t := range []token{{kind: word, text: "source"}, {text: "("}, {kind: quoted, text: file}, {text: ")"}} {
+			s.emit(t.kind, t.text, 0)
+		}
+		n = s.until("\n")
 	case s.language == Python && startsLine && len(s.brackets) == 0 && notebookMagic.MatchString(s.rest):
 		n = s.until("\n")
 	case s.language == MATLAB && strings.HasPrefix(s.rest, "..."):

@@ -78,7 +78,6 @@ type System struct {
 	Title   string
 	States  []State
 	About   map[*dsl.Expr]About
-	Lines   []string // further statements, already in the model language
 	Notes   []Remark
 	Refusal *Remark
 	Reruns  []*System // the same equations with other numbers

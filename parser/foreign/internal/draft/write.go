@@ -46,9 +46,6 @@ func (s *System) Write() (string, *Remark) {
 	}
 	w.printf("\n")
 	w.initialValues()
-	for _, line := range s.Lines {
-		w.printf("%s\n", line)
-	}
 	w.scenarios()
 	return strings.TrimSpace(w.out.String()) + "\n", nil
 }

@@ -102,6 +102,12 @@ func (m *machine) elementary(name string, n *code.Node) func(*dsl.Expr) *dsl.Exp
 		}
 	case "heaviside", "Heaviside":
 		return func(e *dsl.Expr) *dsl.Expr { return dsl.Node(dsl.OpGreater, e, dsl.Int(0)) }
+	case "gamma":
+		if m.scope.find(name) == nil { // else a * may be missing
+			return func(e *dsl.Expr) *dsl.Expr { return dsl.Call("factorial", dsl.Sub(e, dsl.Int(1))) }
+		}
+	case "logical", "bool", "as.logical":
+		return func(e *dsl.Expr) *dsl.Expr { return dsl.Node(dsl.OpNotEqual, e, dsl.Int(0)) }
 	case "expit", "plogis":
 		return func(e *dsl.Expr) *dsl.Expr {
 			return dsl.Div(dsl.Int(1), dsl.Add(dsl.Int(1), dsl.Call("exp", dsl.Neg(e))))

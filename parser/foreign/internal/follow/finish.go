@@ -222,8 +222,10 @@ func (m *machine) nameStates(r *run, s *draft.System) {
 		used, derived, started = append(used, state.name), append(derived, derivativeOf(r.rates[i])), append(started, stem(initialName, state.initial))
 	}
 	for i, state := range r.states {
-		if m.numbered[scalar{state.initial}] {
+		if e := state.initial; m.numbered[scalar{e}] {
 			started[i] = ""
+		} else if started[i] == "" && e != nil && e.Op == dsl.OpNamed && len(e.Name) <= 3 && state.rank < byAlias && !slices.ContainsFunc(r.rates, draft.Holder(func(x *dsl.Expr) bool { return x.Name == e.Name })) {
+			started[i] = e.Name // y0 = [S, I, R]
 		}
 	}
 	shuffled := func(names []string) bool {

@@ -34,11 +34,19 @@ func (m *machine) loop(n *code.Node) {
 	}
 	runs, loops := len(m.runs), len(m.loops)
 	var changes []change
-	m.within(stepsForLoop, func() { changes = m.attempt(func() { m.round(n, source, dsl.Int(0)) }) })
-	if m.flow = onward; len(m.runs) > runs {
-		m.runs, m.loops = m.runs[:runs], m.loops[:loops]
-		m.repeatedRuns(n, source, changes)
-		return
+	for first := range int64(2) { // a loop may solve nothing until its second round
+		var changed []change
+		m.within(stepsForLoop, func() { changed = m.attempt(func() { m.round(n, source, dsl.Int(first)) }) })
+		if m.flow = onward; first == 0 {
+			changes = changed
+		}
+		if len(m.runs) > runs {
+			m.runs, m.loops = m.runs[:runs], m.loops[:loops]
+			m.repeatedRuns(n, source, dsl.Int(first), changed)
+			return
+		} else if source == nil || source.size == 1 || !slices.ContainsFunc(n.Kids[len(n.Kids)-1].Kids, isIf) {
+			break
+		}
 	}
 	stepped := false
 	m.within(stepsForLoop, func() { stepped = m.stepping(n, source) })
@@ -60,14 +68,16 @@ func (m *machine) loop(n *code.Node) {
 	m.forget(n, changes)
 }
 
+func isIf(n *code.Node) bool { return n != nil && n.Kind == code.If }
+
 // repeatedRuns follows the first rounds of a loop that solves equations in each.
-func (m *machine) repeatedRuns(n *code.Node, source *list, changes []change) {
+func (m *machine) repeatedRuns(n *code.Node, source *list, start *dsl.Expr, changes []change) {
 	first := len(m.runs)
 	if source != nil && source.complete() && source.size <= mostRuns {
 		m.within(4*stepsForLoop, func() { m.unrolled(n, source, mostRuns) })
 		return
 	}
-	m.within(stepsForLoop, func() { m.round(n, source, dsl.Int(0)) })
+	m.within(stepsForLoop, func() { m.round(n, source, start) })
 	for _, r := range m.runs[first:] {
 		r.notes = append(r.notes, *n.Remarkf("the equations are solved in each round of this loop; the model has the first round's numbers, and not what the loop changes"))
 	}

@@ -72,7 +72,7 @@ func (m *machine) readRates(r *run, p problem) {
 		m.study = reading
 		rates = m.ratesAt(p, state, time)
 	})
-	m.study = nil
+	m.study, r.refusal = nil, nil
 	end := lastLine(p.rates.(*function))
 	r.notes = append(r.notes, reading.notes...)
 	switch {

@@ -94,6 +94,10 @@ func (m *machine) reflective(name string, c call) value {
 				return truth(!isFunction)
 			}
 		}
+	case "isnumeric", "is.numeric", "isscalar", "isreal":
+		if _, isNumber := first.(scalar); isNumber {
+			return truth(true)
+		}
 	case "callable", "is.function":
 		if _, ok := first.(*function); ok || !math.IsNaN(m.number(first)) {
 			return truth(ok)

@@ -172,7 +172,7 @@ func (m *machine) solve(p problem) value {
 	}
 	switch f := p.rates.(type) {
 	case *function:
-		r.function = f.Node
+		r.function, r.refusal = f.Node, r.Remarkf("following these rates takes too many steps") // until they are read
 		m.readRates(r, p)
 	case outsider:
 		r.refusal = p.at.Remarkf("the rates are in %s, which is neither in this file nor in one beside it", f.path)

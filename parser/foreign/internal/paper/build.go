@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
+	"github.com/epi-lang/epi/parser/internal/units"
 )
 
 // A candidate is a block with the system that was made of it.
@@ -29,7 +31,8 @@ type builder struct {
 	meaning   map[string]*dsl.Expr
 	pending   []string // the names being worked out
 	rates     map[string]*dsl.Expr
-	mentioned map[string]bool // in the equations
+	mentioned map[string]bool   // in the equations
+	taken     []table.Parameter // the numbers that were given to names
 	work      int
 }
 
@@ -95,7 +98,6 @@ func negated(e *dsl.Expr) *dsl.Expr {
 
 var (
 	atEquilibrium = regexp.MustCompile(`^(.+?)(?:_star|_starstar|_0|_bar|_hat)$`)
-	controlWord   = regexp.MustCompile(`(?i)[ck]ontrol`)
 	isAdjoint     = regexp.MustCompile(`^(?:lambda|psi|xi|rho|p)_?\w+$`)
 )
 
@@ -133,7 +135,7 @@ func (d *document) build(b *block) *candidate {
 	}, c.Rates()...)
 	c.schematic = c.schematic || c.Refusal == nil && !slices.ContainsFunc(c.Rates(), draft.Varying())
 	c.analysis = c.analysis || !slices.ContainsFunc(w.names, func(name string) bool { return !isAdjoint.MatchString(name) })
-	if c.Refusal == nil {
+	if c.checkMatrices(); c.Refusal == nil {
 		w.initialValues()
 		c.finish()
 	}
@@ -147,6 +149,9 @@ func (c *candidate) finish() {
 	}
 	if c.parser.barLost {
 		c.Notef(c.Place, "this text has lost the bars of its fractions and the height of its powers; check the equations against the page")
+	}
+	if mixed := units.Mixed(c.taken); mixed != "" {
+		c.Notef(c.Place, "the values measure %s", mixed)
 	}
 	var missing []string
 	for _, name := range c.constants {
@@ -261,7 +266,7 @@ func (w *builder) applied(e *dsl.Expr, args []*dsl.Expr) *dsl.Expr {
 				w.system.Notef(at, "%s(t) is written as a function of time, but only a constant is given for it", e.Name)
 			}
 			return meaning
-		} else if e.Name[0] == 'u' && controlWord.MatchString(w.doc.Body) {
+		} else if w.doc.controls[e.Name] && e.Name[0] != 'N' || e.Name[0] == 'u' && controlNear.MatchString(w.doc.Body) {
 			w.system.Notef(at, "took the control %s(t) for a constant; a control line in the model would let it vary", e.Name)
 			return meaning
 		} else if e.Name[0] == 'N' {
@@ -278,7 +283,7 @@ func (w *builder) applied(e *dsl.Expr, args []*dsl.Expr) *dsl.Expr {
 				return w.refuse(w.doc.At(problem.line).Remarkf("%s", problem.message))
 			}
 			if slices.ContainsFunc(w.definitions(e.Name), func(other *definition) bool {
-				return other.arguments != nil && other.formula.String() != as.formula.String()
+				return other.arguments != nil && as.differs(other)
 			}) {
 				w.system.Notef(w.doc.At(as.line), "took the formula for %s from here; the text has others", e.Name)
 			}

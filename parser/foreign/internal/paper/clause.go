@@ -76,7 +76,9 @@ func (s *splitter) take(i int) int {
 	case t.kind == prose || t.kind == heading:
 		s.interrupt(i)
 	case t.kind == boundary:
-		if next := s.all.at(i + 1); !next.is("=") && (!s.waits() || next.kind == prose) {
+		// A formula may be set in pieces, as in $N$ = $S$ + $I$.
+		next := s.all.at(i + 1)
+		if goesOn := next.is("=", "+") || next.isOperator() && s.all.at(i+2).kind == boundary; !goesOn && (!s.waits() || next.kind == prose) {
 			s.end(i)
 			s.last = nil
 		}
@@ -258,6 +260,14 @@ func (s *splitter) orphan(c *clause, end int) {
 		if c.tokens, last.closed = c.tokens[2:], false; len(c.tokens) == 0 {
 			return
 		}
+	}
+	if last != nil && last.equation == nil && len(last.sides[0]) == 1 && last.at(0).is("˙") && stateOf(c.tokens) != "" {
+		last.equation = &equation{state: stateOf(c.tokens)} // a PDF may give the dot first, and its letter last
+		return
+	}
+	isSum := len(c.cut(func(t token) bool { return t.is("+", "-") })) > 1
+	if last != nil && last.equation != nil && last.closed && isSum && !inText && c.at(0).line == last.at(len(last.tokens)-1).line {
+		last.broken = c.Remarkf("the equation seems to end before %q; a comma in a subscript needs braces", c.tokens.String())
 	}
 	if !c.has(func(t token) bool { return t.kind == letter || t.kind == number }) || inText || len(c.tokens) == 1 && c.at(0).kind == number && c.closed {
 		return

@@ -19,6 +19,10 @@ type definition struct {
 	inverted   bool // it is of 1/name
 }
 
+func (as *definition) differs(other *definition) bool {
+	return as.formula.String() != other.formula.String()
+}
+
 // A valueGroup is values that are given together: in one table, or in one passage.
 type valueGroup struct {
 	inTable  bool
@@ -80,6 +84,8 @@ func unitAfter(c *clause) string {
 	switch first := after.at(0); {
 	case first.is("%"):
 		return "%"
+	case first.is(",") && after.at(1).kind == number && len(after[1].text) == 3 && isDigits(after[1].text) && !after.at(2).is("<", "<="):
+		return "," + after[1].text // 9, 999, as mathematics sets 9,999
 	case first.kind != prose:
 	case first.text == "per" && after.at(1).kind == number:
 		return " per " + after[1].text

@@ -23,13 +23,15 @@ const (
 
 type document struct {
 	draft.Text
-	format       Format
-	title        string
-	clauses      []*clause
-	definitions  map[string][]*definition // by name; an initial value's ends in "(0)"
-	descriptions map[string]string
-	known        map[string]bool // names that stand alone somewhere
-	states       map[string]bool // names that have a derivative somewhere
+	format            Format
+	title             string
+	clauses           []*clause
+	definitions       map[string][]*definition // by name; an initial value's ends in "(0)"
+	descriptions      map[string]string
+	known             map[string]bool // names that stand alone somewhere
+	states            map[string]bool // names that have a derivative somewhere
+	controls          map[string]bool
+	matrices, vectors []mention
 }
 
 // Read lists the systems of a document, and those that could not be read.
@@ -41,13 +43,14 @@ func Read(source draft.Text, format Format, folder fs.FS) []*draft.System {
 	if refusal != nil {
 		return []*draft.System{{Place: refusal.Place, Refusal: refusal}}
 	}
-	d := &document{Text: source, format: format, definitions: map[string][]*definition{}, descriptions: map[string]string{}, known: map[string]bool{}}
+	d := &document{Text: source, format: format, definitions: map[string][]*definition{}, descriptions: map[string]string{}, known: map[string]bool{}, controls: map[string]bool{}}
 	if format != LaTeX {
 		d.Body = withoutMarkup(d.Body, format)
 	}
-	all := d.lex(d.Body, 1)
+	all := unstacked(d.lex(d.Body, 1))
 	d.clauses = d.split(all)
 	d.describe(all)
+	d.readMentions(all)
 	d.readTables()
 	d.readDefinitions()
 	return d.systems()

@@ -138,6 +138,9 @@ func (p *parser) signed() *dsl.Expr {
 
 func (p *parser) power() *dsl.Expr {
 	base := p.factor()
+	if !p.peek().plain && p.accept("!") { // in plain text it may end a sentence
+		base = dsl.Call("factorial", base)
+	}
 	if !p.accept("^") {
 		return base
 	}
@@ -161,14 +164,17 @@ func (p *parser) isAtTime() bool {
 }
 
 func (p *parser) bracketed() *dsl.Expr {
-	if !p.accept("(", "[", "{") {
+	rounding := map[string]string{"⌊": "floor", "⌈": "ceil"}[p.peek().text]
+	if !p.accept("(", "[", "{", "⌊", "⌈") {
 		p.unexpected()
 	}
 	inBars := p.inBars
 	p.inBars = false
 	inner := p.sum()
-	if p.inBars = inBars; !p.accept(")", "]", "}") {
+	if p.inBars = inBars; !p.accept(")", "]", "}", "⌋", "⌉") {
 		p.unexpected()
+	} else if rounding != "" {
+		return dsl.Call(rounding, inner)
 	}
 	return inner
 }

@@ -66,7 +66,7 @@ func (p *parser) function(t token) *dsl.Expr {
 		exponent = p.factor()
 	}
 	var args []*dsl.Expr
-	if p.peek().opens() {
+	if p.peek().is("(", "[", "{") {
 		args = p.arguments()
 	} else if p.depth++; p.depth < maxNesting && p.startsFactor() { // cos 2 pi t
 		args = append(args, p.power())

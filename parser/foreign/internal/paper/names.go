@@ -30,6 +30,8 @@ func label(ts tokens) string {
 			text += strings.NewReplacer(",", "_", ".", "_").Replace(t.text)
 		case t.is("*"):
 			text += "star"
+		case t.is("∞"):
+			text += "inf"
 		case t.is(",", "→", "_"):
 			text += "_"
 		case !t.is("{", "}"):
@@ -73,7 +75,7 @@ func runAt(ts tokens, i int) run {
 			r.sub, r.subTokens, r.bad, r.braced = label(inner), inner, label(inner) == "", ts.at(r.end+1).opens()
 		} else {
 			r.super, r.superStart, r.superEnd = label(inner), r.end, end
-			r.superWord = r.super == "0" || inner.at(0).is("*") || len(inner) == 1 && (inner[0].kind == word || inner[0].kind == prose) ||
+			r.superWord = r.super == "0" || inner.at(0).is("*", "∞") || len(inner) == 1 && (inner[0].kind == word || inner[0].kind == prose) ||
 				len(inner) == 3 && inner[0].is("(") && isDigits(r.super) && !mark.plain
 		}
 		r.end = end

@@ -68,6 +68,8 @@ func (l *lexer) character() {
 	case accentMarks[c] != "":
 		if last := len(l.out) - 1; last >= 0 && l.out[last].kind == letter {
 			l.out[last].accent, l.spaced = accentMarks[c], false
+		} else if c == '˙' {
+			l.emit(sign, "˙")
 		}
 	case strings.ContainsRune(lowered, c):
 		size = l.raisedOrLowered("_", lowered)

@@ -143,6 +143,9 @@ func (v *vocabulary) doubted(r run, best, whole reading) (reading, *slip) {
 		}
 		longestRow = max(longestRow, row)
 		guessed = guessed || i > 0 && !p.known && !greekNames[p.name]
+		if i > 0 && first.plain && !p.known && p.name[0] < 'a' && slices.ContainsFunc(v.states, func(state string) bool { return strings.HasPrefix(state, p.name) }) {
+			return best, slipf(first, "%s may be %s, or a name whose subscript was lowered in print; write subscripts with _", typed, best)
+		}
 		if stem, ok := strings.CutSuffix(p.name, "2"); ok && !p.known && first.plain && r.sub == "" && v.isState(stem) {
 			return best, slipf(first, "%s may be the square %s^2, or a name; write the square with ^", p.name, stem)
 		}

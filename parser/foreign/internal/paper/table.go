@@ -17,6 +17,9 @@ var (
 	spanning  = regexp.MustCompile(`\\multicolumn\{([2-9])\}`)
 	unitRange = regexp.MustCompile(`^[(\[]0, ?1[)\]]$`)
 	wideSpace = regexp.MustCompile(`\t| {3,}`)
+
+	ofSensitivity = regexp.MustCompile(`(?i)(caption|tab(le|el) \d)[^{}]{0,10}\{?[^{}]{0,60}(sensitivit|elasti[cs]it)`)
+	valueHeading  = regexp.MustCompile(`(?i)value|nilai|baseline|estima`)
 )
 
 // tables lists those of LaTeX, those with bars, and runs of lines with tabs.
@@ -90,7 +93,13 @@ func definedName(ts tokens) string {
 }
 
 func (d *document) readTables() {
+	lines := strings.Split(d.Body, "\n")
 	for _, rows := range d.tables() {
+		const captionLines = 5
+		if caption := lines[max(0, rows[0].Line-1-captionLines) : min(rows[0].Line, len(lines))-1]; ofSensitivity.MatchString(strings.Join(caption, " ")) &&
+			!valueHeading.MatchString(strings.Join(rows[0].Cells, " ")) {
+			continue
+		}
 		ranges := map[int]string{}
 		for i, row := range rows {
 			for j, text := range row.Cells {

@@ -1,8 +1,12 @@
 package paper
 
 import (
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
 type kind uint8
@@ -36,8 +40,8 @@ type token struct {
 }
 
 func (t token) is(signs ...string) bool { return t.kind == sign && slices.Contains(signs, t.text) }
-func (t token) opens() bool             { return t.is("(", "[", "{") }
-func (t token) closes() bool            { return t.is(")", "]", "}") }
+func (t token) opens() bool             { return t.is("(", "[", "{", "⌊", "⌈") }
+func (t token) closes() bool            { return t.is(")", "]", "}", "⌋", "⌉") }
 func (t token) isOperator() bool        { return t.is("+", "-", "*", "×", "/", "^", "_") }
 func (t token) isRelation() bool        { return t.is("=", "<", ">", "<=", ">=", "!=", "~") }
 func (t token) isLetter(s string) bool  { return t.kind == letter && t.text == s && t.accent == "" }
@@ -130,7 +134,7 @@ var (
 	greekNames = set(`alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu xi pi varpi
 		rho varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega`)
 	greekAsTyped  = set("miu myu lamda alfa gama teta")
-	functionNames = set("exp log ln sqrt sin cos tan sinh cosh tanh arctan min max abs")
+	functionNames = set(strings.Join(slices.AppendSeq(append(dsl.FunctionNames(), "min", "max"), maps.Keys(syntax.ForeignFunctions)), " "))
 	// Words that may end a formula.
 	connectives = set(`and where with for while here when if at subject such dan dengan dimana di untuk serta saat jika ketika
 		y donde con et avec où und mit e com onde`)

@@ -3,6 +3,7 @@ package paper
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -10,6 +11,9 @@ import (
 	language "github.com/epi-lang/epi/parser"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
+
+// unitWords are those after a value in the text that may be its unit.
+var unitWords = regexp.MustCompile(`^(\( )?(per |/ )?\pL{3,}`)
 
 // twin is the other shape of a Greek letter, which authors mix.
 func twin(name string) string {
@@ -122,6 +126,9 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		if w.number(as) != nil || len(as.arguments) > 1 || len(as.arguments) == 1 && as.arguments[0] != w.parser.time {
 			continue
 		}
+		if !near && (as.arguments != nil && w.isWrittenConstant(name) || w.doc.isAnyState(name) && w.total(name) == nil) {
+			continue
+		}
 		e, problem := w.parser.parse(as.formula)
 		if problem != nil && near && number == nil && as.formula.has(func(t token) bool {
 			return w.parser.isState(t.text) || isCases(t) || t.text == "sum"
@@ -134,7 +141,7 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		varies := slices.ContainsFunc(names, w.parser.isState) || e.Contains(dsl.OpTime)
 		valued := !slices.ContainsFunc(names, func(name string) bool { return len(w.definitions(name)) == 0 })
 		isTotal := w.total(name) != nil
-		preferred := near && (varies || number == nil) || number == nil && (varies || valued) || isTotal && varies
+		preferred := near && (varies || number == nil) || number == nil && (varies || valued && !w.isAnothers(as)) || isTotal && varies
 		if !preferred || len(names) == 0 && !varies && as.cell != nil {
 			continue
 		}
@@ -146,6 +153,9 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		} else if !varies && !as.from.shown && len(names) > 0 {
 			w.system.Notef(w.doc.At(as.line), "took %s = %s from the text", name, e)
 		}
+		if strings.HasSuffix(name, "(0)") && slices.ContainsFunc(w.byDistance(name), as.differs) {
+			w.system.Notef(w.doc.At(as.line), "took %s = %s from here; the text gives others", name, e)
+		}
 		if e = w.bind(e); as.inverted {
 			e = dsl.Div(dsl.Int(1), e)
 		}
@@ -155,7 +165,32 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		return nil, nil
 	}
 	w.noteRivals(name, number, given)
+	taken := *given.cell
+	if taken.Symbol = name; given.from != nil && taken.Unit == "" {
+		taken.Unit = unitWords.FindString(strings.TrimLeft(wording(given.from.after), "$ "))
+	}
+	w.taken = append(w.taken, taken)
 	return w.bind(number), given
+}
+
+// isAnothers reports whether a model with other compartments stands between these equations and a later definition.
+func (w *builder) isAnothers(as *definition) bool {
+	foreign := false
+	for _, c := range w.doc.clauses {
+		if c == as.from {
+			break
+		} else if c.equation != nil && c.shown && c.words > w.block.last().words {
+			foreign = foreign || !slices.Contains(w.names, c.state) && strings.ContainsAny(c.state[:1], "SEIR")
+		}
+	}
+	return foreign
+}
+
+// isWrittenConstant reports whether the equations give other names a (t), and not this one.
+func (w *builder) isWrittenConstant(name string) bool {
+	written, _ := w.parser.resolve(w.parser.written) // with a slip, nothing is known
+	text := " " + wording(written)
+	return strings.Contains(text, " ( t ) ") && !strings.Contains(text, " "+name+" ( t ) ")
 }
 
 // isPlausible rules out what the analysis says of a name: an eigenvalue, a threshold, another system's states.
@@ -211,12 +246,15 @@ func (w *builder) unread(name string) draft.Remark {
 }
 
 func (w *builder) noteRivals(name string, number *dsl.Expr, given *definition) {
-	value := draft.Constants()
+	value, noted := draft.Constants(), len(w.system.Notes)
 	for _, as := range w.definitions(name) {
 		if other := w.number(as); other != nil && !math.IsNaN(value(other)) && !draft.Close(value(other), value(number)) {
 			w.system.Notef(w.doc.At(given.line), "took %s = %s from here; line %d gives %s", name, number, w.doc.At(as.line).Line, other)
 			break
 		}
+	}
+	if given.from != nil && w.distance(given) > nearby && w.rank(given)[0] > -2 && len(w.system.Notes) == noted {
+		w.system.Notef(w.doc.At(given.line), "took %s = %s from here, far from the equations and the other values", name, number)
 	}
 	for _, warning := range given.group.warnings {
 		if _, choice, ok := strings.Cut(warning, "the values are those"); ok {
