@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/refute"
 	"github.com/epi-lang/epi/symbolic"
@@ -66,18 +67,46 @@ func Check(ctx context.Context, m *dsl.Model, options CheckOptions) ([]Judgement
 }
 
 type judge struct {
-	ctx    context.Context
-	model  *dsl.Model
-	effort int
-	system *symbolic.System
-	prover func() *proof.Prover
-	sites  map[string]*site // by scenario
+	ctx                    context.Context
+	model                  *dsl.Model
+	effort                 int
+	system                 *symbolic.System
+	prover, explicitProver func() *proof.Prover
+	sites                  map[string]*site // by scenario
 }
 
 func newJudge(ctx context.Context, m *dsl.Model, options CheckOptions) *judge {
 	j := &judge{ctx: ctx, model: m, effort: max(options.Effort, 1), system: symbolic.Derive(ctx, m), sites: map[string]*site{}}
 	j.prover = sync.OnceValue(func() *proof.Prover { return proof.New(ctx, m, j.effort) })
+	j.explicitProver = sync.OnceValue(func() *proof.Prover {
+		explicit, _ := j.system.Explicit()
+		return proof.New(ctx, explicit, j.effort)
+	})
 	return j
+}
+
+// prove tries the author's variables, and then those in which implicit susceptibles are compartments.
+// Of a claim's results only R0 is sure to mean the same in both.
+func (j *judge) prove(claim dsl.Claim) proof.Result {
+	result := j.prover().Claim(claim)
+	_, classes := j.system.Explicit()
+	isOwn := func(e *dsl.Expr) bool { return e.Op == dsl.OpResult && e.Name != reproductionNumber.Name }
+	if result.Proved || classes == nil || dsl.Occurs(isOwn, claim.Comparison, claim.When) {
+		return result
+	}
+	asked := j.model.With()
+	asked.Claims = []dsl.Claim{claim}
+	explicit, _ := symbolic.Derive(j.ctx, asked).Explicit()
+	return j.explicitProver().Claim(explicit.Claims[0])
+}
+
+// proved is a proof's grounds, with the region that it is about.
+func (j *judge) proved(how prose.Note) Judgement {
+	grounds := []prose.Note{how}
+	if _, classes := j.system.Explicit(); classes != nil {
+		grounds = append(grounds, prose.New("claim.explicit", prose.Math(lists.Map(classes, defining)...)))
+	}
+	return Judgement{Ruling: Holds, Grounds: grounds}
 }
 
 // located puts a claim that names endemic.X at the endemic equilibria.
@@ -126,7 +155,7 @@ func (j *judge) atNumbers(claim dsl.Claim) Judgement {
 	case found.truth == isTrue || found.truth == conditionUnmet:
 		return Judgement{Ruling: Holds, Grounds: found.grounds}
 	case claim.Kind == dsl.ClaimGloballyStable && j.provesGlobally(claim, at):
-		return Judgement{Ruling: Holds, Grounds: []prose.Note{prose.New("claim.provedHere")}}
+		return j.proved(prose.New("claim.provedHere"))
 	}
 	return undecided(found.grounds...)
 }
@@ -141,10 +170,10 @@ func (j *judge) provesGlobally(claim dsl.Claim, at *site) bool {
 	own := claim
 	claim.When = dsl.Node(map[int]dsl.Op{1: dsl.OpGreater, 0: dsl.OpLessEqual, -1: dsl.OpLess}[r0.Side], reproductionNumber, dsl.Int(1))
 	if values := at.model.Values(); refute.NewSpace(j.model).Admits(values) &&
-		(j.prover().Claim(claim).Proved || own.When != nil && j.prover().Claim(own).Proved) {
+		(j.prove(claim).Proved || own.When != nil && j.prove(own).Proved) {
 		return true
 	}
-	return proof.New(j.ctx, withNumbersPutIn(at.model), j.effort).Claim(claim).Proved
+	return newJudge(j.ctx, withNumbersPutIn(at.model), CheckOptions{Effort: j.effort}).prove(claim).Proved
 }
 
 func withNumbersPutIn(m *dsl.Model) *dsl.Model {
@@ -161,8 +190,8 @@ func (j *judge) inGeneral(claim dsl.Claim) Judgement {
 	counterexample := hunt.atHome()
 	var result proof.Result
 	if counterexample == nil {
-		if result = j.prover().Claim(claim); result.Proved {
-			return Judgement{Ruling: Holds, Grounds: []prose.Note{prose.New("claim.proved")}}
+		if result = j.prove(claim); result.Proved {
+			return j.proved(prose.New("claim.proved"))
 		}
 		counterexample = hunt.elsewhere()
 	}
@@ -205,7 +234,7 @@ func (j *judge) compareThresholds(claim dsl.Claim, formula *dsl.Expr, judgement 
 		}
 		hunt := newHunt(j, agrees)
 		parts := hunt.atHome()
-		if parts == nil && j.prover().Claim(agrees).Proved {
+		if parts == nil && j.prove(agrees).Proved {
 			continue
 		}
 		if parts = cmp.Or(parts, hunt.elsewhere()); parts == nil {

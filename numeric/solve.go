@@ -81,6 +81,7 @@ func (s *solver) numbers(withEquilibria bool) (*Numbers, error) {
 		s.result.Warnings = append(s.result.Warnings, periodic.Notes(s.model)...)
 	}
 	s.result.Infected = s.system.Infected()
+	s.result.Warnings = append(s.result.Warnings, s.system.Doubts()...)
 	s.exact, s.noExact = s.system.AtNumbers()
 	if s.warn(s.noExact); s.noExact != nil && !errors.Is(s.noExact, symbolic.ErrTooLarge) && !errors.Is(s.noExact, symbolic.ErrBudget) {
 		s.result.NoR0 = s.noExact

@@ -235,3 +235,41 @@ func TestAStrainThatIsNotRecognisedIsNoDiseaseFreeState(t *testing.T) {
 		}
 	}
 }
+
+func TestAnotherReadingIsPointedOut(t *testing.T) {
+	const values = "param b = 3, c = 4, g = 1, N = 1, K = 9\n"
+	for model, want := range map[string]string{
+		"compartments X\nX' = b*X*(1 - X/K) - g*X":                                        "split.mayBeGrowth",
+		"compartments X\ninfected X\nX' = b*X*(1 - X/K) - g*X":                            "",
+		"compartments I\nI' = b*I*(1 - I/K) - g*I":                                        "",
+		"compartments I, X\nI' = b*(N - I - X)*I - g*I\nX' = c*N*X - c*X^2 - c*I*X - g*X": "split.mayBeStrain",
+		"compartments A, B\nA' = b*A - b*A^2 - b*A*B - c*A*B - g*A\nB' = c*A*B - g*B":     "split.mayBeStrain",
+		"compartments A, B\ninfected B\nA' = b*A - b*A^2 - c*A*B\nB' = c*A*B - g*B":       "",
+		"compartments S, I\nS' = b*S - b*S^2 - c*S*I\nI' = c*S*I - g*I":                   "",
+		"compartments I, V\nI' = b*(N - I - V)*I - g*I\nV' = c*(N - I - V) - g*V":         "",
+	} {
+		a := analysisOf(t, values+model+"\n", "")
+		for _, key := range []string{"split.mayBeGrowth", "split.mayBeStrain"} {
+			if warned(a, key) != (key == want) {
+				t.Errorf("%s\nhas the warnings %v", model, a.Warnings)
+			}
+		}
+	}
+}
+
+func TestClaimsInTheAuthorsVariables(t *testing.T) {
+	const model = "compartments I, R, N\nparam L = 10, b = 0.002, g = 0.5, m = 0.01, a = 0.1\n" +
+		"I' = b*(N - I - R)*I - (g + m + a)*I\nR' = g*I - m*R\nN' = L - m*N - a*I\n"
+	for claim, want := range map[string]numeric.Ruling{
+		"at dfe: globally stable when R0 < 1":               numeric.Holds,
+		"at endemic: globally stable when R0 > 1 and N > I": numeric.Holds,
+		"at dfe: globally stable when R0 < 2":               numeric.Fails,
+		"at endemic: N = (g + m + a)/b":                     numeric.Fails, // true of the susceptibles, which take N's place
+		"at endemic: N - I - R = (g + m + a)/b":             numeric.Holds,
+	} {
+		judgements, err := numeric.Check(t.Context(), loadModel(t, model+"claim "+claim+"\n", ""), numeric.CheckOptions{})
+		if err != nil || judgements[0].Ruling != want {
+			t.Errorf("%s: %+v, %v", claim, judgements, err)
+		}
+	}
+}

@@ -1,10 +1,13 @@
 package symbolic
 
 import (
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/implicit"
 	"github.com/epi-lang/epi/symbolic/internal/terms"
@@ -37,6 +40,45 @@ func (s *System) read() (r reading) {
 		}
 	}
 	return r
+}
+
+// Doubts says where the infected were inferred from equations that another reading fits as well.
+func (s *System) Doubts() (notes []prose.Note) {
+	r := s.reading()
+	if r.err != nil || !r.split.InfectedInferred || !r.split.MarksInferred {
+		return nil
+	}
+	var members []int
+	if r.implicit != nil {
+		for _, c := range r.implicit.MayBeGrowth() {
+			notes = append(notes, prose.New("split.mayBeGrowth", prose.Math(s.model.Compartment(c)), prose.Text(s.model.Compartments[c].Name)))
+		}
+		for _, part := range r.implicit.Parts() {
+			members = append(members, part.Members...)
+		}
+	}
+	// A strain whose infection is multiplied out has the form of a host that breeds. Only a name tells them apart.
+	breeds := map[int]bool{}
+	for _, flow := range s.Network().Flows {
+		breeds[flow.To] = breeds[flow.To] || slices.Contains(terms.Numerators(flow.Rate), flow.To)
+	}
+	for c, compartment := range s.model.Compartments {
+		isHost := strings.ContainsAny(compartment.Name[:1], "SsNTXxHU") && !slices.Contains(members, c)
+		if breeds[c] && !isHost && !slices.Contains(r.split.Infected, c) && s.staysEmpty(c) {
+			notes = append(notes, prose.New("split.mayBeStrain", prose.Math(s.model.Compartment(c))))
+		}
+	}
+	return notes
+}
+
+// staysEmpty reports whether a compartment gains nothing while it is empty, at values that are not special.
+func (s *System) staysEmpty(c int) bool {
+	at := dsl.Point{Parameters: terms.Unspecial(s.model, 0), State: make([]float64, len(s.model.Compartments))}
+	for i := range at.State {
+		at.State[i] = 1 / math.Sqrt(float64(7+i))
+	}
+	at.State[c] = 0
+	return s.model.Rates()[c].Eval(at) == 0
 }
 
 // Explicit is an equivalent model in which the susceptibles that the author leaves

@@ -112,10 +112,10 @@ func (a *Aim) Worker() func(ctx context.Context, block *sweep.Block, target func
 	}
 }
 
-// solver looks closely near the model's value, and far from it only if it must. The nearest root comes first.
+// solver looks closely near the model's value, and far from it or more closely only if it must. The nearest root comes first.
 func (a *Aim) solver() func(ctx context.Context, given []float64, target float64) ([]float64, error) {
 	worker, block := a.evaluator.Worker(), sweep.Block{}
-	grids := [][]float64{searchGrid(a.start, a.low, a.high, 2, 6), searchGrid(a.start, a.low, a.high, decades, 1)}
+	grids := [][]float64{searchGrid(a.start, a.low, a.high, 2, 6), searchGrid(a.start, a.low, a.high, decades, 1), searchGrid(a.start, a.low, a.high, 2, 100)}
 	return func(ctx context.Context, given []float64, target float64) (roots []float64, err error) {
 		r0 := func(values ...float64) []float64 {
 			block.Rows, block.Inputs = len(values), slices.Grow(block.Inputs[:0], len(given)+len(a.shares))[:len(given)+len(a.shares)]
@@ -164,7 +164,7 @@ func (a *Aim) missed(target, least, most float64, failure error) error {
 	case least > most:
 		return fmt.Errorf("%w: it has no value for any %s", ErrOutOfReach, a.name)
 	case most-least <= 1e-12*most:
-		return fmt.Errorf("%w: it is %.6g whatever %s is", ErrOutOfReach, most, a.name)
+		return fmt.Errorf("%w: it is %.6g at every value of %s that was tried", ErrOutOfReach, most, a.name)
 	}
-	return fmt.Errorf("%w: no value of %s that was tried gives %g; they give from %.6g to %.6g", ErrOutOfReach, a.name, target, least, most)
+	return fmt.Errorf("%w: no value of %s that was tried gives %g; they give from %.6g to %.6g. If R0 has a very narrow peak, start from a value on its slope", ErrOutOfReach, a.name, target, least, most)
 }

@@ -1,6 +1,7 @@
 package sensitivity
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/big"
@@ -95,6 +96,7 @@ func (a *analysis) quickR0(parameters []int) (r0 func(values []float64) float64,
 
 // crossings finds the roots of excess between the points of a grid, where it has the given levels.
 func crossings(grid, levels []float64, excess func(float64) float64, confirmed func(float64) bool) (found []Crossing) {
+	grid, levels = withTurns(grid, levels, excess)
 	last, before := math.NaN(), math.NaN()
 	for i, value := range grid {
 		now := levels[i]
@@ -110,6 +112,34 @@ func crossings(grid, levels []float64, excess func(float64) float64, confirmed f
 		last, before = value, now
 	}
 	return found
+}
+
+// withTurns adds a point of the other sign wherever the levels turn back from 0 and a search of that turn finds one.
+func withTurns(grid, levels []float64, excess func(float64) float64) ([]float64, []float64) {
+	const noise, rounds, golden = 1e-9, 80, 0.381966011250105
+	for i := len(grid) - 2; i > 0; i-- {
+		side := math.Copysign(1, levels[i])
+		a, x, b, best := grid[i-1], grid[i], grid[i+1], side*levels[i]
+		if left, right := side*levels[i-1], side*levels[i+1]; !(best < left && best <= right && best < (1-noise)*max(left, right)) {
+			continue
+		}
+		for k := 0; k < rounds && best > -onTheLevel; k++ {
+			near, far := &a, &b
+			if x-a > b-x {
+				near, far = far, near
+			}
+			trial := x + golden*(*far-x)
+			if level := side * excess(trial); level < best {
+				*near, x, best = x, trial, level
+			} else {
+				*far = trial
+			}
+		}
+		if at := i + max(0, cmp.Compare(x, grid[i])); best <= -onTheLevel {
+			grid, levels = slices.Insert(slices.Clip(grid), at, x), slices.Insert(slices.Clip(levels), at, side*best)
+		}
+	}
+	return grid, levels
 }
 
 // searchGrid spreads over a parameter's range: by ratios from its value, and evenly if the range is finite.

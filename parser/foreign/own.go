@@ -48,7 +48,7 @@ func sentence(keys ...string) *regexp.Regexp {
 					longest = part.Text
 				}
 			}
-			wordings = append(wordings, strings.Join(strings.Fields(regexp.QuoteMeta(longest)), `\s+`))
+			wordings = append(wordings, strings.Join(strings.Fields(regexp.QuoteMeta(strings.TrimSuffix(longest, "."))), `\s+`))
 		}
 	}
 	return regexp.MustCompile(strings.Join(wordings, "|"))

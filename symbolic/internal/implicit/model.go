@@ -205,6 +205,16 @@ func (x *Model) Parts() (parts []Part) {
 	return parts
 }
 
+// MayBeGrowth lists the compartments whose infection could as well be logistic growth, and that no name or mark calls infected.
+func (x *Model) MayBeGrowth() (gainers []int) {
+	for _, c := range x.classes {
+		if i := c.contacts[0].gainer; c.doubt() == mayBeGrowth && x.split.MarksInferred && x.split.InfectedInferred && !terms.IsNamedInfected(x.model.Compartments[i].Name) {
+			gainers = append(gainers, i)
+		}
+	}
+	return gainers
+}
+
 // Split is that of the explicit model, in the author's variables.
 func (x *Model) Split() terms.Split {
 	split := x.split

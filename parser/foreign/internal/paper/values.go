@@ -228,7 +228,7 @@ func (w *builder) givenNumber(name string) (*dsl.Expr, *definition) {
 		}
 	}
 	// A lone "beta = 0" far from the equations is a case of the analysis.
-	if best == nil || best.from != nil && w.distance(best) > nearby/3 && len(best.group.names) == 1 && (w.number(best).IsInt(0) || w.number(best).Op == dsl.OpNeg) {
+	if best == nil || best.from != nil && w.distance(best) > nearby/3 && w.rank(best)[0] > -2 && (w.number(best).IsInt(0) || w.number(best).Op == dsl.OpNeg) {
 		return nil, nil
 	}
 	return w.number(best), best
