@@ -11,6 +11,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/phase"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
 
@@ -49,11 +50,11 @@ func Portrait(ctx context.Context, m *dsl.Model, options Options) (figure.Portra
 		at := options.valuesAt(m, e.State)
 		portrait.Equilibria = append(portrait.Equilibria, figure.Equilibrium{X: at[0], Y: at[1], Stability: string(e.Stability)})
 	}
-	if p := newPlane(ctx, m, options.Show[0], options.Show[1]); p != nil {
+	if p := phase.NewPlane(ctx, m, options.Show[0], options.Show[1]); p != nil {
 		if options.Others == nil {
-			options.addOrbits(ctx, &portrait, p)
+			options.addOrbits(ctx, &portrait, m, p)
 		}
-		options.addNullclines(&portrait, p)
+		options.addNullclines(&portrait, m, p)
 	} else {
 		options.Warn(prose.New("figure.no-nullclines"))
 	}
@@ -101,7 +102,7 @@ func lastLeap(run figure.Run, rows int) (last int) {
 }
 
 // addOrbits starts around the edge of the picture, and then within it, wherever that leaves no compartment negative.
-func (o Options) addOrbits(ctx context.Context, portrait *figure.Portrait, p *plane) {
+func (o Options) addOrbits(ctx context.Context, portrait *figure.Portrait, m *dsl.Model, p *phase.Plane) {
 	xLow, xHigh, yLow, yHigh := portrait.Window()
 	o.Warn = func(prose.Note) {} // the user did not choose these starts
 	o.Until *= 4                 // and they may be slower to settle
@@ -109,15 +110,15 @@ func (o Options) addOrbits(ctx context.Context, portrait *figure.Portrait, p *pl
 		{0.95, 0.9}, {0.08, 0.9}, {0.5, 0.9}, {0.08, 0.08}, {0.95, 0.45}, {0.08, 0.45}, {0.5, 0.08}, {0.9, 0.08},
 		{0.7, 0.25}, {0.3, 0.65}, {0.5, 0.45}, {0.7, 0.08}, {0.3, 0.25}, {0.3, 0.08},
 	} {
-		state := p.lift(between(xLow, xHigh, share[0], false), between(yLow, yHigh, share[1], o.Log))
+		state := p.Lift(between(xLow, xHigh, share[0], false), between(yLow, yHigh, share[1], o.Log))
 		if len(portrait.Orbits) == mostOrbits || slices.ContainsFunc(state, func(v float64) bool { return !(v >= 0) || math.IsInf(v, 0) }) {
 			continue
 		}
 		var changes []dsl.Assignment
 		for i, value := range state {
-			changes = append(changes, dsl.Assignment{Target: p.model.Compartment(i), Value: dsl.Number(new(big.Rat).SetFloat64(value))})
+			changes = append(changes, dsl.Assignment{Target: m.Compartment(i), Value: dsl.Number(new(big.Rat).SetFloat64(value))})
 		}
-		run, err := o.orbit(ctx, p.model.With(changes...))
+		run, err := o.orbit(ctx, m.With(changes...))
 		// An orbit that strays far would shrink all the others.
 		if err == nil && slices.Max(run.Y[0]) <= 2*xHigh && slices.Max(run.Y[1]) <= 4*yHigh {
 			portrait.Orbits = append(portrait.Orbits, figure.Curve{X: run.Y[0], Y: run.Y[1]})
@@ -132,7 +133,7 @@ func between(low, high, share float64, log bool) float64 {
 	return low + share*(high-low)
 }
 
-func (o Options) addNullclines(portrait *figure.Portrait, p *plane) {
+func (o Options) addNullclines(portrait *figure.Portrait, m *dsl.Model, p *phase.Plane) {
 	xLow, xHigh, yLow, yHigh := portrait.Window()
 	// The grid starts just inside the quadrant: on an axis, a rate is often 0 throughout.
 	inside := func(low, high float64, orbits func(figure.Curve) []float64) float64 {
@@ -152,22 +153,22 @@ func (o Options) addNullclines(portrait *figure.Portrait, p *plane) {
 	rates := [2]figure.Grid{grid, grid}
 	for _, x := range grid.X {
 		for _, y := range grid.Y {
-			for k, rate := range p.rates(x, y) {
+			for k, rate := range p.Rates(x, y) {
 				rates[k].Values = append(rates[k].Values, rate)
 			}
 		}
 	}
-	typesetter := typeset.For(p.model)
+	typesetter := typeset.For(m)
 	for k, rate := range rates {
 		name := canvas.Formula(typesetter, dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpRate, o.Show[k]), dsl.Int(0)))
 		portrait.Nullclines = append(portrait.Nullclines, figure.Nullcline{Name: name, Curves: rate.Contour(0)})
 	}
 	if !slices.ContainsFunc(rates[0].Values, func(v float64) bool { return !math.IsNaN(v) }) {
 		o.Warn(prose.New("figure.no-nullclines"))
-	} else if len(p.resting) > 0 {
+	} else if len(p.Resting()) > 0 {
 		var resting []*dsl.Expr
-		for _, i := range p.resting {
-			resting = append(resting, p.model.Compartment(i))
+		for _, i := range p.Resting() {
+			resting = append(resting, m.Compartment(i))
 		}
 		portrait.Remark = canvas.Sentence(typesetter, prose.New("figure.at-rest", prose.Math(resting...)), o.Language)
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric"
-	"github.com/epi-lang/epi/symbolic"
 )
 
 // equilibria is empty for a model that has none to mark, such as one with t in its rates.
@@ -27,14 +26,3 @@ func (o Options) equilibria(ctx context.Context, m *dsl.Model) []numeric.Equilib
 	return isolated
 }
 
-func conservedWeights(ctx context.Context, m *dsl.Model) [][]float64 {
-	var rows [][]float64
-	for _, total := range symbolic.Derive(ctx, m).Conserved() {
-		weights := make([]float64, len(total.Weights))
-		for i, weight := range total.Weights {
-			weights[i], _ = weight.Float64()
-		}
-		rows = append(rows, weights)
-	}
-	return rows
-}

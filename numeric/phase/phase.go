@@ -1,22 +1,27 @@
-package portray
+// Package phase reduces a model to the plane of two of its compartments, for phase portraits.
+package phase
 
 import (
 	"context"
 	"math"
+	"math/big"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/symbolic"
 )
 
 // largestPlane is the most compartments for which nullclines are sought.
 const largestPlane = 16
 
-// plane gives the whole state from two compartments. The rest are fixed by the
+// Plane gives the whole state from two compartments. The rest are fixed by the
 // conserved totals, or else taken at rest, so that nullclines cross at equilibria.
-type plane struct {
+type Plane struct {
 	model      *dsl.Model
 	parameters []float64
 	start      []float64
@@ -32,14 +37,14 @@ type law struct {
 	pivot   int
 }
 
-// newPlane is nil unless x and y are compartments of a small model with no t in its rates.
-func newPlane(ctx context.Context, m *dsl.Model, x, y *dsl.Expr) *plane {
+// NewPlane is nil unless x and y are compartments of a small model with no t in its rates.
+func NewPlane(ctx context.Context, m *dsl.Model, x, y *dsl.Expr) *Plane {
 	if x.Op != dsl.OpCompartment || y.Op != dsl.OpCompartment || len(m.Compartments) > largestPlane || dsl.Add(m.Rates()...).Contains(dsl.OpTime) {
 		return nil
 	}
-	p := &plane{model: m, parameters: m.Values(), start: m.InitialState(), x: x.Index, y: y.Index, gradients: symbolic.Gradients(m.Rates(), dsl.OpCompartment)}
-	for _, weights := range conservedWeights(ctx, m) {
-		p.addLaw(weights)
+	p := &Plane{model: m, parameters: m.Values(), start: m.InitialState(), x: x.Index, y: y.Index, gradients: symbolic.Gradients(m.Rates(), dsl.OpCompartment)}
+	for _, total := range symbolic.Derive(ctx, m).Conserved() {
+		p.addLaw(lists.Map(total.Weights, func(weight *big.Rat) float64 { value, _ := weight.Float64(); return value }))
 	}
 	needed := []int{p.x, p.y}
 	need := func(i int) {
@@ -69,7 +74,7 @@ func newPlane(ctx context.Context, m *dsl.Model, x, y *dsl.Expr) *plane {
 }
 
 // addLaw solves for the last compartment that is not shown, by Gauss-Jordan elimination.
-func (p *plane) addLaw(weights []float64) {
+func (p *Plane) addLaw(weights []float64) {
 	subtract := func(from []float64, l law) {
 		times := from[l.pivot]
 		for i := range from {
@@ -98,8 +103,8 @@ func (p *plane) addLaw(weights []float64) {
 	p.laws = append(p.laws, law{weights, pivot})
 }
 
-// lift is the initial state with the two compartments changed, and its totals kept.
-func (p *plane) lift(x, y float64) []float64 {
+// Lift is the initial state with the two compartments changed, and its totals kept.
+func (p *Plane) Lift(x, y float64) []float64 {
 	state := slices.Clone(p.start)
 	state[p.x], state[p.y] = x, y
 	p.conserve(state, -1)
@@ -107,7 +112,7 @@ func (p *plane) lift(x, y float64) []float64 {
 }
 
 // conserve restores the totals by changing each pivot but the kept one.
-func (p *plane) conserve(state []float64, kept int) {
+func (p *Plane) conserve(state []float64, kept int) {
 	for _, l := range p.laws {
 		if l.pivot != kept {
 			excess := 0.0
@@ -119,38 +124,39 @@ func (p *plane) conserve(state []float64, kept int) {
 	}
 }
 
-// rates are those of the two compartments, and NaN where the rest have no non-negative state.
-func (p *plane) rates(x, y float64) [2]float64 {
-	const iterations = 20
+// Resting lists the compartments that are taken at rest.
+func (p *Plane) Resting() []int { return p.resting }
+
+// Rates are those of the two compartments, and NaN where the rest have no non-negative state.
+func (p *Plane) Rates(x, y float64) [2]float64 {
 	state := slices.Clone(p.start)
 	state[p.x], state[p.y] = x, y
-	for iteration, moved := 0, len(p.resting) > 0; moved; iteration++ {
-		p.conserve(state, p.y)
-		step, ok := p.newtonStep(state)
-		if !ok || iteration == iterations {
-			return [2]float64{math.NaN(), math.NaN()}
-		}
-		moved = false
+	scale := max(floats.Norm(state, math.Inf(1)), math.SmallestNonzeroFloat64)
+	place := func(z []float64) {
 		for k, i := range p.resting {
-			state[i] -= step[k]
-			moved = moved || !(math.Abs(step[k]) <= 1e-7*math.Abs(state[i])+1e-13*slices.Max(state))
+			state[i] = scale * z[k]
 		}
+		p.conserve(state, p.y)
 	}
-	p.conserve(state, p.y)
+	z := lists.Map(p.resting, func(i int) float64 { return state[i] / scale })
+	settled := len(z) == 0 || newton.Method{Steps: 20, Tolerance: 1e-9, Stride: math.Inf(1)}.Solve(func(z []float64) ([]float64, *mat.Dense) {
+		place(z)
+		return p.linearized(state, scale)
+	}, z)
 	// A little beyond the edge is kept, so that curves reach it.
-	if slices.Min(state) < -0.03*slices.Max(state) && slices.Min(p.start) >= 0 {
+	if place(z); !settled || slices.Min(state) < -0.03*slices.Max(state) && slices.Min(p.start) >= 0 {
 		return [2]float64{math.NaN(), math.NaN()}
 	}
 	evaluate := dsl.Point{Parameters: p.parameters, State: state}.Evaluator()
 	return [2]float64{evaluate(p.model.Compartments[p.x].Rate), evaluate(p.model.Compartments[p.y].Rate)}
 }
 
-func (p *plane) newtonStep(state []float64) ([]float64, bool) {
+// linearized is the rates of the resting compartments in units of scale, and their Jacobian with the totals kept.
+func (p *Plane) linearized(state []float64, scale float64) (residual []float64, jacobian *mat.Dense) {
 	evaluate := dsl.Point{Parameters: p.parameters, State: state}.Evaluator()
-	n := len(p.resting)
-	jacobian, residual := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
+	jacobian = mat.NewDense(len(p.resting), len(p.resting), nil)
 	for row, i := range p.resting {
-		residual.SetVec(row, evaluate(p.model.Compartments[i].Rate))
+		residual = append(residual, evaluate(p.model.Compartments[i].Rate)/scale)
 		slopes := make([]float64, len(state))
 		for _, entry := range p.gradients[i] {
 			slopes[entry.Index] = evaluate(entry.Value)
@@ -160,13 +166,8 @@ func (p *plane) newtonStep(state []float64) ([]float64, bool) {
 			for _, l := range p.laws {
 				slope -= slopes[l.pivot] * l.weights[j]
 			}
-			if math.IsNaN(slope) || math.IsInf(slope, 0) {
-				return nil, false
-			}
 			jacobian.Set(row, column, slope)
 		}
 	}
-	var step mat.VecDense
-	err := step.SolveVec(jacobian, residual)
-	return step.RawVector().Data, err == nil
+	return residual, jacobian
 }
