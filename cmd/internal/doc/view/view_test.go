@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
+	"github.com/epi-lang/epi/cmd/internal/tooltest"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/parser"
@@ -29,19 +30,6 @@ I[a] -> : gamma*I[a]
 init S[a] = N[a]
 `
 
-func analysed(t *testing.T, source string) *numeric.Analysis {
-	t.Helper()
-	m, mistakes := parser.Parse("m.epi", []byte(source))
-	if m == nil {
-		t.Fatal(mistakes)
-	}
-	a, err := numeric.Analyze(t.Context(), m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return a
-}
-
 func expect(t *testing.T, m *dsl.Model, blocks []doc.Block, wanted ...string) string {
 	t.Helper()
 	var out strings.Builder
@@ -58,7 +46,7 @@ func expect(t *testing.T, m *dsl.Model, blocks []doc.Block, wanted ...string) st
 }
 
 func TestAVerdictSaysNoMoreThanIsKnown(t *testing.T) {
-	a := analysed(t, vital)
+	a := tooltest.Analysis(t, vital)
 	expect(t, a.Model, Verdict(a), "R₀ = 5 > 1", "These are all", "P₀ is unstable", "P₁ is locally asymptotically stable")
 	a.Complete, a.Searched, a.Equilibria[1].Stability = false, true, numeric.Undetermined
 	expect(t, a.Model, Verdict(a), "may have missed others", "P₁ is of unknown stability")
@@ -67,7 +55,7 @@ func TestAVerdictSaysNoMoreThanIsKnown(t *testing.T) {
 }
 
 func TestJSONHoldsFormulasThatReadBackAndNullForTheUnknown(t *testing.T) {
-	a := analysed(t, vital)
+	a := tooltest.Analysis(t, vital)
 	formula, err := parser.Expression(a.Model, *ReproductionData(a).R0.Formula)
 	if err != nil || math.Abs(formula.Eval(dsl.Point{Parameters: a.Model.Values()})-5) > 1e-12 {
 		t.Errorf("R0 reads back as %v, %v", formula, err)
@@ -79,21 +67,21 @@ func TestJSONHoldsFormulasThatReadBackAndNullForTheUnknown(t *testing.T) {
 }
 
 func TestAStratifiedModelKeepsItsIndices(t *testing.T) {
-	a := analysed(t, towns)
+	a := tooltest.Analysis(t, towns)
 	if text := expect(t, a.Model, Jacobian(a, Brief), "∂E[a]′/∂I[b] = ", "∂I[a]′/∂E[a] = σ"); strings.Contains(text, "∂I₁") {
 		t.Errorf("a group is written out: %s", text)
 	}
 	expect(t, a.Model, indexedMatrices(a), "K(E[a], E[b]) = ", "C[a,b]", "γ")
 
 	// No one formula gives the entries of a block in which one town differs.
-	odd := analysed(t, towns+"I[2] -> : rho*I[2]\n")
+	odd := tooltest.Analysis(t, towns+"I[2] -> : rho*I[2]\n")
 	if text := expect(t, odd.Model, Jacobian(odd, Brief), "∂I₁′/∂I₁ = −γ", "∂I₂′/∂I₂ = −γ − ρ"); strings.Contains(text, "∂I[a]′/∂I[a]") {
 		t.Errorf("an exception is hidden: %s", text)
 	}
 }
 
 func TestAFigureIsReadAsItIsDrawn(t *testing.T) {
-	m := analysed(t, vital+"time \"days\"\n").Model
+	m := tooltest.Analysis(t, vital+"time \"days\"\n").Model
 	run := figure.Run{X: []float64{0, 10, 20, 30}, Y: [][]float64{{8, 250.4, 8, 8}}, Equilibria: [][]float64{{8}}}
 	read := func() []doc.Block {
 		return []doc.Block{doc.Say(Course(m, run, []*dsl.Expr{m.Compartment(1)}, []int{0})...)}

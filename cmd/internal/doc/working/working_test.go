@@ -7,11 +7,11 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/cmd/internal/tooltest"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/models"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/sensitivity"
-	"github.com/epi-lang/epi/parser"
 )
 
 const sir = `compartments S, I, R
@@ -21,19 +21,6 @@ dI/dt = beta*S*I - (gamma + mu)*I
 dR/dt = gamma*I - mu*R
 init S = 990, I = 10
 `
-
-func analysis(t *testing.T, source string) *numeric.Analysis {
-	t.Helper()
-	m, mistakes := parser.Parse("m.epi", []byte(source))
-	if m == nil {
-		t.Fatal(mistakes)
-	}
-	a, err := numeric.Analyze(t.Context(), m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return a
-}
 
 // worked is all the working of an analysis, as text with its spacing evened out.
 func worked(t *testing.T, a *numeric.Analysis) string {
@@ -54,7 +41,7 @@ func worked(t *testing.T, a *numeric.Analysis) string {
 }
 
 func TestTheWorkingOfAnSIRIsThatOfATextbook(t *testing.T) {
-	text := worked(t, analysis(t, sir))
+	text := worked(t, tooltest.Analysis(t, sir))
 	for _, want := range []string{
 		"Λ − μS₀ = 0", "The equation of S gives S₀ = Λ/μ", "∂f₁/∂I = −βS", "∂ℱ_I/∂I = βS", "∂R₀/∂β = R₀/β = 10000",
 		"R₀ = 10·0.0005/(0.01·(0.09 + 0.01)) = 5", "det(λ𝐈 − J) = (λ + μ)D", "changes sign once", "does not change sign",
@@ -76,7 +63,7 @@ func TestAStepThatIsNoIdentityIsLeftOut(t *testing.T) {
 		"gives S₀ =": func(a *numeric.Analysis) { a.Forms[0].State[0] = dsl.Named("S0", twice(a.Forms[0].State[0].Args[0])) },
 		"sign once":  func(a *numeric.Analysis) { a.Equilibria[0].Characteristic[3] *= -1 },
 	} {
-		a := analysis(t, sir)
+		a := tooltest.Analysis(t, sir)
 		if !strings.Contains(worked(t, a), step) {
 			t.Errorf("%s is not shown for the right result", step)
 		}
@@ -89,7 +76,7 @@ func TestAStepThatIsNoIdentityIsLeftOut(t *testing.T) {
 func TestThePapersModelsAreWorkedThroughout(t *testing.T) {
 	for _, name := range []string{"sveit", "seir-vaccination", "seir-infectious-stages", "host-vector", "sirs"} {
 		source, _ := models.Source(name)
-		text := worked(t, analysis(t, string(source)))
+		text := worked(t, tooltest.Analysis(t, string(source)))
 		for _, want := range []string{"Setting the right sides", "At an equilibrium the right sides", "∂f₁/", "∂ℱ", "det(λ𝐈 − J)", "Routh array", "∂R₀/", "values put in", "first iterates"} {
 			if !strings.Contains(text, want) {
 				t.Errorf("%s: no %q", name, want)

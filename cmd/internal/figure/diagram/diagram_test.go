@@ -10,19 +10,10 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/cmd/internal/tooltest"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/models"
-	"github.com/epi-lang/epi/parser"
 )
-
-func parse(t *testing.T, source string) *dsl.Model {
-	t.Helper()
-	m, diagnostics := parser.Parse("test.epi", []byte(source))
-	if m == nil {
-		t.Fatal(diagnostics)
-	}
-	return m
-}
 
 func overlap(a, b vg.Rectangle) bool {
 	const slack = 1e-6
@@ -112,7 +103,7 @@ func TestNothingOverlaps(t *testing.T) {
 }
 
 func TestEquationsGiveAStraightChain(t *testing.T) {
-	g := newGraph(parse(t, `compartments S, E, I, R
+	g := newGraph(tooltest.Model(t, `compartments S, E, I, R
 param beta, sigma, gamma, omega
 S' = omega*R - beta*S*I
 E' = beta*S*I - sigma*E

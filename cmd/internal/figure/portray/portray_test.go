@@ -6,19 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/epi-lang/epi/cmd/internal/tooltest"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/parser"
 )
-
-func parse(t *testing.T, source string) *dsl.Model {
-	t.Helper()
-	m, diagnostics := parser.Parse("test.epi", []byte(source))
-	if m == nil {
-		t.Fatal(diagnostics)
-	}
-	return m
-}
 
 const seirs = `compartments S, E, I, R
 param beta = 0.5, sigma = 0.5, gamma = 0.2, omega = 0.05
@@ -38,14 +29,14 @@ func TestHorizonShowsTheWholeStory(t *testing.T) {
 		"compartments x, y\nx' = 2 - y\ny' = x - 2\ninit x = 3, y = 2": {35, 100},
 		"compartments x\nx' = x^2\ninit x = 0.04":                      {10, 24},
 	} {
-		if got, err := Horizon(t.Context(), parse(t, source)); err != nil || got < within[0] || got > within[1] {
+		if got, err := Horizon(t.Context(), tooltest.Model(t, source)); err != nil || got < within[0] || got > within[1] {
 			t.Errorf("got %g and error %v, want within %v, for\n%s", got, err, within, source)
 		}
 	}
 }
 
 func TestTrajectoriesEndAtTheMarkedEquilibrium(t *testing.T) {
-	lines, err := Trajectories(t.Context(), parse(t, seirs), Options{Until: 2000})
+	lines, err := Trajectories(t.Context(), tooltest.Model(t, seirs), Options{Until: 2000})
 	if err != nil || len(lines.Runs[0].Equilibria) != 1 || lines.Shared.IsEmpty() {
 		t.Fatalf("got %v and error %v", lines.Runs, err)
 	}
@@ -57,7 +48,7 @@ func TestTrajectoriesEndAtTheMarkedEquilibrium(t *testing.T) {
 }
 
 func TestNullclinesWithOneTotalAndOneCompartmentAtRest(t *testing.T) {
-	m := parse(t, seirs)
+	m := tooltest.Model(t, seirs)
 	portrait, err := Portrait(t.Context(), m, Options{Show: []*dsl.Expr{m.Lookup("S"), m.Lookup("I")}})
 	if err != nil || len(portrait.Orbits) < 5 || !strings.Contains(portrait.Remark.String(), "E at rest") {
 		t.Fatalf("got %d orbits, the remark %q and error %v", len(portrait.Orbits), portrait.Remark, err)
@@ -87,11 +78,11 @@ func TestNullclinesWithOneTotalAndOneCompartmentAtRest(t *testing.T) {
 func TestManyCompartmentsAreTotalledOrChosen(t *testing.T) {
 	var warnings []string
 	options := Options{Until: 1, Warn: func(note prose.Note) { warnings = append(warnings, note.Error()) }}
-	lines, err := Trajectories(t.Context(), parse(t, "index k = 1..200\ncompartments I[k], R[k]\nI[k] -> R[k] : I[k]\ninit I[k] = 2"), options)
+	lines, err := Trajectories(t.Context(), tooltest.Model(t, "index k = 1..200\ncompartments I[k], R[k]\nI[k] -> R[k] : I[k]\ninit I[k] = 2"), options)
 	if err != nil || len(lines.Quantities) != 2 || lines.Quantities[0].Name.String() != "total I" || math.Abs(slices.Min(lines.Runs[0].Y[0])-400/math.E) > 1e-3 {
 		t.Errorf("got %v and error %v", lines.Quantities, err)
 	}
-	lines, err = Trajectories(t.Context(), parse(t, "compartments a, b, c, d, e, f, g, h, i, j, k, l, z\nz' = -z\ninit z = 1"), options)
+	lines, err = Trajectories(t.Context(), tooltest.Model(t, "compartments a, b, c, d, e, f, g, h, i, j, k, l, z\nz' = -z\ninit z = 1"), options)
 	if err != nil || len(lines.Quantities) != mostShown || lines.Quantities[mostShown-1].Name.String() != "z" || len(warnings) != 1 {
 		t.Errorf("got %v, warnings %q and error %v", lines.Quantities, warnings, err)
 	}
@@ -106,13 +97,13 @@ init S = 1e7, I = 10
 `
 
 func TestSlowDriftDoesNotSqueezeTheOutbreak(t *testing.T) {
-	if got, err := Horizon(t.Context(), parse(t, twoSpeeds)); err != nil || got < 200 || got > 5000 {
+	if got, err := Horizon(t.Context(), tooltest.Model(t, twoSpeeds)); err != nil || got < 200 || got > 5000 {
 		t.Errorf("got %g and error %v", got, err)
 	}
 }
 
 func TestOrbitsOfALongRunHaveNoCorners(t *testing.T) {
-	m := parse(t, twoSpeeds)
+	m := tooltest.Model(t, twoSpeeds)
 	portrait, err := Portrait(t.Context(), m, Options{Until: 1e5, Show: []*dsl.Expr{m.Lookup("S"), m.Lookup("I")}})
 	if err != nil {
 		t.Fatal(err)

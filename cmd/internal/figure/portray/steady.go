@@ -25,4 +25,3 @@ func (o Options) equilibria(ctx context.Context, m *dsl.Model) []numeric.Equilib
 	}
 	return isolated
 }
-
