@@ -2,8 +2,8 @@
 //
 // The members of an ensemble differ in parameters and initial values. Each has
 // a lane, with its own time and step size, so its results do not depend on the
-// others. A member that proves stiff is run again in lanes of the stiff method, and
-// one that lanes cannot follow by ode's careful solver.
+// others. It moves between lanes of an explicit and of a stiff method, and is
+// run again by ode's careful solver if lanes cannot follow it.
 package ensemble
 
 import (
@@ -98,7 +98,10 @@ type Runner struct {
 	peaks             []Peak
 	result            Result
 	fleet, stiffFleet *fleet
-	queue, stiffQueue []int // the members of each
+	launched          int // the members that have been given a lane
+	spare             []*passenger
+	loader            *ode.Control
+	scales            []float64
 }
 
 // Runner is a new runner.
@@ -110,7 +113,7 @@ func (e *Ensemble) Runner() *Runner {
 		measured: make([]float64, 2*peaks), peaks: make([]Peak, peaks),
 	}
 	if e.stepper != nil {
-		r.fleet = newFleet(r, e.stepper)
+		r.fleet, r.loader, r.scales = newFleet(r, e.stepper), e.Control(), make([]float64, len(e.By))
 	}
 	return r
 }
@@ -126,18 +129,21 @@ func (r *Runner) Run(ctx context.Context, job Job) error {
 	return ctx.Err()
 }
 
+// runFleets runs the stiff method's lanes only when they are full, or nothing else is left.
 func (r *Runner) runFleets(ctx context.Context) error {
-	r.queue, r.stiffQueue = r.queue[:0], r.stiffQueue[:0]
-	for member := range r.job.Members {
-		r.queue = append(r.queue, member)
+	r.fleet.dismiss()
+	r.stiffFleet.dismiss()
+	for r.launched = 0; ctx.Err() == nil; {
+		switch stiff := r.stiffFleet.load(); {
+		case stiff < lanes.Width && (r.fleet.load() > 0 || r.launched < r.job.Members):
+			r.fleet.visit(ctx)
+		case stiff > 0:
+			r.stiffFleet.visit(ctx)
+		default:
+			return nil
+		}
 	}
-	if err := r.fleet.run(ctx, r.queue); err != nil || len(r.stiffQueue) == 0 {
-		return err
-	}
-	if r.stiffFleet == nil {
-		r.stiffFleet = newFleet(r, r.stiffStepper())
-	}
-	return r.stiffFleet.run(ctx, r.stiffQueue)
+	return ctx.Err()
 }
 
 // finish reports a member, whose last state the runner's point holds.

@@ -1,6 +1,8 @@
 package ensemble
 
 import (
+	"slices"
+
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/ode"
@@ -72,26 +74,26 @@ func (r *Runner) climb(step *ode.Step) {
 }
 
 // trackPeaks raises each peak to the highest point of the step's interpolant.
-func (s *stepper) trackPeaks(accepted, h kernel.Value, times []kernel.Value, states, stages [][]kernel.Value) {
-	g, last := s.g, len(stages)-1
+func (s *stepper) trackPeaks(accepted, h kernel.Value, tried trial) {
+	g, peaks := s.g, s.options.Peaks
 	// The slopes are written in rates that follow the compartments in the state.
-	rates := make([]*dsl.Expr, len(s.y))
+	rates, middle := make([]*dsl.Expr, len(s.y)), make([]kernel.Value, len(s.y))
 	for i := range rates {
 		rates[i] = &dsl.Expr{Op: dsl.OpCompartment, Index: len(rates) + i}
+		cubic := s.halfway(s.y[i], tried.y[i], g.Mul(h, tried.slopes[0][i]), g.Mul(h, tried.slopes[1][i]))
+		middle[i] = g.Add(cubic, g.Scale(1./16, tried.quartic[i]))
 	}
-	formulas, rises := slopes(s.options.Peaks, rates), make([][]kernel.Value, len(stages))
-	for j := range stages {
-		rises[j] = s.evaluate(formulas, times[j], append(states[j][:len(rates):len(rates)], stages[j]...))
-	}
-	from, to := s.evaluate(s.options.Peaks, s.t, s.y), s.evaluate(s.options.Peaks, times[last], states[last])
-	for i := range s.options.Peaks {
-		start, end := g.Mul(h, rises[0][i]), g.Mul(h, rises[last][i])
-		quartic := g.Mul(h, s.weighted(s.method.Dense, rises, i))
+	formulas := slopes(peaks, rates)
+	first, last := s.evaluate(formulas, s.t, slices.Concat(s.y, tried.slopes[0])), s.evaluate(formulas, tried.end, slices.Concat(tried.y, tried.slopes[1]))
+	from, between, to := s.evaluate(peaks, s.t, s.y), s.evaluate(peaks, g.Add(s.t, g.Scale(0.5, h)), middle), s.evaluate(peaks, tried.end, tried.y)
+	for i := range peaks {
+		start, end := g.Mul(h, first[i]), g.Mul(h, last[i])
+		quartic := g.Scale(16, g.Sub(between[i], s.halfway(from[i], to[i], start, end)))
 		x, crest := s.crest(from[i], to[i], start, end, quartic)
 		inside := g.Mul(g.Less(kernel.Zero, start), g.Less(end, kernel.Zero))
 		top, when := s.top[i], s.when[i]
 		for _, candidate := range [][3]kernel.Value{
-			{from[i], s.t, kernel.One}, {crest, g.Add(s.t, g.Mul(x, h)), g.Mul(inside, accepted)}, {to[i], times[last], accepted},
+			{from[i], s.t, kernel.One}, {crest, g.Add(s.t, g.Mul(x, h)), g.Mul(inside, accepted)}, {to[i], tried.end, accepted},
 		} {
 			higher := g.Mul(g.Less(top, candidate[0]), candidate[2])
 			top, when = g.Select(higher, candidate[0], top), g.Select(higher, candidate[1], when)
@@ -99,6 +101,12 @@ func (s *stepper) trackPeaks(accepted, h kernel.Value, times []kernel.Value, sta
 		s.step.Set(s.top[i], top)
 		s.step.Set(s.when[i], when)
 	}
+}
+
+// halfway is the middle value of a cubic on [0, 1], given its values and slopes at the ends.
+func (s *stepper) halfway(from, to, start, end kernel.Value) kernel.Value {
+	g := s.g
+	return g.Add(g.Scale(0.5, g.Add(from, to)), g.Scale(1./8, g.Sub(start, end)))
 }
 
 // crest finds by Newton's method where a quartic on [0, 1] turns from rising to

@@ -10,13 +10,10 @@ import (
 )
 
 // A lane is given up once it has taken more steps than the first
-// number, plus the second for the share of the run that it has covered. It is stiff
-// once stability has held back more than the other two allow.
+// number, plus the second for the share of the run that it has covered.
 const (
-	freeSteps    = 3000
-	spanSteps    = 40_000
-	freeLimited  = 300
-	limitedSteps = 4000
+	freeSteps = 3000
+	spanSteps = 40_000
 )
 
 // stepper is one step of a method, with its error control, as a
@@ -24,8 +21,7 @@ const (
 // still once it is at its stop.
 type stepper struct {
 	*Ensemble
-	method   *ode.Tableau
-	implicit bool // it is the stiff method, and the tableau has only its order
+	implicit bool // it is the stiff method
 	assembly *kernel.Assembly
 	resume   kernel.Routine // takes the rates anew in the lanes that are fresh
 	step     kernel.Routine
@@ -40,10 +36,10 @@ type stepper struct {
 	emergence  kernel.Value   // see ode.Emergence; over the relative tolerance
 	units      []kernel.Value // see System.Units
 	fresh      kernel.Value
-	limited    kernel.Value   // the steps that stability has held back
-	stiff      kernel.Value   // they are so many that the lane needs the stiff method
+	credit     kernel.Value   // see spend
+	stride     kernel.Value   // the explicit step that stability allowed
 	lost       kernel.Value   // the lane needs the careful solver
-	waiting    kernel.Value   // it is lost, blocked, or at its stop
+	waiting    kernel.Value   // it is lost, blocked, out of credit, or at its stop
 	blocked    kernel.Value   // a switch on the state may flip in its next step
 	low, high  []kernel.Value // the band of each of System.Subjects
 	top, when  []kernel.Value
@@ -52,14 +48,11 @@ type stepper struct {
 func newStepper(e *Ensemble, implicit bool) *stepper {
 	g, n := kernel.NewGraph(), e.Size()
 	s := &stepper{
-		Ensemble: e, method: ode.Methods[0].Explicit, units: g.Variables(len(e.By)), g: g, y: g.Variables(n), rate: g.Variables(n),
+		Ensemble: e, implicit: implicit, credit: g.Variable(), stride: g.Variable(), units: g.Variables(len(e.By)), g: g, y: g.Variables(n), rate: g.Variables(n),
 		t: g.Variable(), stop: g.Variable(), h: g.Variable(), previous: g.Variable(), steps: g.Variable(),
 		emergence: g.Variable(), fresh: g.Variable(), lost: g.Variable(), waiting: g.Variable(),
 		blocked: g.Variable(), low: g.Variables(len(e.Subjects())), high: g.Variables(len(e.Subjects())),
 		top: g.Variables(len(e.options.Peaks)), when: g.Variables(len(e.options.Peaks)),
-	}
-	if s.implicit, s.limited, s.stiff = implicit, g.Variable(), g.Variable(); implicit {
-		s.method = &ode.Tableau{Order: 4}
 	}
 	s.bindParameters()
 	for i, rate := range s.evaluate(s.Smooth, s.t, s.y) {
@@ -99,7 +92,7 @@ func (s *stepper) weighted(weights []float64, stages [][]kernel.Value, i int) ke
 }
 
 func (s *stepper) buildStep() {
-	g, method := s.g, s.method
+	g := s.g
 	left := g.Sub(s.stop, s.t)
 	short := g.Less(s.h, left)
 	h := g.Min(s.h, left)
@@ -108,19 +101,18 @@ func (s *stepper) buildStep() {
 		attempt = s.rosenbrock
 	}
 	tried := attempt(h)
-	times, states, stages := tried.times, tried.states, tried.slopes
-	y, rate := states[len(states)-1], tried.rate
+	y, rate := tried.y, tried.rate
 	logError, lowest := s.judge(h, y, tried.estimate)
-	coarseness, inside := s.survey(h, times[len(times)-1], y, stages)
+	coarseness, inside := s.survey(h, tried)
 	if coarseness != kernel.Zero {
-		logError = g.Max(logError, g.Scale(2*float64(method.Order), g.RoughLog2(coarseness)))
+		logError = g.Max(logError, g.Scale(2*float64(tried.order), g.RoughLog2(coarseness)))
 	}
 	accurate, blocked := g.LessEqual(logError, kernel.Zero), kernel.Zero
 	if inside != kernel.One { // the smooth rates may be undefined past a switch
 		blocked = g.Mul(g.Less(kernel.Zero, left), g.Select(accurate, g.Not(inside), g.Less(g.Const(undefinedLogError), logError)))
 	}
 	accepted := g.Mul(accurate, inside)
-	s.trackPeaks(accepted, h, times, states, stages)
+	s.trackPeaks(accepted, h, tried)
 	for i := range y {
 		s.step.Set(s.y[i], g.Select(accepted, y[i], s.y[i]))
 		s.step.Set(s.rate[i], g.Select(accepted, rate[i], s.rate[i]))
@@ -128,7 +120,7 @@ func (s *stepper) buildStep() {
 	t := g.Select(accepted, g.Select(short, g.Add(s.t, h), s.stop), s.t)
 	s.step.Set(s.t, t)
 	informative := g.Mul(g.Select(short, kernel.One, g.Not(accurate)), g.Not(blocked))
-	s.control(h, logError, informative, accepted)
+	s.control(tried.order, h, logError, informative, accepted)
 
 	steps, pace := g.Add(s.steps, informative), spanSteps/s.span()
 	allowed := g.Add(g.Scale(pace, t), g.Const(freeSteps-pace*s.options.From))
@@ -136,18 +128,11 @@ func (s *stepper) buildStep() {
 		allowed = g.Min(allowed, g.Const(float64(s.options.MaxSteps)))
 	}
 	lost := g.Add(g.Add(s.lost, g.Less(allowed, steps)), g.Select(accepted, lowest, kernel.Zero))
-	if tried.limited != kernel.Zero {
-		limited, pace := g.Add(s.limited, tried.limited), limitedSteps/s.span()
-		stiff := g.Select(s.lost, s.stiff, g.Less(g.Add(g.Scale(pace, t), g.Const(freeLimited-pace*s.options.From)), limited))
-		s.step.Set(s.limited, limited)
-		s.step.Set(s.stiff, stiff)
-		lost = g.Add(lost, stiff)
-	}
 	lost = g.Add(lost, g.Mul(g.Less(kernel.One, coarseness), g.Less(h, g.Const(ode.FinestStep*s.span()))))
 	s.step.Set(s.steps, steps)
 	s.step.Set(s.blocked, blocked)
 	s.step.Set(s.lost, lost)
-	s.step.Set(s.waiting, g.Add(g.Add(lost, blocked), g.LessEqual(s.stop, t)))
+	s.step.Set(s.waiting, g.Add(g.Add(g.Add(lost, blocked), g.LessEqual(s.stop, t)), s.spend(accepted, h, left, tried)))
 }
 
 // judge gives log2 of the mean square of the errors over their tolerances, and
@@ -184,9 +169,9 @@ func (s *stepper) judge(h kernel.Value, y, estimate []kernel.Value) (logError, t
 }
 
 // control chooses the next step size, unless a stop cut a good step short.
-func (s *stepper) control(h, logError, informative, accepted kernel.Value) {
+func (s *stepper) control(order int, h, logError, informative, accepted kernel.Value) {
 	g := s.g
-	power := 1/float64(s.method.Order) - 0.75*ode.Memory
+	power := 1/float64(order) - 0.75*ode.Memory
 	growth := g.Add(g.Add(g.Const(math.Log2(ode.Safety)), g.Scale(ode.Memory/2, s.previous)), g.Scale(-power/2, logError))
 	growth = g.Min(g.Max(growth, g.Const(math.Log2(ode.MaxShrink))), g.Const(math.Log2(ode.MaxGrowth)))
 	next := g.Min(g.Mul(h, g.RoughExp2(growth)), g.Const(s.span()))

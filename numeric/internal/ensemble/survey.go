@@ -4,13 +4,12 @@ import "github.com/epi-lang/epi/numeric/internal/kernel"
 
 // survey encloses the state over a step, as ode.Step does. It gives the step's
 // coarseness, and whether every subject of a switch keeps to its band.
-func (s *stepper) survey(h, end kernel.Value, y []kernel.Value, stages [][]kernel.Value) (coarseness, inside kernel.Value) {
-	g, box := s.g, map[kernel.Value]kernel.Bounds{s.t: {Low: s.t, High: end}}
+func (s *stepper) survey(h kernel.Value, tried trial) (coarseness, inside kernel.Value) {
+	g, y, box := s.g, tried.y, map[kernel.Value]kernel.Bounds{s.t: {Low: s.t, High: tried.end}}
 	for i, from := range s.y[:len(s.Rates)] {
 		change := g.Sub(y[i], from)
-		first := g.Sub(g.Mul(h, stages[0][i]), change)
-		second := g.Sub(g.Sub(change, g.Mul(h, stages[len(stages)-1][i])), first)
-		third := g.Mul(h, s.weighted(s.method.Dense, stages, i))
+		first := g.Sub(g.Mul(h, tried.slopes[0][i]), change)
+		second, third := g.Sub(g.Sub(change, g.Mul(h, tried.slopes[1][i])), first), tried.quartic[i]
 		curvature := g.Scale(2, g.Add(g.Add(g.Abs(first), g.Abs(third)), g.Scale(2, g.Abs(second))))
 		bulge := g.Select(g.Less(g.Abs(change), curvature), g.Scale(1./8, curvature), kernel.Zero)
 		box[from] = kernel.Bounds{Low: g.Sub(g.Min(from, y[i]), bulge), High: g.Add(g.Max(from, y[i]), bulge)}

@@ -75,7 +75,7 @@ func (c *collector) sum(root Value) term {
 	place := map[Value]int{One: 0}
 	var gather func(v Value, negated bool)
 	gather = func(v Value, negated bool) {
-		if n := c.nodes[v]; n.pace == varying && (n.op == opAdd || n.op == opSub) && (v == root || c.count[v] == 1) {
+		if n := c.nodes[v]; n.isSum() && (v == root || c.count[v] == 1) {
 			gather(n.args[0], negated)
 			gather(n.args[1], negated != (n.op == opSub))
 			return

@@ -16,6 +16,7 @@ type Scope struct {
 	Symbols    map[string]Value // for OpSymbol and OpResult, by name
 	Strict     bool             // 0/0 is NaN, as it must be in a formula that was solved for
 	Inline     bool             // elementary functions become arithmetic, which lanes do faster; see inline
+	open       bool             // it makes inputs for the leaves that it meets
 	done       map[*dsl.Expr]Value
 }
 
@@ -45,6 +46,12 @@ func (s *Scope) Value(e *dsl.Expr) Value {
 }
 
 func (s *Scope) leaf(e *dsl.Expr) Value {
+	for s.open && e.Op == dsl.OpParameter && e.Index >= len(s.Parameters) {
+		s.Parameters = append(s.Parameters, s.Graph.Parameter())
+	}
+	for s.open && e.Op == dsl.OpCompartment && e.Index >= len(s.State) {
+		s.State = append(s.State, s.Graph.Variable())
+	}
 	switch {
 	case e.Op == dsl.OpParameter && e.Index < len(s.Parameters):
 		return s.Parameters[e.Index]
@@ -128,31 +135,11 @@ func (s *Scope) binary(o dsl.Op, a, b Value) Value {
 	return g.Const(math.NaN())
 }
 
-// leaves counts the parameters and the compartments, up to the last that the formulas use.
-func leaves(formulas []*dsl.Expr) (parameters, compartments int) {
-	dsl.Walk(func(e *dsl.Expr) {
-		switch e.Op {
-		case dsl.OpParameter:
-			parameters = max(parameters, e.Index+1)
-		case dsl.OpCompartment:
-			compartments = max(compartments, e.Index+1)
-		}
-	}, formulas...)
-	return parameters, compartments
+// openScope has a new graph.
+func openScope() *Scope {
+	g := NewGraph()
+	return &Scope{Graph: g, Time: g.Variable(), open: true}
 }
-
-// newScope has a new graph, with inputs in the order of a program's registers.
-func newScope(parameters, compartments int) *Scope {
-	s := &Scope{Graph: NewGraph()}
-	s.Time = s.Graph.Variable()
-	s.State = s.Graph.Variables(compartments)
-	for range parameters {
-		s.Parameters = append(s.Parameters, s.Graph.Parameter())
-	}
-	return s
-}
-
-func openScope(formulas []*dsl.Expr) *Scope { return newScope(leaves(formulas)) }
 
 // Identify gives equal formulas equal values.
-func Identify(formulas []*dsl.Expr) []Value { return openScope(formulas).Values(formulas) }
+func Identify(formulas []*dsl.Expr) []Value { return openScope().Values(formulas) }

@@ -46,8 +46,7 @@ const (
 	opLessEqual
 	opEqual
 	opSelect
-	opAddProduct // only in code, as is the next
-	opSubProduct
+	opSum // only in a program: see Program.terms
 )
 
 func (o op) arity() int {
@@ -83,7 +82,7 @@ func (n *node) operands() []Value { return n.args[:n.op.arity()] }
 // Graph holds formulas under construction. It is not safe for concurrent use.
 type Graph struct {
 	nodes     []node
-	known     map[node]Value
+	known     table
 	inputs    int
 	functions []string
 	bounds    map[Value]Value
@@ -91,20 +90,10 @@ type Graph struct {
 
 // NewGraph is an empty graph.
 func NewGraph() *Graph {
-	g := &Graph{known: map[node]Value{}, bounds: map[Value]Value{}}
+	g := &Graph{bounds: map[Value]Value{}}
 	g.Const(0)
 	g.Const(1)
 	return g
-}
-
-func (g *Graph) intern(n node) Value {
-	v, ok := g.known[n]
-	if !ok {
-		v = Value(len(g.nodes))
-		g.nodes = append(g.nodes, n)
-		g.known[n] = v
-	}
-	return v
 }
 
 // Const is the number x.

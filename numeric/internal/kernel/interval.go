@@ -20,11 +20,10 @@ type Bounds struct{ Low, High Value }
 // the high end of the time, and then of each compartment: see Box.
 // The function makes its outputs from the bounds of the formulas.
 func Enclosure(formulas []*dsl.Expr, outputs func(*Graph, []Bounds) []Value) *Program {
-	parameters, compartments := leaves(formulas)
-	ends := newScope(parameters, 2+2*compartments)
-	g := ends.Graph
-	points := Scope{Graph: g, Parameters: ends.Parameters, Time: g.Variable(), State: g.Variables(compartments)}
-	box := map[Value]Bounds{}
+	points := openScope()
+	points.Values(formulas)
+	g, box := points.Graph, map[Value]Bounds{}
+	ends := Scope{Graph: g, Parameters: points.Parameters, Time: g.Variable(), State: g.Variables(2 + 2*len(points.State))}
 	for i, point := range append([]Value{points.Time}, points.State...) {
 		box[point] = Bounds{ends.State[2*i], ends.State[2*i+1]}
 	}

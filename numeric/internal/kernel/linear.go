@@ -18,13 +18,22 @@ func (g *Graph) Factor(m [][]Value) {
 }
 
 // Substitute replaces b by the solution of a factored system.
-func (g *Graph) Substitute(factors [][]Value, b []Value) {
+func (g *Graph) Substitute(factors [][]Value, b []Value) { g.substitute(factors, b, g.Quo) }
+
+// Solver is Substitute for many right sides, which divides by each pivot only once.
+func (g *Graph) Solver(factors [][]Value) func(b []Value) {
+	return func(b []Value) {
+		g.substitute(factors, b, func(x, pivot Value) Value { return g.Mul(x, g.Quo(One, pivot)) })
+	}
+}
+
+func (g *Graph) substitute(factors [][]Value, b []Value, divide func(x, pivot Value) Value) {
 	for i, row := range factors {
 		b[i] = g.Sub(b[i], g.Dot(row[:i], b))
 	}
 	for i, row := range slices.Backward(factors) {
 		if b[i] = g.Sub(b[i], g.Dot(row[i+1:], b[i+1:])); b[i] != Zero {
-			b[i] = g.Quo(b[i], row[i])
+			b[i] = divide(b[i], row[i])
 		}
 	}
 }

@@ -15,11 +15,13 @@ type Program struct {
 	compartments int
 	parameters   int
 	setup, body  []instruction // what depends on parameters alone, and the rest
-	outputs      []int32
-	formulas     []*dsl.Expr // for Machine.Enclose
-	enclosure    func() *Program
-	dependents   func() *dependents
-	functions    []func(float64) float64
+	// A sum adds to register a the products of the pairs of registers from b up to c of these.
+	terms      [][2]int32
+	outputs    []int32
+	formulas   []*dsl.Expr // for Machine.Enclose
+	enclosure  func() *Program
+	dependents func() *dependents
+	functions  []func(float64) float64
 }
 
 type instruction struct {
@@ -31,7 +33,7 @@ type instruction struct {
 // rounding in whole powers, and that a product with the number 0 is 0.
 // Symbols and results are NaN.
 func Compile(formulas []*dsl.Expr) *Program {
-	s := openScope(formulas)
+	s := openScope()
 	p := s.program(s.Values(formulas))
 	p.formulas = formulas
 	return p
@@ -39,7 +41,7 @@ func Compile(formulas []*dsl.Expr) *Program {
 
 // CompileCollected is like Compile, but faster to run: see Scope.Collected.
 func CompileCollected(formulas []*dsl.Expr) *Program {
-	s := openScope(formulas)
+	s := openScope()
 	p := s.program(s.Collected(formulas))
 	p.formulas = formulas
 	return p
@@ -47,7 +49,7 @@ func CompileCollected(formulas []*dsl.Expr) *Program {
 
 // CompileRounding makes a program that bounds each formula's rounding error.
 func CompileRounding(formulas []*dsl.Expr) *Program {
-	s := openScope(formulas)
+	s := openScope()
 	bounds := s.Values(formulas)
 	for i, v := range bounds {
 		bounds[i] = s.Graph.Scale(Roundoff, s.Graph.Rounding(v))
@@ -55,36 +57,45 @@ func CompileRounding(formulas []*dsl.Expr) *Program {
 	return s.program(bounds)
 }
 
-// Cost is the number of instructions in one evaluation.
-func (p *Program) Cost() int { return len(p.body) }
+// Cost is the number of operations in one evaluation.
+func (p *Program) Cost() int {
+	cost := len(p.terms)
+	for _, in := range p.body {
+		if in.op != opSum {
+			cost++
+		}
+	}
+	return cost
+}
+
+// writer writes the program of a graph.
+type writer struct {
+	*Graph
+	program           *Program
+	count             []int32
+	absorbed          []bool  // by the one sum that reads it
+	register, negated []int32 // of each node, and of its negative if that is not 0
+	minusZero         int32
+}
 
 func (s *Scope) program(roots []Value) *Program {
-	g := s.Graph
+	g, n := s.Graph, len(s.Graph.nodes)
 	p := &Program{compartments: len(s.State), parameters: len(s.Parameters), functions: g.builtins()}
 	p.enclosure, p.dependents = sync.OnceValue(p.compileEnclosure), sync.OnceValue(p.findDependents)
-	p.registers = make([]float64, g.inputs)
-	count := g.uses(roots)
-	fused := g.fusedProducts(count)
-	register := make([]int32, len(g.nodes))
-	for v, n := range g.nodes {
-		if n.op == opInput {
-			register[v] = int32(n.data)
-		}
-		if count[v] == 0 || n.op == opInput || fused[v] {
-			continue
-		}
-		register[v] = int32(len(p.registers))
-		x, _ := g.Constant(Value(v))
-		p.registers = append(p.registers, x)
-		switch n.pace {
-		case steady:
-			p.setup = append(p.setup, g.instruction(Value(v), register, fused))
-		case varying:
-			p.body = append(p.body, g.instruction(Value(v), register, fused))
+	w := writer{Graph: g, program: p, count: g.uses(roots), absorbed: make([]bool, n), register: make([]int32, n), negated: make([]int32, n)}
+	for _, input := range slices.Concat([]Value{s.Time}, s.State, s.Parameters) {
+		w.register[input] = w.newRegister(0)
+	}
+	w.minusZero = w.newRegister(math.Copysign(0, -1))
+	w.count[One] += 2
+	w.absorb()
+	for v := range g.nodes {
+		if w.count[v] > 0 && g.nodes[v].op != opInput && !w.absorbed[v] {
+			w.write(Value(v))
 		}
 	}
 	for _, root := range roots {
-		p.outputs = append(p.outputs, register[root])
+		p.outputs = append(p.outputs, w.register[root])
 	}
 	return p
 }
@@ -97,122 +108,90 @@ func (g *Graph) builtins() []func(float64) float64 {
 	return functions
 }
 
-// fusedProducts marks the products that only one sum reads, at most one a sum.
-func (g *Graph) fusedProducts(count []int32) []bool {
-	fused := make([]bool, len(g.nodes))
-	fits := func(v Value) bool { return g.nodes[v].op == opMul && g.nodes[v].pace == varying && count[v] == 1 }
-	for v, n := range g.nodes {
-		switch {
-		case count[v] == 0:
-		case (n.op == opAdd || n.op == opSub) && fits(n.args[1]):
-			fused[n.args[1]] = true
-		case n.op == opAdd && fits(n.args[0]):
-			fused[n.args[0]] = true
+func (w *writer) newRegister(x float64) int32 {
+	w.program.registers = append(w.program.registers, x)
+	return int32(len(w.program.registers) - 1)
+}
+
+func (n *node) isSum() bool { return n.pace == varying && (n.op == opAdd || n.op == opSub) }
+
+// absorb makes one instruction of each chain of sums, with its products. The
+// order of the additions is kept, and so is their rounding.
+func (w *writer) absorb() {
+	for v := range w.nodes {
+		n := &w.nodes[v]
+		if w.count[v] == 0 || !n.isSum() {
+			continue
+		}
+		first, second := w.sides(n)
+		w.absorbed[first] = w.count[first] == 1 && w.nodes[first].isSum() || w.isTerm(first, false)
+		w.absorbed[second] = w.isTerm(second, n.op == opSub)
+	}
+}
+
+// sides are the chain that a sum extends, and what it adds to that.
+func (w *writer) sides(n *node) (first, second Value) {
+	first, second = n.args[0], n.args[1]
+	if n.op == opAdd && (w.count[second] == 1 && w.nodes[second].isSum() || w.isTerm(first, false) && !w.isTerm(second, false)) {
+		return second, first
+	}
+	return first, second
+}
+
+// isTerm reports whether v is a product that can be part of a sum.
+func (w *writer) isTerm(v Value, subtracted bool) bool {
+	n := &w.nodes[v]
+	return w.count[v] == 1 && n.op == opMul && n.pace == varying && (!subtracted || min(w.nodes[n.args[0]].pace, w.nodes[n.args[1]].pace) != varying)
+}
+
+func (w *writer) write(v Value) {
+	n, p := &w.nodes[v], w.program
+	x, _ := w.Constant(v)
+	w.register[v] = w.newRegister(x)
+	in := instruction{n.op, w.register[v], w.register[n.args[0]], w.register[n.args[1]], w.register[n.args[2]]}
+	if n.op == opCall {
+		in.b = int32(n.data)
+	} else if n.isSum() && (w.absorbed[n.args[0]] || w.absorbed[n.args[1]]) {
+		in.op, in.b = opSum, int32(len(p.terms))
+		in.a = w.gather(v)
+		in.c = int32(len(p.terms))
+	}
+	switch n.pace {
+	case steady:
+		p.setup = append(p.setup, in)
+	case varying:
+		p.body = append(p.body, in)
+	}
+}
+
+// gather lists the terms of a chain, and gives the register that it starts from.
+func (w *writer) gather(v Value) (start int32) {
+	p := w.program
+	from := len(p.terms)
+	for more := true; more; more = w.absorbed[v] && w.nodes[v].isSum() {
+		first, second := w.sides(&w.nodes[v])
+		p.terms, v = append(p.terms, w.term(second, w.nodes[v].op == opSub)), first
+	}
+	if start = w.register[v]; w.absorbed[v] {
+		p.terms, start = append(p.terms, w.term(v, false)), w.minusZero
+	}
+	slices.Reverse(p.terms[from:])
+	return start
+}
+
+func (w *writer) term(v Value, subtracted bool) [2]int32 {
+	factor, rest := One, v
+	if w.absorbed[v] {
+		if factor, rest = w.nodes[v].args[0], w.nodes[v].args[1]; w.nodes[factor].pace == varying {
+			factor, rest = rest, factor
 		}
 	}
-	return fused
-}
-
-func (g *Graph) instruction(v Value, register []int32, fused []bool) instruction {
-	n := g.nodes[v]
-	a, b, c := n.args[0], n.args[1], n.args[2]
-	if fused[a] {
-		a, b = b, a
+	if !subtracted {
+		return [2]int32{w.register[factor], w.register[rest]}
 	}
-	switch {
-	case n.op == opCall:
-		return instruction{n.op, register[v], register[a], int32(n.data), 0}
-	case fused[b] && n.op == opAdd:
-		n.op, b, c = opAddProduct, g.nodes[b].args[0], g.nodes[b].args[1]
-	case fused[b]:
-		n.op, b, c = opSubProduct, g.nodes[b].args[0], g.nodes[b].args[1]
+	if w.negated[factor] == 0 {
+		w.negated[factor] = w.newRegister(math.NaN())
+		w.program.setup = append(w.program.setup, instruction{op: opNeg, to: w.negated[factor], a: w.register[factor]})
 	}
-	return instruction{n.op, register[v], register[a], register[b], register[c]}
-}
-
-// Machine runs a Program. It is not safe for concurrent use.
-type Machine struct {
-	program   *Program
-	registers []float64
-	enclosure *Machine // made when it is first needed
-	box, ends []float64
-}
-
-// Machine is a new machine with these parameter values.
-func (p *Program) Machine(parameters []float64) *Machine {
-	m := &Machine{program: p, registers: slices.Clone(p.registers)}
-	m.SetParameters(parameters)
-	return m
-}
-
-// SetParameters changes the parameters, and works out all that depends on them
-// alone. Those that are left out are NaN.
-func (m *Machine) SetParameters(values []float64) {
-	fill(m.parameters(), values)
-	if m.run(m.program.setup); m.enclosure != nil {
-		m.enclosure.SetParameters(values)
-	}
-}
-
-func (m *Machine) parameters() []float64 {
-	return m.registers[1+m.program.compartments:][:m.program.parameters]
-}
-
-// Eval puts the value of each formula in out.
-func (m *Machine) Eval(t float64, state, out []float64) {
-	p := m.program
-	m.registers[0] = t
-	fill(m.registers[1:][:p.compartments], state)
-	m.run(p.body)
-	for i, register := range p.outputs {
-		out[i] = m.registers[register]
-	}
-}
-
-func fill(registers, values []float64) {
-	for i := copy(registers, values); i < len(registers); i++ {
-		registers[i] = math.NaN()
-	}
-}
-
-func (m *Machine) run(code []instruction) {
-	r := m.registers
-	for i := range code {
-		in := &code[i]
-		a := r[in.a]
-		// The conversions stop the compiler from fusing, which only some processors would do.
-		switch in.op {
-		case opAddProduct:
-			a += float64(r[in.b] * r[in.c])
-		case opSubProduct:
-			a -= float64(r[in.b] * r[in.c])
-		case opAdd:
-			a += r[in.b]
-		case opSub:
-			a -= r[in.b]
-		case opMul:
-			a *= r[in.b]
-		case opDiv:
-			a = divide(a, r[in.b])
-		case opMin:
-			a = min(a, r[in.b])
-		case opMax:
-			a = max(a, r[in.b])
-		default:
-			a = m.uncommon(in, a)
-		}
-		r[in.to] = a
-	}
-}
-
-func (m *Machine) uncommon(in *instruction, a float64) float64 {
-	switch {
-	case in.op == opCall:
-		return m.program.functions[in.b](a)
-	case in.op != opSelect:
-		return compute(in.op, a, m.registers[in.b])
-	case a != 0:
-		return m.registers[in.b]
-	}
-	return m.registers[in.c]
+	return [2]int32{w.negated[factor], w.register[rest]}
 }

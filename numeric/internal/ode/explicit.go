@@ -28,30 +28,6 @@ func newExplicit(s *Solver, t *Tableau) *explicit {
 	return e
 }
 
-func vectors(count, n int) [][]float64 {
-	all := make([][]float64, count)
-	for i := range all {
-		all[i] = make([]float64, n)
-	}
-	return all
-}
-
-// combine sets sum to base + h * the weighted vectors. A nil base is zero.
-func combine(sum, base []float64, h float64, weights []float64, of [][]float64) {
-	clear(sum)
-	for j, weight := range weights {
-		if weight != 0 {
-			v := of[j][:len(sum)]
-			for i := range sum {
-				sum[i] += float64(h * weight * v[i])
-			}
-		}
-	}
-	for i, x := range base {
-		sum[i] += x
-	}
-}
-
 func (e *explicit) attempt(h float64) {
 	s, last := e.solver, len(e.Nodes)
 	e.h, e.stages[0], e.stages[last] = h, s.rate, s.endRate

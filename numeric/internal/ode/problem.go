@@ -60,22 +60,6 @@ func (p Problem) Formulas() []*dsl.Expr {
 	return append(formulas, p.Outputs...)
 }
 
-func (p Problem) countParameters() (count int) {
-	if p.Model != nil {
-		count = len(p.Model.Parameters)
-	}
-	formulas := append(p.Formulas(), p.By...)
-	for _, i := range p.Assigned() {
-		count = max(count, i+1)
-	}
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter {
-			count = max(count, e.Index+1)
-		}
-	}, formulas...)
-	return count
-}
-
 // Assigned are the parameters that events change, each once.
 func (p Problem) Assigned() (parameters []int) {
 	seen := map[int]bool{}

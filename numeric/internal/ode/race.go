@@ -8,9 +8,6 @@ const (
 	// nearLimit is the share of its stability limit above which the explicit
 	// method may be held back by it.
 	nearLimit = 0.1515
-	// The stiff method is tried only if this many explicit steps remain, and one
-	// more for each compartment, since a large Jacobian takes long to derive.
-	worthTrying = 2000
 )
 
 // race chooses between the explicit and the stiff method by trying them.
@@ -38,6 +35,10 @@ func (s *Solver) isStiff() bool { return s.method != stepper(s.explicit) }
 // StepCost is the work of an explicit step, in instructions.
 func (s *System) StepCost() int { return 6*s.smooth().Cost() + 30*s.Size() }
 
+// StiffFrom is the number of explicit steps, held back by stability, from which a single
+// run tries the stiff method. A large Jacobian takes long to derive.
+func (s *System) StiffFrom() float64 { return float64(2000 + s.Size()) }
+
 func (s *Solver) compareMethods(h float64) {
 	r, stiff := &s.race, s.isStiff()
 	r.steps++
@@ -58,7 +59,7 @@ func (s *Solver) compareMethods(h float64) {
 		}
 	case r.rest > 0:
 		r.rest--
-	case r.limited > lap/2 && remaining > float64(worthTrying+len(s.rate)):
+	case r.limited > lap/2 && remaining > s.system.StiffFrom():
 		r.explicit = r.covered
 		s.useStiff(true)
 	}

@@ -47,16 +47,15 @@ const (
 	power
 )
 
-func findFeatures(b *board, rates []*dsl.Expr) (f features) {
+func findFeatures(b *board, curves []*dsl.Expr) (f features) {
 	plain := map[*dsl.Expr]bool{}
 	add := func(r rule, argument, exponent *dsl.Expr) {
-		if b.varies(argument) && (r != divisor || !plain[argument]) {
+		if (r != divisor || !b.system.isPlain(argument, plain)) && b.varies(argument) {
 			f.rules, f.arguments, f.exponents = append(f.rules, r), append(f.arguments, b.detach(argument)), append(f.exponents, b.detach(exponent))
 		}
 	}
 	inverse := dsl.Int(-1)
-	dsl.Walk(func(e *dsl.Expr) {
-		plain[e] = b.system.isPlain(e, plain)
+	for _, e := range curves {
 		switch {
 		case e.Op == dsl.OpDiv:
 			add(divisor, e.Args[1], inverse)
@@ -75,7 +74,7 @@ func findFeatures(b *board, rates []*dsl.Expr) (f features) {
 		case slices.Contains([]string{"exp", "tanh", "atan", "sinh", "cosh", "factorial"}, e.Name):
 			add(bend, e.Args[0], inverse)
 		}
-	}, rates...)
+	}
 	return f
 }
 
@@ -98,9 +97,12 @@ func (s *System) isPlain(e *dsl.Expr, plain map[*dsl.Expr]bool) bool {
 	case dsl.OpCall:
 		return e.Name == "exp" // which is watched for itself
 	case dsl.OpPow:
-		return plain[e.Args[0]]
+		return s.isPlain(e.Args[0], plain)
 	case dsl.OpNamed, dsl.OpNew, dsl.OpAdd, dsl.OpMul, dsl.OpDiv:
-		return !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return !plain[arg] })
+		if _, known := plain[e]; !known {
+			plain[e] = !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return !s.isPlain(arg, plain) })
+		}
+		return plain[e]
 	}
 	return false
 }

@@ -21,7 +21,8 @@ type System struct {
 	// Smooth are the rates of the whole state. Their parameters are the problem's, and then the board's coefficients.
 	Smooth []*dsl.Expr
 
-	parameters int // of the problem
+	parameters int  // of the problem
+	readsTime  bool // some rate does
 	tangents   tangents
 	loose      map[*dsl.Expr]bool // kinks that are left unlocked
 	guards     []guard
@@ -57,9 +58,13 @@ func (p Problem) Compile() *System {
 }
 
 func compile(m Problem, loose map[*dsl.Expr]bool) *System {
-	s := &System{Problem: m, parameters: m.countParameters(), tangents: tangents{m.By, len(m.Rates), m.Assigned()}, loose: loose}
+	found, rates := takeCensus(m.Rates...), m.Rates
+	s := &System{Problem: m, parameters: m.countParameters(found), readsTime: found.readsTime, tangents: tangents{m.By, len(m.Rates), m.Assigned()}, loose: loose}
 	l := &locker{system: s, done: map[*dsl.Expr]locked{}}
-	rates := mapped(m.Rates, func(rate *dsl.Expr) *dsl.Expr { return l.lock(rate).Expr })
+	if found.switches {
+		rates = mapped(m.Rates, func(rate *dsl.Expr) *dsl.Expr { return l.lock(rate).Expr })
+	}
+	switched := len(s.guards) > 0
 	initial := slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(m.Rates))
 	copy(initial, m.Initial)
 	s.initial, s.outputs = kernel.Compile(s.tangents.follow(initial, false)), kernel.Compile(s.tangents.follow(m.Outputs, false))
@@ -77,7 +82,10 @@ func compile(m Problem, loose map[*dsl.Expr]bool) *System {
 		s.effects = append(s.effects, kernel.Compile(s.tangents.follow(values, true)))
 	}
 	s.board = newBoard(s, conditions)
-	s.Smooth, s.features = mapped(s.tangents.extend(rates), s.board.detach), findFeatures(s.board, rates)
+	if s.Smooth = s.tangents.extend(rates); switched {
+		s.Smooth, found = mapped(s.Smooth, s.board.detach), takeCensus(rates...)
+	}
+	s.features = findFeatures(s.board, found.curves)
 	s.sheet, s.coarseness = s.board.compile(), s.compileCoarseness()
 	s.compileWatches()
 	s.smooth = sync.OnceValue(func() *kernel.Program { return kernel.CompileCollected(s.Smooth) })

@@ -18,13 +18,21 @@ const (
 // of magnitude, and is not needed where the diagonal dominates, as it does for
 // flows between compartments and for a short enough implicit step.
 type Pattern struct {
-	original   [][]int32 // the columns of J, by row
-	order      []int32   // of elimination
-	lower      [][]int32 // by row: the columns eliminated before it, in order
-	upper      [][]int32 // and those after it
-	start      []int     // of each row's values: lower, diagonal, upper
-	work       int
-	incomplete bool
+	original     [][]int32 // the columns of J, by row
+	order, rank  []int32   // of elimination, and each row's position in it
+	lower, upper triangle
+	work         int
+	incomplete   bool
+}
+
+// triangle is the entries on one side of the diagonal, with the rows in the order of elimination.
+type triangle struct {
+	columns []int32
+	start   []int // of each row, and then the end
+}
+
+func (t *triangle) row(position int32) []int32 {
+	return t.columns[t.start[position]:t.start[position+1]]
 }
 
 // NewPattern prepares for many matrices whose rows have entries in these columns.
@@ -52,55 +60,58 @@ func NewPattern(columns [][]int32) *Pattern {
 // eliminate finds the factors' entries, and gives up past a budget of work.
 func (p *Pattern) eliminate(budget int) bool {
 	n := len(p.order)
-	p.lower, p.upper, p.start, p.work = make([][]int32, n), make([][]int32, n), make([]int, n+1), 0
+	p.lower, p.upper, p.work = triangle{start: make([]int, n+1)}, triangle{start: make([]int, n+1)}, 0
 	rank, seen := make([]int32, n), make([]int32, n)
 	for position, i := range p.order {
 		rank[i], seen[i] = int32(position), -1
 	}
-	for _, i := range p.order {
+	for position, i := range p.order {
 		add := func(columns []int32) {
 			for _, j := range columns {
 				switch {
 				case seen[j] == i || j == i:
 				case rank[j] < rank[i]:
-					p.lower[i] = append(p.lower[i], j)
+					p.lower.columns = append(p.lower.columns, j)
 				default:
-					p.upper[i] = append(p.upper[i], j)
+					p.upper.columns = append(p.upper.columns, j)
 				}
 				seen[j] = i
 			}
 		}
 		add(p.original[i])
-		for next := 0; next < len(p.lower[i]) && !p.incomplete; next++ {
-			pivot := p.upper[p.lower[i][next]]
+		for next := p.lower.start[position]; next < len(p.lower.columns) && !p.incomplete; next++ {
+			pivot := p.upper.row(rank[p.lower.columns[next]])
 			add(pivot)
 			if p.work += len(pivot); p.work > budget {
 				return false
 			}
 		}
-		slices.SortFunc(p.lower[i], func(a, b int32) int { return int(rank[a] - rank[b]) })
+		p.lower.start[position+1], p.upper.start[position+1] = len(p.lower.columns), len(p.upper.columns)
+		slices.SortFunc(p.lower.row(int32(position)), func(a, b int32) int { return int(rank[a] - rank[b]) })
 	}
-	for i := range n {
-		p.start[i+1] = p.start[i] + len(p.lower[i]) + 1 + len(p.upper[i])
-	}
+	p.rank = rank
 	return true
 }
 
-// LU solves (shift*I - J) x = b.
+// LU solves (shift*I - J) x = b. Both triangles are divided by the pivots, so
+// that a chain of substitutions never waits for a division.
 type LU struct {
 	*Pattern
-	shift    float64
-	jacobian []float64
-	offset   []int // of each row of the Jacobian
-	factors  []float64
-	row      []float64
-	krylov   *krylov
+	shift               float64
+	jacobian            []float64
+	offset              []int     // of each row of the Jacobian
+	left, pivots, right []float64 // in the order of elimination
+	row                 []float64
+	krylov              *krylov
 }
 
 // NewLU keeps the tolerance of each unknown, which an incomplete factorization reads at each solution.
 func NewLU(p *Pattern, tolerance []float64) *LU {
 	n := len(p.order)
-	l := &LU{Pattern: p, offset: make([]int, n+1), factors: make([]float64, p.start[n]), row: make([]float64, n)}
+	l := &LU{
+		Pattern: p, offset: make([]int, n+1), row: make([]float64, n),
+		left: make([]float64, len(p.lower.columns)), pivots: make([]float64, n), right: make([]float64, len(p.upper.columns)),
+	}
 	for i, columns := range p.original {
 		l.offset[i+1] = l.offset[i] + len(columns)
 	}
@@ -115,37 +126,39 @@ func (l *LU) Cost(solutions int) int {
 	if l.incomplete {
 		solutions *= 2 * usualIterations
 	}
-	return l.work + (solutions+1)*len(l.factors)
+	return l.work + (solutions+1)*(len(l.left)+len(l.pivots)+len(l.right))
 }
 
 // Factor is Gaussian elimination by rows, given the entries of J in the order of its pattern.
 // The incomplete form updates the diagonal and the entries of J alone.
 func (l *LU) Factor(shift float64, jacobian []float64) {
 	l.shift, l.jacobian = shift, jacobian
-	row := l.row
-	for _, i := range l.order {
-		lower, upper := l.lower[i], l.upper[i]
-		for _, j := range lower {
+	row, lower, upper := l.row, l.lower, l.upper
+	for position, i := range l.order {
+		before, after := lower.row(int32(position)), upper.row(int32(position))
+		for _, j := range before {
 			row[j] = 0
 		}
-		for _, j := range upper {
+		for _, j := range after {
 			row[j] = 0
 		}
 		row[i] = shift
+		entries := jacobian[l.offset[i]:]
 		for k, j := range l.original[i] {
-			row[j] -= jacobian[l.offset[i]+k]
+			row[j] -= entries[k]
 		}
-		values := l.factors[l.start[i]:l.start[i+1]]
-		for k, j := range lower {
-			pivot := l.factors[l.start[j]+len(l.lower[j]):]
-			values[k] = row[j] / pivot[0]
-			for m, column := range l.upper[j] {
-				row[column] -= float64(values[k] * pivot[1+m])
+		left, right := l.left[lower.start[position]:], l.right[upper.start[position]:]
+		for k, j := range before {
+			x, earlier := row[j], l.rank[j]
+			left[k] = x / l.pivots[earlier]
+			pivotRow := l.right[upper.start[earlier]:]
+			for m, column := range upper.row(earlier) {
+				row[column] -= float64(x * pivotRow[m])
 			}
 		}
-		values[len(lower)] = row[i]
-		for k, j := range upper {
-			values[len(lower)+1+k] = row[j]
+		l.pivots[position] = row[i]
+		for k, j := range after {
+			right[k] = row[j] / row[i]
 		}
 	}
 }
@@ -160,12 +173,21 @@ func (l *LU) Solve(b []float64) bool {
 }
 
 func (l *LU) substitute(b []float64) {
-	for _, i := range l.order {
-		b[i] -= sparseDot(l.factors[l.start[i]:], l.lower[i], b)
+	k, columns, values, ends := 0, l.lower.columns, l.left, l.lower.start[1:]
+	for position, i := range l.order {
+		x := b[i]
+		for ; k < ends[position]; k++ {
+			x -= float64(values[k] * b[columns[k]])
+		}
+		b[i] = x
 	}
-	for _, i := range slices.Backward(l.order) {
-		pivot := l.factors[l.start[i]+len(l.lower[i]):]
-		b[i] = (b[i] - sparseDot(pivot[1:], l.upper[i], b)) / pivot[0]
+	k, columns, values, ends = len(l.right)-1, l.upper.columns, l.right, l.upper.start
+	for position, i := range slices.Backward(l.order) {
+		x := b[i] / l.pivots[position]
+		for ; k >= ends[position]; k-- {
+			x -= float64(values[k] * b[columns[k]])
+		}
+		b[i] = x
 	}
 }
 

@@ -50,7 +50,7 @@ func Factor(m Matrix, maxWork float64) (*Factors, error) {
 		lu := NewLU(p, nil)
 		lu.Factor(0, negated)
 		for i, before := range diagonal {
-			if pivot := lu.factors[p.start[i]+len(p.lower[i])]; !(math.Abs(pivot) > cancellation*math.Abs(before)) {
+			if !(math.Abs(lu.pivots[i]) > cancellation*math.Abs(before)) {
 				return nil, ErrSingular
 			}
 		}

@@ -1,0 +1,92 @@
+package kernel
+
+import (
+	"math"
+	"slices"
+)
+
+// Machine runs a Program. It is not safe for concurrent use.
+type Machine struct {
+	program   *Program
+	registers []float64
+	enclosure *Machine // made when it is first needed
+	box, ends []float64
+}
+
+// Machine is a new machine with these parameter values.
+func (p *Program) Machine(parameters []float64) *Machine {
+	m := &Machine{program: p, registers: slices.Clone(p.registers)}
+	m.SetParameters(parameters)
+	return m
+}
+
+// SetParameters changes the parameters, and works out all that depends on them
+// alone. Those that are left out are NaN.
+func (m *Machine) SetParameters(values []float64) {
+	fill(m.parameters(), values)
+	if m.run(m.program.setup); m.enclosure != nil {
+		m.enclosure.SetParameters(values)
+	}
+}
+
+func (m *Machine) parameters() []float64 {
+	return m.registers[1+m.program.compartments:][:m.program.parameters]
+}
+
+// Eval puts the value of each formula in out.
+func (m *Machine) Eval(t float64, state, out []float64) {
+	p := m.program
+	m.registers[0] = t
+	fill(m.registers[1:][:p.compartments], state)
+	m.run(p.body)
+	for i, register := range p.outputs {
+		out[i] = m.registers[register]
+	}
+}
+
+func fill(registers, values []float64) {
+	for i := copy(registers, values); i < len(registers); i++ {
+		registers[i] = math.NaN()
+	}
+}
+
+func (m *Machine) run(code []instruction) {
+	r, terms := m.registers, m.program.terms
+	for i := range code {
+		in := &code[i]
+		a := r[in.a]
+		switch in.op {
+		case opSum:
+			for _, t := range terms[in.b:in.c] {
+				a += float64(r[t[0]] * r[t[1]]) // not fused, which only some processors would do
+			}
+		case opAdd:
+			a += r[in.b]
+		case opSub:
+			a -= r[in.b]
+		case opMul:
+			a *= r[in.b]
+		case opDiv:
+			a = divide(a, r[in.b])
+		case opMin:
+			a = min(a, r[in.b])
+		case opMax:
+			a = max(a, r[in.b])
+		default:
+			a = m.uncommon(in, a)
+		}
+		r[in.to] = a
+	}
+}
+
+func (m *Machine) uncommon(in *instruction, a float64) float64 {
+	switch {
+	case in.op == opCall:
+		return m.program.functions[in.b](a)
+	case in.op != opSelect:
+		return compute(in.op, a, m.registers[in.b])
+	case a != 0:
+		return m.registers[in.b]
+	}
+	return m.registers[in.c]
+}
