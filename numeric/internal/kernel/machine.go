@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"slices"
+	"unsafe"
 )
 
 // Machine runs a Program. It is not safe for concurrent use.
@@ -39,8 +40,9 @@ func (m *Machine) Eval(t float64, state, out []float64) {
 	m.registers[0] = t
 	fill(m.registers[1:][:p.compartments], state)
 	m.run(p.body)
+	out, registers := out[:len(p.outputs)], m.registers
 	for i, register := range p.outputs {
-		out[i] = m.registers[register]
+		out[i] = registers[register]
 	}
 }
 
@@ -51,32 +53,44 @@ func fill(registers, values []float64) {
 }
 
 func (m *Machine) run(code []instruction) {
-	r, terms := m.registers, m.program.terms
+	for code = m.common(code); len(code) > 0; code = m.common(code[1:]) {
+		in := &code[0]
+		m.registers[in.to] = m.uncommon(in, m.registers[in.a])
+	}
+}
+
+// common runs code up to the first instruction that needs a call, and gives the
+// rest. Without calls and checks of bounds, it takes half the time. A program
+// names no register that its machines lack.
+func (m *Machine) common(code []instruction) []instruction {
+	first, terms := unsafe.Pointer(&m.registers[0]), m.program.terms
+	r := func(i int32) *float64 { return (*float64)(unsafe.Add(first, 8*int(i))) }
 	for i := range code {
 		in := &code[i]
-		a := r[in.a]
+		a := *r(in.a)
 		switch in.op {
 		case opSum:
 			for _, t := range terms[in.b:in.c] {
-				a += float64(r[t[0]] * r[t[1]]) // not fused, which only some processors would do
+				a += float64(*r(t.factor) * *r(t.rest)) // not fused, which only some processors would do
 			}
 		case opAdd:
-			a += r[in.b]
+			a += *r(in.b)
 		case opSub:
-			a -= r[in.b]
+			a -= *r(in.b)
 		case opMul:
-			a *= r[in.b]
+			a *= *r(in.b)
 		case opDiv:
-			a = divide(a, r[in.b])
+			a = divide(a, *r(in.b))
 		case opMin:
-			a = min(a, r[in.b])
+			a = min(a, *r(in.b))
 		case opMax:
-			a = max(a, r[in.b])
+			a = max(a, *r(in.b))
 		default:
-			a = m.uncommon(in, a)
+			return code[i:]
 		}
-		r[in.to] = a
+		*r(in.to) = a
 	}
+	return nil
 }
 
 func (m *Machine) uncommon(in *instruction, a float64) float64 {

@@ -15,8 +15,8 @@ type Program struct {
 	compartments int
 	parameters   int
 	setup, body  []instruction // what depends on parameters alone, and the rest
-	// A sum adds to register a the products of the pairs of registers from b up to c of these.
-	terms      [][2]int32
+	// A sum adds to register a these, from number b up to c.
+	terms      []product
 	outputs    []int32
 	formulas   []*dsl.Expr // for Machine.Enclose
 	enclosure  func() *Program
@@ -28,6 +28,9 @@ type instruction struct {
 	op          op
 	to, a, b, c int32
 }
+
+// product is two registers.
+type product struct{ factor, rest int32 }
 
 // Compile makes a program whose values are those of Expr.Eval, but for
 // rounding in whole powers, and that a product with the number 0 is 0.
@@ -179,7 +182,7 @@ func (w *writer) gather(v Value) (start int32) {
 	return start
 }
 
-func (w *writer) term(v Value, subtracted bool) [2]int32 {
+func (w *writer) term(v Value, subtracted bool) product {
 	factor, rest := One, v
 	if w.absorbed[v] {
 		if factor, rest = w.nodes[v].args[0], w.nodes[v].args[1]; w.nodes[factor].pace == varying {
@@ -187,11 +190,11 @@ func (w *writer) term(v Value, subtracted bool) [2]int32 {
 		}
 	}
 	if !subtracted {
-		return [2]int32{w.register[factor], w.register[rest]}
+		return product{w.register[factor], w.register[rest]}
 	}
 	if w.negated[factor] == 0 {
 		w.negated[factor] = w.newRegister(math.NaN())
 		w.program.setup = append(w.program.setup, instruction{op: opNeg, to: w.negated[factor], a: w.register[factor]})
 	}
-	return [2]int32{w.negated[factor], w.register[rest]}
+	return product{w.negated[factor], w.register[rest]}
 }

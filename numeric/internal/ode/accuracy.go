@@ -71,18 +71,28 @@ func (a *accuracy) follow(y []float64) {
 
 // setTolerance is the error that each compartment may have between two states.
 func (s *Solver) setTolerance(from, to []float64) {
-	a, o := &s.accuracy, s.options
-	for i := range a.tolerance {
-		allowed := o.AbsTol + o.RelTol*max(math.Abs(from[i]), math.Abs(to[i]), Smallest)
-		if s.system.Kind(i) == Logarithm {
-			allowed = o.RelTol
-		} else if state, j, ok := s.system.Anchor(i); ok {
-			allowed += a.tolerance[state] * a.units[j]
+	a, o := &s.accuracy, &s.options
+	tolerance, states := a.tolerance, len(s.system.Rates)
+	for i, peak := range a.peak {
+		size, other := math.Abs(from[i]), math.Abs(to[i])
+		if !(other <= size) { // as max does, but faster
+			size = other
 		}
-		if a.peak[i] >= 0 || from[i] == 0 {
+		if size < Smallest {
+			size = Smallest
+		}
+		allowed := o.AbsTol + o.RelTol*size
+		if i >= states {
+			if state, j, ok := s.system.Anchor(i); ok {
+				allowed += tolerance[state] * a.units[j]
+			}
+		} else if s.system.Kind(i) == Logarithm {
+			allowed = o.RelTol
+		}
+		if peak >= 0 || from[i] == 0 {
 			allowed += a.emergence
 		}
-		a.tolerance[i] = allowed
+		tolerance[i] = allowed
 	}
 }
 

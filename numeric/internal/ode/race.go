@@ -8,6 +8,8 @@ const (
 	// nearLimit is the share of its stability limit above which the explicit
 	// method may be held back by it.
 	nearLimit = 0.1515
+	// A lap ends after so many such steps, if so many times the steps remain that the stiff method is tried for.
+	plainlyLimited, plainlyStiff = 10, 50
 )
 
 // race chooses between the explicit and the stiff method by trying them.
@@ -15,7 +17,7 @@ type race struct {
 	steps    int
 	covered  float64 // the time that those steps took
 	limited  int     // how many of them were near the stability limit
-	explicit float64 // the time that the last explicit lap covered
+	explicit float64 // the mean step of the last explicit lap
 	rest     int     // the laps to wait before the next trial
 	patience int
 }
@@ -46,21 +48,21 @@ func (s *Solver) compareMethods(h float64) {
 	if !stiff && s.explicit.stiffness() > nearLimit*s.explicit.Stability {
 		r.limited++
 	}
-	if r.steps < lap {
+	remaining := (s.until - s.step.End) / r.covered * float64(r.steps)
+	if plain := r.limited >= plainlyLimited && remaining > plainlyStiff*s.system.StiffFrom() && r.rest == 0; r.steps < lap && !plain {
 		return
 	}
-	remaining := (s.until - s.step.End) / r.covered * lap
 	switch {
 	case stiff:
-		if r.covered/float64(s.stiff.cost()) < r.explicit/float64(s.system.StepCost()) {
+		if r.covered/lap/float64(s.stiff.cost()) < r.explicit/float64(s.system.StepCost()) {
 			r.patience = 2*r.patience + 1
 			r.rest = r.patience
 			s.useStiff(false)
 		}
 	case r.rest > 0:
 		r.rest--
-	case r.limited > lap/2 && remaining > s.system.StiffFrom():
-		r.explicit = r.covered
+	case r.limited > r.steps/2 && remaining > s.system.StiffFrom():
+		r.explicit = r.covered / float64(r.steps)
 		s.useStiff(true)
 	}
 	r.steps, r.covered, r.limited = 0, 0, 0
@@ -72,8 +74,12 @@ func (e *explicit) stiffness() float64 {
 	s, last := e.solver, len(e.Nodes)
 	var rise, run float64
 	for i, tolerance := range s.accuracy.tolerance {
-		rise = max(rise, math.Abs(e.stages[last][i]-e.stages[last-1][i])/tolerance)
-		run = max(run, math.Abs(s.step.To[i]-e.inner[i])/tolerance)
+		if x := math.Abs(e.stages[last][i] - e.stages[last-1][i]); x > rise*tolerance {
+			rise = x / tolerance
+		}
+		if x := math.Abs(s.step.To[i] - e.inner[i]); x > run*tolerance {
+			run = x / tolerance
+		}
 	}
 	return e.h * rise / run
 }

@@ -71,7 +71,9 @@ func (r *rosenbrock) attempt(h float64) {
 			r.derivatives[i] = 0
 		}
 	}
-	s.setTolerance(s.step.From, s.step.From)
+	if r.linear.Iterates() {
+		s.setTolerance(s.step.From, s.step.From)
+	}
 	r.linear.Factor(1/(Rodas.Gamma*h), r.derivatives)
 	byTime := r.derivatives[r.jacobian.entries:]
 	for j, stage := range r.stages {

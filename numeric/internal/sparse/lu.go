@@ -121,6 +121,9 @@ func NewLU(p *Pattern, tolerance []float64) *LU {
 	return l
 }
 
+// Iterates reports whether the factors are incomplete, so that solutions read the tolerances.
+func (p *Pattern) Iterates() bool { return p.incomplete }
+
 // Cost is the work of one factorization and some solutions.
 func (l *LU) Cost(solutions int) int {
 	if l.incomplete {
