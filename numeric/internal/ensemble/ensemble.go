@@ -51,7 +51,7 @@ func Compile(p ode.Problem, o Options) (*Ensemble, error) {
 	}
 	e := &Ensemble{
 		System: p.Compile(), options: o, set: set,
-		heights: kernel.Compile(slices.Concat(o.Peaks, slopes(o.Peaks, p.Rates))), rough: !ode.Smooth(o.Peaks),
+		heights: kernel.Compile(slices.Concat(o.Peaks, slopes(o.Peaks, p.Rates, dsl.Int(1)))), rough: !ode.Smooth(o.Peaks),
 	}
 	if !e.rough && e.StepCost() <= maxLaneCost && o.From < o.Until && o.Method == "" {
 		e.stepper, e.stiffStepper = newStepper(e, false), sync.OnceValue(func() *stepper { return newStepper(e, true) })

@@ -37,7 +37,7 @@ func (s *stepper) spend(accepted, h, left kernel.Value, tried trial) kernel.Valu
 	case s.implicit:
 		earned := g.Sub(g.Select(accepted, g.Quo(h, s.stride), kernel.Zero), g.Const(s.stiffCost()))
 		credit = g.Add(credit, g.Select(left, earned, kernel.Zero))
-	case tried.limited != kernel.Zero:
+	case s.Size() <= maxStiffSize:
 		credit = g.Sub(credit, g.Mul(g.Mul(accepted, tried.limited), g.Less(g.Scale(2*s.stiffCost(), h), left)))
 	default:
 		return kernel.Zero

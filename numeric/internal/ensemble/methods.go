@@ -20,14 +20,15 @@ const (
 
 // trial is a step that a method has taken, before it is judged.
 type trial struct {
-	order   int
-	end     kernel.Value
-	y, rate []kernel.Value // at the end
-	// The interpolant has these slopes at the start and the end, and this last term: see ode.Step.
-	slopes   [2][]kernel.Value
-	quartic  []kernel.Value
-	estimate []kernel.Value // of the error, over the length of the step
-	limited  kernel.Value   // stability holds the step back
+	order     int // of the estimate
+	end       kernel.Value
+	y         []kernel.Value // at the end
+	rate      []kernel.Value // likewise, if the method's next step needs it
+	estimate  []kernel.Value // of the error
+	limited   kernel.Value   // stability holds the step back
+	curvature []kernel.Value // bounds the second derivative by the fraction of the step
+	// along gives formulas as polynomials in that fraction, with the highest power first.
+	along func(formulas []*dsl.Expr) [][]kernel.Value
 }
 
 func (s *stepper) explicit(h kernel.Value) trial {
@@ -41,27 +42,30 @@ func (s *stepper) explicit(h kernel.Value) trial {
 		states, stages = append(states, y), append(stages, s.evaluate(s.Smooth, g.Add(s.t, g.Scale(method.Nodes[j], h)), y))
 	}
 	last := len(stages) - 1
-	tried := trial{order: method.Order, end: g.Add(s.t, h), y: states[last], rate: stages[last], slopes: [2][]kernel.Value{s.rate, stages[last]}}
+	tried := trial{order: method.Order, end: g.Add(s.t, h), y: states[last], rate: stages[last]}
+	var bends [3][]kernel.Value
 	rise, run := kernel.Zero, kernel.Zero // between the last two stages, which are at one time
 	for i := range s.y {
-		tried.estimate = append(tried.estimate, s.weighted(method.Error, stages, i))
-		tried.quartic = append(tried.quartic, g.Mul(h, s.weighted(method.Dense, stages, i)))
+		tried.estimate = append(tried.estimate, g.Mul(h, s.weighted(method.Error, stages, i)))
+		change := g.Sub(tried.y[i], s.y[i])
+		first := g.Sub(g.Mul(h, s.rate[i]), change)
+		bends[0], bends[1] = append(bends[0], first), append(bends[1], g.Sub(g.Sub(change, g.Mul(h, tried.rate[i])), first))
+		bends[2] = append(bends[2], g.Mul(h, s.weighted(method.Dense, stages, i)))
 		if i < len(s.Rates) {
 			faster, further := g.Sub(stages[last][i], stages[last-1][i]), g.Sub(states[last][i], states[last-1][i])
 			rise, run = g.Add(rise, g.Mul(faster, faster)), g.Add(run, g.Mul(further, further))
 		}
 	}
-	if limit := nearLimit * method.Stability; len(s.y) <= maxStiffSize {
-		tried.limited = g.Less(g.Scale(limit*limit, run), g.Mul(g.Mul(h, h), rise))
-	}
-	return tried
+	limit := nearLimit * method.Stability
+	tried.limited = g.Less(g.Scale(limit*limit, run), g.Mul(g.Mul(h, h), rise))
+	return s.interpolated(tried, h, bends)
 }
 
 // rosenbrock is a step of ode.Rodas. Its equations are multiplied by gamma*h, so that a step may have length 0.
 func (s *stepper) rosenbrock(h kernel.Value) trial {
 	g, method, n := s.g, ode.Rodas, len(s.y)
 	short := g.Scale(method.Gamma, h)
-	scope := kernel.Scope{Graph: g, Parameters: s.parameters, State: s.y, Time: s.t, Inline: true}
+	scope := s.scope(s.t, s.y)
 	matrix, byTime := make([][]kernel.Value, n), make([]kernel.Value, n)
 	for i, row := range symbolic.Gradients(s.Smooth, dsl.OpCompartment) {
 		matrix[i] = make([]kernel.Value, n)
@@ -89,11 +93,9 @@ func (s *stepper) rosenbrock(h kernel.Value) trial {
 		}
 	}
 	for j, node := range method.Nodes {
-		f, k, slope := s.rate, make([]kernel.Value, n), floats.ScaleTo(make([]float64, j), method.Gamma, method.Slope[j])
-		if j > 0 {
-			move(j)
-			f = s.evaluate(s.Smooth, g.Add(s.t, g.Scale(node, h)), y)
-		}
+		k, slope := make([]kernel.Value, n), floats.ScaleTo(make([]float64, j), method.Gamma, method.Slope[j])
+		move(j)
+		f := s.evaluate(s.Smooth, g.Add(s.t, g.Scale(node, h)), y)
 		for i := range k {
 			k[i] = g.Add(g.Mul(short, g.Add(f[i], g.Scale(method.Drift[j], byTime[i]))), s.weighted(slope, stages, i))
 		}
@@ -101,14 +103,42 @@ func (s *stepper) rosenbrock(h kernel.Value) trial {
 		stages = append(stages, k)
 	}
 	move(len(stages))
-	end, perTime := g.Add(s.t, h), g.Select(h, g.Quo(kernel.One, h), kernel.Zero)
-	tried := trial{order: method.Order, end: end, y: y, rate: s.evaluate(s.Smooth, end, y)}
-	for i := range y {
-		change, first, second := g.Sub(y[i], s.y[i]), s.weighted(method.Dense[0], stages, i), s.weighted(method.Dense[1], stages, i)
-		tried.slopes[0] = append(tried.slopes[0], g.Mul(perTime, g.Add(change, first)))
-		tried.slopes[1] = append(tried.slopes[1], g.Mul(perTime, g.Sub(g.Sub(change, first), second)))
-		tried.quartic = append(tried.quartic, s.weighted(method.Dense[2], stages, i))
-		tried.estimate = append(tried.estimate, g.Mul(perTime, stages[len(stages)-1][i]))
+	var bends [3][]kernel.Value
+	for k, weights := range method.Dense {
+		for i := range y {
+			bends[k] = append(bends[k], s.weighted(weights, stages, i))
+		}
+	}
+	return s.interpolated(trial{order: method.Order, end: g.Add(s.t, h), y: y, estimate: stages[len(stages)-1]}, h, bends)
+}
+
+// interpolated completes a trial whose inside is the quartic of ode.Step.
+func (s *stepper) interpolated(tried trial, h kernel.Value, bends [3][]kernel.Value) trial {
+	g, n := s.g, len(s.y)
+	middle, leaving, arriving := make([]kernel.Value, n), make([]kernel.Value, n+1), make([]kernel.Value, n+1)
+	for i, from := range s.y {
+		change, first, second, third := g.Sub(tried.y[i], from), bends[0][i], bends[1][i], bends[2][i]
+		tried.curvature = append(tried.curvature, g.Scale(2, g.Add(g.Add(g.Abs(first), g.Abs(third)), g.Scale(2, g.Abs(second)))))
+		middle[i] = g.Polynomial([]kernel.Value{third, second, first, change, from}, g.Const(0.5))
+		leaving[i], arriving[i] = g.Add(change, first), g.Sub(g.Sub(change, first), second)
+	}
+	// Each formula gets the quartic with its own values and slopes at the ends, and its value in the middle.
+	tried.along = func(formulas []*dsl.Expr) (curves [][]kernel.Value) {
+		rates := make([]*dsl.Expr, n+1) // they follow the compartments in the state, and end with the time's
+		for i := range rates {
+			rates[i] = ode.State(n + i)
+		}
+		leaving[n], arriving[n] = h, h
+		rises := slopes(formulas, rates[:n], rates[n])
+		start, end := s.evaluate(rises, s.t, slices.Concat(s.y, leaving)), s.evaluate(rises, tried.end, slices.Concat(tried.y, arriving))
+		between, to := s.evaluate(formulas, g.Add(s.t, g.Scale(0.5, h)), middle), s.evaluate(formulas, tried.end, tried.y)
+		for i, from := range s.evaluate(formulas, s.t, s.y) {
+			change := g.Sub(to[i], from)
+			quartic := g.Sub(g.Sub(g.Scale(16, g.Sub(between[i], from)), g.Scale(8, change)), g.Scale(2, g.Sub(start[i], end[i])))
+			cube := g.Sub(g.Add(start[i], end[i]), g.Scale(2, g.Add(change, quartic)))
+			curves = append(curves, []kernel.Value{quartic, cube, g.Sub(g.Sub(g.Sub(change, start[i]), cube), quartic), start[i], from})
+		}
+		return curves
 	}
 	return tried
 }

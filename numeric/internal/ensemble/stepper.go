@@ -55,10 +55,6 @@ func newStepper(e *Ensemble, implicit bool) *stepper {
 		top: g.Variables(len(e.options.Peaks)), when: g.Variables(len(e.options.Peaks)),
 	}
 	s.bindParameters()
-	for i, rate := range s.evaluate(s.Smooth, s.t, s.y) {
-		s.resume.Set(s.rate[i], g.Select(s.fresh, rate, s.rate[i]))
-	}
-	s.resume.Set(s.fresh, kernel.Zero)
 	s.buildStep()
 	s.assembly = g.Assemble(&s.resume, &s.step)
 	return s
@@ -77,9 +73,12 @@ func (s *stepper) bindParameters() {
 
 func (e *Ensemble) span() float64 { return e.options.Until - e.options.From }
 
+func (s *stepper) scope(t kernel.Value, y []kernel.Value) *kernel.Scope {
+	return &kernel.Scope{Graph: s.g, Parameters: s.parameters, State: y, Time: t, Inline: true}
+}
+
 func (s *stepper) evaluate(formulas []*dsl.Expr, t kernel.Value, y []kernel.Value) []kernel.Value {
-	scope := kernel.Scope{Graph: s.g, Parameters: s.parameters, State: y, Time: t, Inline: true}
-	return scope.Collected(formulas)
+	return s.scope(t, y).Collected(formulas)
 }
 
 // weighted is the sum of the weights times component i of the stages.
@@ -96,14 +95,13 @@ func (s *stepper) buildStep() {
 	left := g.Sub(s.stop, s.t)
 	short := g.Less(s.h, left)
 	h := g.Min(s.h, left)
-	attempt := s.explicit
+	attempt := s.cheapest
 	if s.implicit {
 		attempt = s.rosenbrock
 	}
 	tried := attempt(h)
-	y, rate := tried.y, tried.rate
-	logError, lowest := s.judge(h, y, tried.estimate)
-	coarseness, inside := s.survey(h, tried)
+	logError, lowest := s.judge(tried.y, tried.estimate)
+	coarseness, inside := s.survey(tried)
 	if coarseness != kernel.Zero {
 		logError = g.Max(logError, g.Scale(2*float64(tried.order), g.RoughLog2(coarseness)))
 	}
@@ -113,10 +111,16 @@ func (s *stepper) buildStep() {
 	}
 	accepted := g.Mul(accurate, inside)
 	s.trackPeaks(accepted, h, tried)
-	for i := range y {
-		s.step.Set(s.y[i], g.Select(accepted, y[i], s.y[i]))
-		s.step.Set(s.rate[i], g.Select(accepted, rate[i], s.rate[i]))
+	for i, y := range tried.y {
+		s.step.Set(s.y[i], g.Select(accepted, y, s.y[i]))
 	}
+	if tried.rate != nil {
+		for i, rate := range s.evaluate(s.Smooth, s.t, s.y) {
+			s.resume.Set(s.rate[i], g.Select(s.fresh, rate, s.rate[i]))
+			s.step.Set(s.rate[i], g.Select(accepted, tried.rate[i], s.rate[i]))
+		}
+	}
+	s.resume.Set(s.fresh, kernel.Zero)
 	t := g.Select(accepted, g.Select(short, g.Add(s.t, h), s.stop), s.t)
 	s.step.Set(s.t, t)
 	informative := g.Mul(g.Select(short, kernel.One, g.Not(accurate)), g.Not(blocked))
@@ -137,7 +141,7 @@ func (s *stepper) buildStep() {
 
 // judge gives log2 of the mean square of the errors over their tolerances, and
 // whether a compartment is too low for lanes: negative, or about to underflow.
-func (s *stepper) judge(h kernel.Value, y, estimate []kernel.Value) (logError, tooLow kernel.Value) {
+func (s *stepper) judge(y, estimate []kernel.Value) (logError, tooLow kernel.Value) {
 	g, o := s.g, s.options
 	squares, lowest, sizes := kernel.Zero, kernel.One, make([]kernel.Value, len(y))
 	for i := range y {
@@ -164,15 +168,16 @@ func (s *stepper) judge(h kernel.Value, y, estimate []kernel.Value) (logError, t
 	if floor == 0 {
 		floor = ode.Smallest
 	}
-	scale := g.Scale(1/(o.RelTol*math.Sqrt(float64(len(y)))), h)
-	return g.RoughLog2(g.Mul(g.Mul(squares, scale), scale)), g.Less(lowest, g.Const(floor))
+	return g.RoughLog2(g.Scale(1/(o.RelTol*o.RelTol*float64(len(y))), squares)), g.Less(lowest, g.Const(floor))
 }
 
 // control chooses the next step size, unless a stop cut a good step short.
 func (s *stepper) control(order int, h, logError, informative, accepted kernel.Value) {
 	g := s.g
-	power := 1/float64(order) - 0.75*ode.Memory
-	growth := g.Add(g.Add(g.Const(math.Log2(ode.Safety)), g.Scale(ode.Memory/2, s.previous)), g.Scale(-power/2, logError))
+	// The constants are those for order 5, and each order aims at the same error.
+	gain := 5 / float64(order)
+	power := gain * (1./5 - 0.75*ode.Memory)
+	growth := g.Add(g.Add(g.Const(gain*math.Log2(ode.Safety)), g.Scale(gain*ode.Memory/2, s.previous)), g.Scale(-power/2, logError))
 	growth = g.Min(g.Max(growth, g.Const(math.Log2(ode.MaxShrink))), g.Const(math.Log2(ode.MaxGrowth)))
 	next := g.Min(g.Mul(h, g.RoughExp2(growth)), g.Const(s.span()))
 	s.step.Set(s.h, g.Select(informative, next, s.h))

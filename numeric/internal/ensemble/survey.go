@@ -4,17 +4,14 @@ import "github.com/epi-lang/epi/numeric/internal/kernel"
 
 // survey encloses the state over a step, as ode.Step does. It gives the step's
 // coarseness, and whether every subject of a switch keeps to its band.
-func (s *stepper) survey(h kernel.Value, tried trial) (coarseness, inside kernel.Value) {
+func (s *stepper) survey(tried trial) (coarseness, inside kernel.Value) {
 	g, y, box := s.g, tried.y, map[kernel.Value]kernel.Bounds{s.t: {Low: s.t, High: tried.end}}
 	for i, from := range s.y[:len(s.Rates)] {
-		change := g.Sub(y[i], from)
-		first := g.Sub(g.Mul(h, tried.slopes[0][i]), change)
-		second, third := g.Sub(g.Sub(change, g.Mul(h, tried.slopes[1][i])), first), tried.quartic[i]
-		curvature := g.Scale(2, g.Add(g.Add(g.Abs(first), g.Abs(third)), g.Scale(2, g.Abs(second))))
+		change, curvature := g.Sub(y[i], from), tried.curvature[i]
 		bulge := g.Select(g.Less(g.Abs(change), curvature), g.Scale(1./8, curvature), kernel.Zero)
 		box[from] = kernel.Bounds{Low: g.Sub(g.Min(from, y[i]), bulge), High: g.Add(g.Max(from, y[i]), bulge)}
 	}
-	scope := kernel.Scope{Graph: g, Parameters: s.parameters, State: s.y, Time: s.t, Inline: true}
+	scope := s.scope(s.t, s.y)
 	inside = kernel.One
 	for i, b := range scope.Enclose(s.Subjects(), box) {
 		inside = g.Mul(inside, g.Mul(g.LessEqual(s.low[i], b.Low), g.LessEqual(b.High, s.high[i])))

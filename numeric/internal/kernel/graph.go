@@ -169,6 +169,16 @@ func (g *Graph) uses(roots []Value) []int32 {
 	return count
 }
 
+// Cost is the number of operations that the values take, beyond those on parameters alone.
+func (g *Graph) Cost(values []Value) (cost int) {
+	for v, count := range g.uses(values) {
+		if n := &g.nodes[v]; count > 0 && n.pace == varying && n.op != opInput {
+			cost++
+		}
+	}
+	return cost
+}
+
 // Reads reports whether any of the values depends on any of the inputs.
 func (g *Graph) Reads(values, inputs []Value) bool {
 	count := g.uses(values)

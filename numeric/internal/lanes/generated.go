@@ -11,6 +11,7 @@ import (
 type Code struct {
 	instructions []Instruction // with the zero Instruction, which stops, at the end
 	generated    func() *native.Code
+	passes       func() []pass
 }
 
 // Code prepares instructions, which must set the accumulator before they read it.
@@ -24,6 +25,7 @@ func (l *Layout) Code(instructions []Instruction, kept func(register int) bool) 
 	}
 	return &Code{
 		instructions: append(instructions[:len(instructions):len(instructions)], Instruction{}),
+		passes:       sync.OnceValue(func() []pass { return l.passes(instructions) }),
 		generated:    sync.OnceValue(func() *native.Code { return l.generate(instructions, last) }),
 	}
 }

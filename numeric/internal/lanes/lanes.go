@@ -178,22 +178,22 @@ type Machine struct {
 	set     Set
 	memory  []float64
 	scratch []float64 // for generated code
-	spread  []Vector  // for plain Go: each uniform number in all lanes
 }
 
 // Machine is a new machine, with zero in every register.
 func (l *Layout) Machine(set Set) *Machine {
-	memory := make([]float64, l.Registers*stride+len(l.Uniforms)+lineBytes/numberBytes)
-	// A vector that straddles two cache lines takes twice as long to load.
-	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))%lineBytes/numberBytes:]
-	copy(memory[l.Registers*stride:], l.Uniforms)
-	m := &Machine{set: set, memory: memory[:l.Registers*stride+len(l.Uniforms)]}
-	if set.run == nil {
+	rest := l.Uniforms
+	if set.run == nil { // see pass
+		rest = make([]float64, stride)
 		for _, x := range l.Uniforms {
-			m.spread = append(m.spread, Vector(slices.Repeat([]float64{x}, Width)))
+			rest = append(rest, slices.Repeat([]float64{x}, stride)...)
 		}
 	}
-	return m
+	memory := make([]float64, l.Registers*stride+len(rest)+lineBytes/numberBytes)
+	// A vector that straddles two cache lines takes twice as long to load.
+	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))%lineBytes/numberBytes:]
+	copy(memory[l.Registers*stride:], rest)
+	return &Machine{set: set, memory: memory[:l.Registers*stride+len(rest)]}
 }
 
 // Register is a register of the machine.
@@ -211,7 +211,7 @@ func (m *Machine) Run(code *Code, lanes int) {
 		}
 	}
 	if m.set.run == nil {
-		m.interpret(code.instructions[:len(code.instructions)-1])
+		m.interpret(code.passes(), lanes)
 	} else {
 		m.set.run(&code.instructions[0], &m.memory[0])
 	}

@@ -3,6 +3,7 @@ package lanes
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -37,8 +38,8 @@ func TestAssemblyAgreesWithPlainGo(t *testing.T) {
 		for i := range 4 * stride {
 			plain.memory[i] = awkward(random)
 		}
-		plain.Register(4).each(func(int) float64 { return 1 })
-		before := append([]float64(nil), plain.memory...)
+		copy(plain.Register(4)[:], slices.Repeat([]float64{1}, Width))
+		before := slices.Clone(plain.memory[:layout.Registers*stride])
 		prepared := layout.Code(code, func(register int) bool { return register < 5 })
 		plain.Run(prepared, Width)
 		for _, set := range Sets() {
@@ -76,19 +77,24 @@ func TestRandomProgramsGiveTheSameBitsEverywhere(t *testing.T) {
 			return Operand{Index: random.IntN(layout.Registers)}
 		}
 		var code []Instruction
-		for i := range 1 + random.IntN(600) {
+		for i := range 1 + random.IntN(300) {
 			action := Action(1 + random.IntN(int(Select)))
 			if i == 0 || action == RoughLog || action == RoughExp || random.IntN(4) == 0 { // those two read the bits of a NaN
 				action = Load
+			}
+			for range random.IntN(8) * random.IntN(2) * min(i, 1) { // plain Go does a run of these in one loop
+				code = append(code, layout.Encode([]Action{Product, AddProduct}[min(random.IntN(5), 1)], operand(), operand(), Nowhere))
 			}
 			code = append(code, layout.Encode(action, operand(), operand(), operand()))
 		}
 		kept := 1 + random.IntN(layout.Registers)
 		prepared, plain := layout.Code(code, func(register int) bool { return register < kept }), layout.Machine(Set{})
 		for i := range layout.Registers {
-			plain.Register(i).each(func(int) float64 { return random.NormFloat64() })
+			for lane := range Width {
+				plain.Register(i)[lane] = random.NormFloat64()
+			}
 		}
-		before := append([]float64(nil), plain.memory...)
+		before := slices.Clone(plain.memory[:layout.Registers*stride])
 		plain.Run(prepared, Width)
 		for _, set := range Sets() {
 			fast := layout.Machine(set)

@@ -1,76 +1,85 @@
 package lanes
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
-func (m *Machine) operand(offset uint32, place Place) *Vector {
-	if place == Uniform {
-		return &m.spread[int(offset/numberBytes)-len(m.memory)+len(m.spread)]
-	}
-	return m.Register(int(offset / strideBytes))
-}
-
-// interpret is the machine in plain Go, and the definition of its actions. The
+// The machine in plain Go is the definition of the actions. It runs a program on
+// half of the lanes at a time, which keeps its values in the fastest cache. The
 // accumulator is wherever the last result is, so loads and stores cost nothing.
-func (m *Machine) interpret(code []Instruction) {
-	var own Vector
-	a := &own
-	for i := 0; i < len(code); i++ {
-		action, x, y, r := m.fetch(code[i], &own)
-		switch {
-		case action == Load && r == &own:
-			r = x
-		case action < Load:
-			r.unary(action, a)
-		case action < Min:
-			r.arithmetic(action, a, x)
-		case action < Product:
-			r.compare(action, a, x)
-		case (action == AddProduct || action == Product) && r == &own && i+1 < len(code) && code[i+1].action() == AddProduct:
-			i++
-			var p, q *Vector
-			if _, p, q, r = m.fetch(code[i], &own); action == Product {
-				r.sumOfProducts(x, y, p, q)
-			} else {
-				r.addProducts(a, x, y, p, q)
-			}
-		default:
-			r.ternary(action, a, x, y)
+type half [Width / 2]float64
+
+// mostTerms is the number of products that one loop adds up.
+const mostTerms = 4
+
+// pass is an instruction, or a run of them that adds products. Its operands are places in
+// a memory that holds the registers, an accumulator, and each uniform number in all lanes.
+type pass struct {
+	action    Action
+	terms     int
+	a, result uint32
+	x, y      [mostTerms]uint32
+}
+
+func (l *Layout) passes(code []Instruction) (passes []pass) {
+	own := uint32(l.Registers * strideBytes)
+	spread := func(offset uint32, place Place) uint32 {
+		if place == Uniform {
+			return own + (1+(offset-own)/numberBytes)*strideBytes
 		}
-		a = r
+		return offset
 	}
+	a := own
+	for _, in := range code {
+		action, placeX, placeY, to := in.decode()
+		x, y, result := spread(in.x, placeX), spread(in.y, placeY), in.to
+		if to == Uniform {
+			result = own
+		}
+		switch last := len(passes) - 1; {
+		case action == Load && result == own:
+			result = x
+		case action == AddProduct && a == own && last >= 0 && passes[last].terms%mostTerms > 0:
+			p := &passes[last]
+			p.x[p.terms], p.y[p.terms], p.result, p.terms = x, y, result, p.terms+1
+		case action == MulAdd:
+			passes = append(passes, pass{AddProduct, 1, y, result, [mostTerms]uint32{a}, [mostTerms]uint32{x}})
+		case action == Product || action == AddProduct:
+			passes = append(passes, pass{action, 1, a, result, [mostTerms]uint32{x}, [mostTerms]uint32{y}})
+		default:
+			passes = append(passes, pass{action, 0, a, result, [mostTerms]uint32{x}, [mostTerms]uint32{y}})
+		}
+		a = result
+	}
+	return passes
 }
 
-func (in Instruction) action() Action { return Action(Place(in.code) / places / places / places) }
+// window is where the lanes of a half start in the first register.
+type window struct{ first unsafe.Pointer }
 
-func (m *Machine) fetch(in Instruction, nowhere *Vector) (action Action, x, y, result *Vector) {
-	action, placeX, placeY, to := in.decode()
-	if result = nowhere; to != Uniform {
-		result = m.Register(int(in.to / strideBytes))
-	}
-	return action, m.operand(in.x, placeX), m.operand(in.y, placeY), result
-}
+// at needs no check, since Layout.Encode has made it.
+func (w window) at(offset uint32) *half { return (*half)(unsafe.Add(w.first, offset)) }
 
-// each is small enough to be inlined, along with the function that it is given.
-func (r *Vector) each(f func(i int) float64) {
-	for i := range r {
-		r[i] = f(i)
-	}
-}
-
-func (r *Vector) unary(action Action, a *Vector) {
-	switch action {
-	case Neg:
-		r.each(func(i int) float64 { return -a[i] })
-	case Abs:
-		r.each(func(i int) float64 { return math.Abs(a[i]) })
-	case Sqrt:
-		r.each(func(i int) float64 { return math.Sqrt(a[i]) })
-	case Floor:
-		r.each(func(i int) float64 { return math.Floor(a[i]) })
-	case RoughLog:
-		r.each(func(i int) float64 { return Fraction(a[i]) })
-	case RoughExp:
-		r.each(func(i int) float64 { return FromFraction(a[i]) })
+func (m *Machine) interpret(passes []pass, lanes int) {
+	for first := 0; first < lanes; first += len(half{}) {
+		w := window{unsafe.Pointer(&m.memory[first])}
+		for i := range passes {
+			switch p := &passes[i]; {
+			case p.action == Product:
+				w.sumProducts(p)
+			case p.action == AddProduct:
+				w.addProducts(p)
+			case p.action < Load:
+				w.at(p.result).unary(p.action, w.at(p.a))
+			case p.action < Min:
+				w.at(p.result).arithmetic(p.action, w.at(p.a), w.at(p.x[0]))
+			case p.action < Product:
+				w.at(p.result).compare(p.action, w.at(p.a), w.at(p.x[0]))
+			default:
+				w.at(p.result).ternary(p.action, w.at(p.a), w.at(p.x[0]), w.at(p.y[0]))
+			}
+		}
 	}
 }
 
@@ -82,102 +91,3 @@ func Fraction(x float64) float64 {
 
 // FromFraction is the action RoughExp on one number.
 func FromFraction(x float64) float64 { return math.Float64frombits(math.Float64bits(x) << 12) }
-
-func (r *Vector) arithmetic(action Action, a, x *Vector) {
-	switch action {
-	case Load:
-		*r = *x
-	case Add:
-		r.each(func(i int) float64 { return a[i] + x[i] })
-	case Sub:
-		r.each(func(i int) float64 { return a[i] - x[i] })
-	case SubFrom:
-		r.each(func(i int) float64 { return x[i] - a[i] })
-	case Mul:
-		r.multiply(a, x)
-	case Quo:
-		r.each(func(i int) float64 { return a[i] / x[i] })
-	case QuoInto:
-		r.each(func(i int) float64 { return x[i] / a[i] })
-	case Div:
-		r.each(func(i int) float64 { return pick(a[i] == 0, 0, a[i]/x[i]) })
-	case DivInto:
-		r.each(func(i int) float64 { return pick(x[i] == 0, 0, x[i]/a[i]) })
-	}
-}
-
-func (r *Vector) compare(action Action, a, x *Vector) {
-	switch action {
-	case Min:
-		r.each(func(i int) float64 { return pick(a[i] < x[i], a[i], x[i]) })
-	case Max:
-		r.each(func(i int) float64 { return pick(a[i] > x[i], a[i], x[i]) })
-	case Less:
-		r.each(func(i int) float64 { return pick(a[i] < x[i], 1, 0) })
-	case Greater:
-		r.each(func(i int) float64 { return pick(a[i] > x[i], 1, 0) })
-	case LessEqual:
-		r.each(func(i int) float64 { return pick(a[i] <= x[i], 1, 0) })
-	case GreaterEqual:
-		r.each(func(i int) float64 { return pick(a[i] >= x[i], 1, 0) })
-	case Equal:
-		r.each(func(i int) float64 { return pick(a[i] == x[i], 1, 0) })
-	}
-}
-
-func (r *Vector) ternary(action Action, a, x, y *Vector) {
-	switch action {
-	case Product:
-		r.multiply(x, y)
-	case AddProduct:
-		r.fuse(x, y, a)
-	case SubProduct:
-		r.each(func(i int) float64 { return math.FMA(-x[i], y[i], a[i]) })
-	case MulAdd:
-		r.fuse(a, x, y)
-	case MulSub:
-		r.each(func(i int) float64 { return math.FMA(a[i], x[i], -y[i]) })
-	case MulSubFrom:
-		r.each(func(i int) float64 { return math.FMA(-a[i], x[i], y[i]) })
-	case Select:
-		r.each(func(i int) float64 { return pick(a[i] == 0, y[i], x[i]) })
-	}
-}
-
-// Products and their sums are most of the work, so they are unrolled, or done two at a time.
-
-func (r *Vector) fuse(x, y, z *Vector) {
-	for i := 0; i <= Width-4; i += 4 {
-		r[i] = math.FMA(x[i], y[i], z[i])
-		r[i+1] = math.FMA(x[i+1], y[i+1], z[i+1])
-		r[i+2] = math.FMA(x[i+2], y[i+2], z[i+2])
-		r[i+3] = math.FMA(x[i+3], y[i+3], z[i+3])
-	}
-}
-
-func (r *Vector) multiply(x, y *Vector) {
-	for i := 0; i <= Width-4; i += 4 {
-		r[i], r[i+1], r[i+2], r[i+3] = x[i]*y[i], x[i+1]*y[i+1], x[i+2]*y[i+2], x[i+3]*y[i+3]
-	}
-}
-
-func (r *Vector) sumOfProducts(x, y, p, q *Vector) {
-	for i := 0; i <= Width-2; i += 2 {
-		r[i] = math.FMA(p[i], q[i], float64(x[i]*y[i]))
-		r[i+1] = math.FMA(p[i+1], q[i+1], float64(x[i+1]*y[i+1]))
-	}
-}
-
-func (r *Vector) addProducts(a, x, y, p, q *Vector) {
-	for i := 0; i <= Width-2; i += 2 {
-		r[i] = math.FMA(p[i], q[i], math.FMA(x[i], y[i], a[i]))
-		r[i+1] = math.FMA(p[i+1], q[i+1], math.FMA(x[i+1], y[i+1], a[i+1]))
-	}
-}
-
-func pick(condition bool, then, otherwise float64) float64 {
-	if condition {
-		return then
-	}
-	return otherwise
-}

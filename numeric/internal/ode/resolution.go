@@ -107,6 +107,11 @@ func (s *System) isPlain(e *dsl.Expr, plain map[*dsl.Expr]bool) bool {
 	return false
 }
 
+// Gentle reports whether formulas have no features, and so change no faster than the state.
+func (s *System) Gentle(formulas []*dsl.Expr) bool {
+	return findFeatures(&board{system: s, reads: map[*dsl.Expr]uint8{}}, takeCensus(formulas...).curves).rules == nil
+}
+
 // Features are the formulas that Coarseness needs enclosed. They read what Smooth does.
 func (s *System) Features() []*dsl.Expr {
 	return slices.Concat(s.features.arguments, s.features.exponents)
