@@ -1,5 +1,7 @@
 package dsl
 
+import "slices"
+
 // Unnamed is what a name stands for, through any further names. Any other node is itself.
 func (e *Expr) Unnamed() *Expr {
 	for e.Op == OpNamed {
@@ -40,6 +42,14 @@ func (e *Expr) Factors() []*Expr {
 		return e.Args[0].Factors()
 	}
 	return []*Expr{e}
+}
+
+// IsStacked reports whether a fraction is written inside another.
+func (e *Expr) IsStacked() bool { return e.holdsFraction(false) }
+
+func (e *Expr) holdsFraction(inside bool) bool {
+	return e.Op != OpNamed && (inside && e.Op == OpDiv ||
+		slices.ContainsFunc(e.Args, func(arg *Expr) bool { return arg.holdsFraction(inside || e.Op == OpDiv) }))
 }
 
 // Size counts the nodes that are written, a name being one. It stops once it has passed the limit.

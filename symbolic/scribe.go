@@ -182,5 +182,12 @@ func (s *scribe) simplify(e *dsl.Expr) *dsl.Expr {
 			best = algebra.Shortest(s.write(f), e)
 		}
 	})
+	if best.IsStacked() { // a bracket that was kept whole holds a fraction
+		s.space.Ring.Try(smallWork, func() {
+			if f, defined := s.space.Frac(best); defined {
+				best = algebra.Shortest(s.write(f), best)
+			}
+		})
+	}
 	return best
 }

@@ -119,3 +119,17 @@ func TestAChangeAfterTheEndIsNoted(t *testing.T) {
 		}
 	}
 }
+
+func TestFormulasOfExtinctionHaveNoFractionInAFraction(t *testing.T) {
+	e, err := chance.Extinguish(t.Context(), read(t, "compartments S, E, I, U, W; param A = 10, B = 900, m = 0.01, n = 0.1, b = 0.5, c = 0.1, s = 0.2, g = 0.2; "+
+		"let N = S + E + I; -> S : A; S => E : (b*W + c*I)*S/N; E -> I : s*E; S -> : m*S; E -> : m*E; I -> : (g + m)*I; "+
+		"-> U : B; U => W : b*I*U/N; U -> : n*U; W -> : n*W; init S = 1000, U = 9000, I = 1"))
+	if err != nil || e.Formula == nil {
+		t.Fatal(e, err)
+	}
+	for _, name := range dsl.Definitions(e.Formulas...) {
+		if name.Args[0].IsStacked() {
+			t.Errorf("%s = %s", name, name.Args[0])
+		}
+	}
+}

@@ -248,9 +248,7 @@ func (d *derivation) leastRoot(pivot int, p polynomial) *dsl.Expr {
 }
 
 func (d *derivation) accept(j int, formula *dsl.Expr) bool {
-	hasRadical := false
-	dsl.Walk(func(e *dsl.Expr) { hasRadical = hasRadical || e.Op == dsl.OpCall }, formula)
-	if !hasRadical {
+	if !formula.Contains(dsl.OpCall) {
 		formula = d.system.Simplify(formula.WrittenOut())
 	}
 	if !(math.Abs(formula.Eval(d.values)-d.numbers[j]) <= 1e-7) {

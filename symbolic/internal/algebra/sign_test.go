@@ -34,3 +34,14 @@ S' = p*z*n*big*k*S`))
 		}
 	}
 }
+
+func TestADifferenceHasNoMinusInFront(t *testing.T) {
+	m, _ := parser.Parse("test.epi", []byte("compartments x, y\nparam a = 1, b = 2\nx' = a*y\ny' = b*x"))
+	for formula, want := range map[string]string{"-(x + y - 1)": "1 - x - y", "-(b - a)": "a - b", "-a - b": "-(a + b)"} {
+		e, _ := parser.Expression(m, formula)
+		space := NewSpace(t.Context(), m)
+		if f, _ := space.Frac(e); space.NewWriter().Write(f).String() != want {
+			t.Errorf("%s is written %s, want %s", formula, space.NewWriter().Write(f), want)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -109,7 +110,11 @@ func (w *Writer) quotient(num, den poly.Poly) *dsl.Expr {
 	} else if !decimal || ratio.Denom().Cmp(big.NewInt(smallFraction)) <= 0 && len(bottom.factors) > 0 {
 		top.coefficient, bottom.coefficient = new(big.Rat).SetInt(ratio.Num()), new(big.Rat).SetInt(ratio.Denom())
 	}
-	return dsl.Div(top.expr(), bottom.expr())
+	quotient := dsl.Div(top.expr(), bottom.expr())
+	if quotient.Op == dsl.OpNeg && quotient.Args[0].Op == dsl.OpSub { // 1 - x - y, not -(x + y - 1)
+		return sumOf(lists.Map(quotient.Summands(), asProduct))
+	}
+	return quotient
 }
 
 // apart writes a quotient by a monomial as a sum, the terms over N, N^2 and so
