@@ -58,7 +58,7 @@ func TestArgumentsAreNotReadAsSlots(t *testing.T) {
 }
 
 func TestIndonesianHasOneTermForEachThing(t *testing.T) {
-	rival := regexp.MustCompile(`(?i)\bJacobi(nya)?\b|ekuilibrium|\bputusan|bantah|aritmetika selang|angka reproduksi|nilai karakteristik`)
+	rival := regexp.MustCompile(`(?i)\bJacobi(nya)?\b|ekuilibrium|\bputusan|bantah|aritmetika selang|angka reproduksi|nilai karakteristik|\bpolinom\b|diperkenankan|tak nol\b|stabilitas|probabilitas`)
 	for key, sentence := range catalogues[Indonesian]() {
 		if term := rival.FindString(sentence); term != "" {
 			t.Errorf("%s says %q, for which the other sentences have another term", key, term)

@@ -17,7 +17,11 @@ func pieces(e *dsl.Expr) []piece {
 	}
 	condition, then, otherwise := e.Args[0], e.Args[1], e.Args[2]
 	if then.Op != dsl.OpIf {
-		return append([]piece{{then, condition}}, pieces(otherwise)...)
+		rest := pieces(otherwise)
+		if next := rest[0].condition; next != nil && opposites[condition.Op] != 0 && opposites[next.Op] != 0 && next.Args[0].String() == condition.Args[0].String() {
+			rest[0].condition = dsl.Node(dsl.OpAnd, dsl.Node(opposites[condition.Op], condition.Args...), next) // the next of a row of thresholds
+		}
+		return append([]piece{{then, condition}}, rest...)
 	}
 	inner := pieces(then)
 	if first := inner[0].condition; len(inner) == 2 && opposites[first.Op] != 0 { // two that exclude each other can be read in any order

@@ -13,6 +13,10 @@ func TestAnIfIsSetAsCases(t *testing.T) {
 	time, zero := dsl.Node(dsl.OpTime), dsl.Int(0)
 	window := dsl.Node(dsl.OpAnd, dsl.Node(dsl.OpGreater, time, dsl.Int(14)), dsl.Node(dsl.OpLessEqual, time, dsl.Int(74)))
 	either := dsl.Node(dsl.OpOr, window, dsl.Node(dsl.OpLess, s("a"), zero))
+	before := func(day int64) *dsl.Expr { return dsl.Node(dsl.OpLess, time, dsl.Int(day)) }
+	if got := For(nil).Display(dsl.Node(dsl.OpIf, before(3), s("a"), dsl.Node(dsl.OpIf, before(9), s("b"), zero)), LaTeX); !strings.Contains(got, `3 \le t < 9`) {
+		t.Errorf("the cases overlap: %s", got)
+	}
 	for e, want := range map[*dsl.Expr]string{
 		dsl.Node(dsl.OpIf, window, s("a"), zero): `a & \text{if~}14 < t \le 74 \\ 0 & \text{otherwise}`,
 		dsl.Node(dsl.OpIf, either, s("a"), zero): `a & \text{if~}(14 < t \le 74)\text{~or~}a < 0 \\ 0 & \text{otherwise}`,

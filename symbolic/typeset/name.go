@@ -178,6 +178,9 @@ func readSymbol(symbol string) Name {
 		return Name{Base: symbol}
 	}
 	name.Base, name.Sub, name.Sup = parts[1], parts[3]+parts[6], parts[2]+parts[4]+parts[5]
+	if split := splitName(name.Base); name.Accent != "" && !split.IsWord() && split.Sup == "" { // an accent on a name such as betaF
+		name.Base, name.Sub = split.Base, joinScripts(split.Sub, name.Sub)
+	}
 	if stem := strings.TrimRight(name.Base, "0123456789"); name.Sub == "" && stem != "" {
 		name.Base, name.Sub = greekWords(stem), name.Base[len(stem):]
 	}

@@ -35,7 +35,7 @@ func declaring(names ...dsl.Declaration) *Typesetter {
 
 func TestSymbolsAreReadAndNeverRun(t *testing.T) {
 	for symbol, want := range map[string]string{
-		`\beta_{hv}`: `\beta_{hv}`, `$\tilde{\beta}_1^*$`: `\tilde{\beta}_1^*`, `β_h`: `\beta_h`,
+		`\beta_{hv}`: `\beta_{hv}`, `$\tilde{\beta}_1^*$`: `\tilde{\beta}_1^*`, `β_h`: `\beta_h`, `\tilde{betaF}`: `\tilde{\beta}_F`,
 		`\mathcal{R}_0`: `\mathcal{R}_0`, `k^+_1`: `k_1^+`, `N_{\text{max}}`: `N_{\mathrm{max}}`,
 		`\input{x}`: `\mathrm{\text{\textbackslash{}}input\text{\{}x\text{\}}}`, `%`: `\text{\%}`,
 	} {

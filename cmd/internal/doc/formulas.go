@@ -61,11 +61,20 @@ func (p page) withCasesNamed(blocks []Block) []Block {
 		return blocks
 	}
 	letter, names := FreeName(p.model, "g", "phi", "chi", "zeta"), map[string]*dsl.Expr{}
+	count := 0
+	if p.model != nil {
+		for _, let := range p.model.Lets {
+			if let.Expr.Args[0].Op == dsl.OpIf {
+				names[let.Expr.Args[0].String()] = let.Expr
+			}
+		}
+	}
 	name := func(e *dsl.Expr) *dsl.Expr {
 		if e.Op != dsl.OpIf {
 			return e
 		} else if names[e.String()] == nil {
-			names[e.String()] = dsl.Named(dsl.ElementName(fmt.Sprint(letter, len(names)+1), p.freeIndices(e)...), e)
+			count++
+			names[e.String()] = dsl.Named(dsl.ElementName(fmt.Sprint(letter, count), p.freeIndices(e)...), e)
 		}
 		return names[e.String()]
 	}

@@ -42,6 +42,13 @@ func (p page) withDistinctSymbols(blocks []Block) (out []Block) {
 			r.printed[r.print(parameter.Name)] = true
 		}
 	}
+	for _, block := range blocks { // a part may have accents of its own
+		for _, symbol := range dsl.Find(func(e *dsl.Expr) bool { return e.Op == dsl.OpSymbol }, formulasOf(block)...) {
+			if slices.Contains(accents, r.set.Name(symbol.Name).Accent) {
+				r.printed[r.print(symbol.Name)] = true
+			}
+		}
+	}
 	for start, end := 0, 1; start < len(blocks); start, end = end, end+1 {
 		for end < len(blocks) && continues(blocks[end-1], blocks[end]) {
 			end++
@@ -57,20 +64,20 @@ func (p page) withDistinctSymbols(blocks []Block) (out []Block) {
 
 func (p page) print(name string) string { return p.set.Name(name).String() }
 
-// isLevel reports whether a name is that of a compartment or a let at an equilibrium, which many equations hold of.
+// isLevel reports whether a name is that of a quantity at an equilibrium, which many equations hold of.
 func (r register) isLevel(name string) bool {
 	stem := strings.TrimRight(name, "*")
 	if r.model == nil || stem == name {
 		return false
 	}
 	own := r.model.Lookup(stem)
-	return own != nil && own.Op != dsl.OpParameter
+	return own == nil || own.Op != dsl.OpParameter
 }
 
 // isFixed reports whether a name is the author's or the field's, and so never changes.
 func (r register) isFixed(name string) bool {
-	stem := strings.TrimSuffix(strings.TrimRight(name, "*"), "0")
-	return name == "R0" || name == `\mathcal{R}_0` || r.model != nil && (r.model.Lookup(name) != nil || r.model.Lookup(stem) != nil && r.model.Lookup(stem).Op == dsl.OpCompartment)
+	stem := strings.TrimSuffix(name, "0")
+	return r.isLevel(name) || name == "R0" || name == `\mathcal{R}_0` || r.model != nil && (r.model.Lookup(name) != nil || r.model.Lookup(stem) != nil && r.model.Lookup(stem).Op == dsl.OpCompartment)
 }
 
 // definitions are the names in a passage, and the symbols that its displays first set equal to a formula.
@@ -102,7 +109,7 @@ func (r register) definitions(passage []Block) (names []*dsl.Expr, bare map[*dsl
 func (r register) passage(passage []Block) []Block {
 	names, bare := r.definitions(passage)
 	fresh, first := map[*dsl.Expr]meaning{}, map[*dsl.Expr]*dsl.Expr{}
-	accents := map[string]int{}
+	tried := map[string]int{}
 	for _, named := range names {
 		if settled := r.chosen[named]; settled != nil {
 			r.scope[r.print(named.Name)] = settled.Name
@@ -115,13 +122,13 @@ func (r register) passage(passage []Block) []Block {
 			continue
 		}
 		fresh[named], r.latest[asked] = own, own
-		for base := r.set.Name(named.Name).Base; !r.isFixed(named.Name) && r.printed[r.print(r.accented(named.Name, accents[base]))]; {
-			accents[base]++
+		for base := r.set.Name(named.Name).Base; !r.isFixed(named.Name) && r.printed[r.print(r.accented(named.Name, tried[base]))]; {
+			tried[base]++
 		}
 	}
 	for _, named := range names {
 		if _, is := fresh[named]; is && !r.isFixed(named.Name) {
-			r.scope[r.print(named.Name)] = r.accented(named.Name, accents[r.set.Name(named.Name).Base])
+			r.scope[r.print(named.Name)] = r.accented(named.Name, tried[r.set.Name(named.Name).Base])
 		}
 	}
 	var rename func(*dsl.Expr) *dsl.Expr
@@ -167,9 +174,11 @@ func (r register) renamed(e *dsl.Expr, first map[*dsl.Expr]*dsl.Expr, rename fun
 	return &changed
 }
 
+var accents = []string{"tilde", "hat", "bar"}
+
 // accented is the kth other name that looks like this one.
 func (r register) accented(name string, k int) string {
-	accents, n := []string{"tilde", "hat", "bar"}, r.set.Name(name)
+	n := r.set.Name(name)
 	if k == 0 {
 		return name
 	} else if k > len(accents) || n.Accent != "" || n.IsWord() || strings.ContainsAny(n.Sub+n.Sup, `_^[\ `) {

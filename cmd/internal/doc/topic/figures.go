@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/diagram"
@@ -40,7 +41,7 @@ func (s *Study) figure(name string, caption prose.Note, f figure.Figure) []doc.B
 }
 
 func (s *Study) flowDiagram(a *numeric.Analysis) []doc.Block {
-	options, caption := diagram.Options{Language: s.Language}, "report.caption.diagram"
+	options, caption := diagram.Options{Language: s.Language, Collapse: view.KeepsIndices(s.Model)}, "report.caption.diagram"
 	if split := a.Split; split != nil && len(split.Infected) > 0 {
 		options.Infected, caption = split.Infected, "report.caption.diagram.shaded"
 	}

@@ -126,7 +126,6 @@ func (s *Study) byGroup(whole portray.Paths, total *dsl.Expr) []doc.Block {
 		return s.unanswered(err)
 	}
 	run, name := drawn.Runs[0], prose.Math(dsl.Symbol(total.Name))
-	drawn.Shared = portray.AxisLabel(s.Model, total.Name)
 	highest := slices.MaxFunc(lists.UpTo(len(groups)), func(p, q int) int { return cmp.Compare(slices.Max(run.Y[p]), slices.Max(run.Y[q])) })
 	reading := doc.Say(prose.New("report.groups", doc.Ref("groups"), name))
 	if peak := view.Course(s.Model, run, groups, []int{highest})[0]; peak.Key == "report.course.peak" {
@@ -178,12 +177,7 @@ func (s *Study) scenarios(own portray.Paths, watched []int) []doc.Block {
 		}
 	}
 	for others := range slices.Chunk(s.Scenarios, mostOverlaid) {
-		options := portray.Options{Until: s.Until, Others: others, Show: shown, NoEquilibria: true}
-		drawn, remarks, err := s.trajectories(options)
-		if peak := view.LastPeak(drawn.Runs); s.Until == 0 && peak > 0 && peak < drawn.Until/20 { // or the outbreaks could not be told apart
-			options.Until = portray.RoundUp(5 * peak)
-			drawn, remarks, err = s.trajectories(options)
-		}
+		drawn, remarks, err := s.trajectories(portray.Options{Until: s.Until, Others: others, Show: shown, NoEquilibria: true})
 		if err != nil {
 			return append(blocks, s.unanswered(err)...)
 		}

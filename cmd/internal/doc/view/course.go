@@ -39,16 +39,6 @@ func peakTime(run figure.Run, q, at int) float64 {
 	return run.X[at]
 }
 
-// LastPeak is the time of the latest peak of the first quantity, and 0 unless some run has one.
-func LastPeak(runs []figure.Run) (last float64) {
-	for _, run := range runs {
-		if at, inside := peakOf(run, 0); inside {
-			last = max(last, run.X[at])
-		}
-	}
-	return last
-}
-
 // readOff rounds a curve's value, and one that its figure cannot tell from 0 to that.
 func readOff(run figure.Run, q, at int) *dsl.Expr {
 	if math.Abs(run.Y[q][at]) < 1e-7*slices.Max(run.Y[q]) {

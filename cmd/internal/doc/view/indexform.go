@@ -96,13 +96,15 @@ func indexedGeneration(a *numeric.Analysis) *dsl.Expr {
 	return doc.Equal(dsl.Symbol(dsl.ElementName(doc.MatrixLetter(m, "K"), to, from)), general)
 }
 
-// withOwnNames writes out every name but the author's elements, since no other has an index form to define it by.
+// withOwnNames writes out every name but the author's, since no other has an index form to define it by.
 func withOwnNames(m *dsl.Model, e *dsl.Expr) *dsl.Expr {
-	return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
-		if _, labels := dsl.SplitElement(node.Name); node.Op == dsl.OpNamed && (labels == nil || m.Lookup(node.Name) == nil) {
-			return node.Args[0]
+	return dsl.Substitution(dsl.OpNamed, func(named *dsl.Expr) *dsl.Expr {
+		if _, labels := dsl.SplitElement(named.Name); m.Lookup(named.Name) == nil {
+			return named.Args[0]
+		} else if labels == nil {
+			return dsl.Symbol(named.Name) // it is the same for all groups
 		}
-		return node
+		return nil
 	})(e)
 }
 

@@ -108,10 +108,12 @@ func (x indexMatrix) general(samples, places [][2]int) *dsl.Expr {
 		return nil
 	}
 	sample := samples[len(samples)/2]
-	_, own := x.groupsAt(sample)
-	if len(own) > len(variables) {
+	class, own := x.groupsAt(sample)
+	sums := sumsOf(x.m, class.row)
+	if len(own)+len(sums.sums) > len(variables) {
 		return nil
 	}
+	sums.bind(x.at, own)
 	renamed := func(e *dsl.Expr, label func(position int) string) *dsl.Expr {
 		return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
 			family, groups := groupsOf(x.m, node.Name)
@@ -126,9 +128,13 @@ func (x indexMatrix) general(samples, places [][2]int) *dsl.Expr {
 			})...))
 		})(e)
 	}
-	formula, eval := simplified(renamed(withOwnNames(x.m, x.entry(sample[0], sample[1])), func(k int) string { return own[k].label })), x.at.Evaluator()
+	formula, eval := simplified(renamed(sums.folded(withOwnNames(x.m, x.entry(sample[0], sample[1])), x.at), func(k int) string { return own[k].label })), x.at.Evaluator()
+	hasSums := strings.Contains(formula.String(), standInPrefix)
 	for _, place := range places {
 		_, groups := x.groupsAt(place)
+		if hasSums {
+			sums.bind(x.at, groups)
+		}
 		got := dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
 			if _, known := x.at.Symbols[node.Name]; node.Op == dsl.OpSymbol && !known {
 				return dsl.Int(0) // a zero of a sparse matrix
@@ -140,7 +146,7 @@ func (x indexMatrix) general(samples, places [][2]int) *dsl.Expr {
 		}
 	}
 	indexed := func(e *dsl.Expr) *dsl.Expr { return renamed(e, func(k int) string { return variables[k] }) }
-	return doc.Equal(x.name(indexed(x.m.Compartment(sample[0])), indexed(x.m.Compartment(sample[1]))), indexed(formula))
+	return doc.Equal(x.name(indexed(x.m.Compartment(sample[0])), indexed(x.m.Compartment(sample[1]))), sums.restored(indexed(formula), variables, variables[len(own):]))
 }
 
 // simplified tidies one small formula, however large the model that it comes from.

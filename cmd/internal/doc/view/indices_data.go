@@ -2,6 +2,7 @@ package view
 
 import (
 	"math"
+	"strings"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
@@ -118,7 +119,11 @@ func OverTimeFigure(m *dsl.Model, g Indices, language prose.Language) figure.Lin
 	drawn := figure.Lines{X: figure.Axis{Label: portray.TimeLabel(m, language)}, Layout: figure.Panels}
 	runs := make([]figure.Run, len(g.Inputs))
 	for _, c := range g.Columns {
-		drawn.Quantities = append(drawn.Quantities, figure.Quantity{Name: canvas.Words("PRCC"), Meaning: portray.ResultLabel(m, c.Result, language)})
+		meaning := portray.ResultLabel(m, c.Result, language)
+		if name, isLevel := strings.CutPrefix(c.Formula.Name, "final."); isLevel { // it is taken at each time
+			meaning = canvas.Join(canvas.Name(names, name), canvas.Words("("), canvas.Name(nil, "t"), canvas.Words(")"))
+		}
+		drawn.Quantities = append(drawn.Quantities, figure.Quantity{Name: canvas.Words("PRCC"), Meaning: meaning})
 		for j, course := range c.OverTime {
 			runs[j] = figure.Run{Name: canvas.Name(names, g.Inputs[j].Name), X: g.Times, Y: append(runs[j].Y, course)}
 			for _, value := range course {

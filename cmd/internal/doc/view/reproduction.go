@@ -107,7 +107,7 @@ func nextGenerationMatrices(a *numeric.Analysis, detail Detail) []doc.Block {
 	if entry := indexedGeneration(a); entry != nil {
 		return []doc.Block{doc.Say(prose.New("view.ngm.indexed").Showing(entry)), doc.Say(ngm.Notes...)}
 	}
-	if ngm.F == nil || len(ngm.F) > largestShown {
+	if ngm.F == nil || len(ngm.F) > largestShown || detail == Paper && indexedMatrices(a) != nil {
 		return append(indexedMatrices(a), doc.Say(ngm.Notes...))
 	}
 	matrix := func(letter string, rows [][]*dsl.Expr) doc.Matrix {
@@ -138,7 +138,7 @@ func ReproductionFormula(a *numeric.Analysis, detail Detail) []doc.Block {
 	switch ngm := a.NextGeneration; {
 	case ngm != nil && ngm.R0 != nil:
 		blocks = append(blocks, doc.Labelled("r0", doc.Define(ngm.R0)))
-	case ngm != nil && ngm.Polynomial != nil && indexedGeneration(a) == nil: // a matrix in index form says as much
+	case ngm != nil && ngm.Polynomial != nil && indexedGeneration(a) == nil && (detail != Paper || indexedMatrices(a) == nil): // a matrix in index form says as much
 		blocks = append(blocks, doc.Say(prose.New("view.r0.root", prose.Math(r0)).Showing(doc.Equal(ngm.Polynomial, dsl.Int(0)))))
 	}
 	if len(blocks) > 0 && len(a.NextGeneration.Conditions) > 0 {

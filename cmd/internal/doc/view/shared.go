@@ -1,9 +1,10 @@
 package view
 
-// The symbols and arrangements that the working must share with the results.
+// The symbols and arrangements that the working and the figures must share with the results.
 var (
 	EigenvalueSymbol = eigenvalueSymbol
 	PointLabel       = pointLabel
 	VectorEntry      = vectorEntry
+	KeepsIndices     = keepsIndices
 	MinusRoot        = minusRoot
 )

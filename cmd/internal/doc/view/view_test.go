@@ -68,7 +68,7 @@ func TestJSONHoldsFormulasThatReadBackAndNullForTheUnknown(t *testing.T) {
 
 func TestAStratifiedModelKeepsItsIndices(t *testing.T) {
 	a := tooltest.Analysis(t, towns)
-	if text := expect(t, a.Model, Jacobian(a, Brief), "∂E[a]′/∂I[b] = ", "∂I[a]′/∂E[a] = σ"); strings.Contains(text, "∂I₁") {
+	if text := expect(t, a.Model, Jacobian(a, Brief), "∂E[a]′/∂I[b] = ", "∂E[a]′/∂S[a] = β ∑[c∈town] C[a,c]I[c]/N[c]", "∂I[a]′/∂E[a] = σ"); strings.Contains(text, "∂I₁") {
 		t.Errorf("a group is written out: %s", text)
 	}
 	expect(t, a.Model, indexedMatrices(a), "K(E[a], E[b]) = ", "C[a,b]", "γ")

@@ -16,7 +16,11 @@ import (
 
 // Jacobian lists the partial derivatives before their matrix.
 func (s *Steps) Jacobian(blocks []doc.Block) []doc.Block {
-	if s == nil || s.a.Jacobian == nil {
+	at := -1
+	if s != nil {
+		at = slices.IndexFunc(blocks, showing(s.a.Jacobian))
+	}
+	if at < 0 { // an index form lists them itself
 		return blocks
 	}
 	letter := doc.FreeName(s.m, "f", "g", "phi", "Phi")
@@ -28,11 +32,9 @@ func (s *Steps) Jacobian(blocks []doc.Block) []doc.Block {
 	rows := lists.Map(s.a.Jacobian, func(row []*dsl.Expr) []*dsl.Expr {
 		return lists.Map(row, func(entry *dsl.Expr) *dsl.Expr { own := *entry; return &own })
 	})
-	if at := slices.IndexFunc(blocks, showing(s.a.Jacobian)); at >= 0 {
-		matrix, _ := blocks[at].(doc.Matrix)
-		matrix.Rows = rows
-		blocks[at] = matrix
-	}
+	matrix, _ := blocks[at].(doc.Matrix)
+	matrix.Rows = rows
+	blocks[at] = matrix
 	var partials []*dsl.Expr
 	for i, row := range rows {
 		for j, entry := range row {

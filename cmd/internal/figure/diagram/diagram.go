@@ -35,6 +35,7 @@ type Options struct {
 	Labels   Labels
 	Infected []int // the compartments to shade; nil for those that the model declares
 	Expand   bool  // a large stratified model has a box for each group, not one for all
+	Collapse bool  // a small one has one for all, too
 }
 
 // The largest diagram that is laid out here.

@@ -159,3 +159,18 @@ func TestTensionFindsTheMinimum(t *testing.T) {
 		}
 	}
 }
+
+func TestThoseWhoAreOnlyCountedInATotalInfectNobody(t *testing.T) {
+	m := tooltest.Model(t, `compartments S, E, I, X, Y
+let N = S + E + I
+S => E : 0.3*S*Y/N
+E -> I : 0.1*E
+I -> S : 0.1*I
+X => Y : 0.2*X*I/N
+Y -> X : 0.1*Y
+init S = 100, X = 100, Y = 1`)
+	drawn, err := Render(m, Options{Format: "mermaid", Infected: []int{1, 2, 4}})
+	if text := string(drawn); err != nil || strings.Count(text, "-.->") != 2 || !strings.Contains(text, "c3 -.-> c4") || !strings.Contains(text, "c5 -.-> c1") {
+		t.Errorf("got %v and\n%s", err, drawn)
+	}
+}

@@ -104,7 +104,7 @@ func (b *builder) addBoxes() {
 	places := map[string]int{}
 	for _, c := range b.model.Compartments {
 		name := c.Name
-		if len(b.model.Compartments) > mostUngrouped && !b.options.Expand {
+		if (len(b.model.Compartments) > mostUngrouped || b.options.Collapse) && !b.options.Expand {
 			name = stem(name)
 			b.grouped = b.grouped || name != c.Name
 		}

@@ -26,11 +26,34 @@ func (b *builder) addLinks(network *dsl.Network) {
 			continue
 		}
 		dsl.Walk(func(e *dsl.Expr) {
-			if e.Op == dsl.OpCompartment && infected(e.Index) && population[e.Index] != population[target] {
+			if e.Op == dsl.OpCompartment && infected(e.Index) && population[e.Index] != population[target] && !b.onlyDilutes(e.Index, flow.Rate) {
 				b.link(b.boxOf[e.Index], b.boxOf[target], network, population[target])
 			}
 		}, flow.Rate)
 	}
+}
+
+// anyPoint has values that no two parameters or compartments share.
+func (b *builder) anyPoint() dsl.Point {
+	at := dsl.Point{Time: 0.37}
+	for k := range len(b.model.Parameters) + len(b.model.Compartments) {
+		at.Parameters = append(at.Parameters, 0.1+0.8*math.Mod(math.Sqrt(float64(2*k+3))*math.Pi, 1))
+	}
+	at.State = at.Parameters[len(b.model.Parameters):]
+	return at
+}
+
+// onlyDilutes reports whether a rate of infection falls as a compartment grows, as it does for one that is just part of a total.
+func (b *builder) onlyDilutes(c int, rate *dsl.Expr) bool {
+	at := b.anyPoint()
+	for other := range at.State {
+		if other != c && b.boxes[b.boxOf[other]].infected {
+			at.State[other] *= 1e-6
+		}
+	}
+	before := math.Abs(rate.Eval(at))
+	at.State[c] *= 1.01
+	return math.Abs(rate.Eval(at)) < before
 }
 
 // link adds a dashed arrow, unless its box also stands for part of the target's population, as for groups of one host.
@@ -43,12 +66,7 @@ func (b *builder) link(from, to int, network *dsl.Network, population int) {
 
 // asWritten is the term of an equation that the flows add up to, if it has a let that they write out. Else it is nil.
 func (b *builder) asWritten(flows []dsl.Flow) *dsl.Expr {
-	at := dsl.Point{Time: 0.37}
-	for k := range len(b.model.Parameters) + len(b.model.Compartments) {
-		at.Parameters = append(at.Parameters, 0.1+0.8*math.Mod(math.Sqrt(float64(2*k+3))*math.Pi, 1))
-	}
-	at.State = at.Parameters[len(b.model.Parameters):]
-	eval, total := at.Evaluator(), 0.0
+	eval, total := b.anyPoint().Evaluator(), 0.0
 	for _, flow := range flows {
 		total += eval(flow.Rate)
 	}

@@ -110,3 +110,12 @@ func FirstCompartment(quantity *dsl.Expr) *dsl.Expr {
 	}
 	return quantity
 }
+
+// familyOf is the family of several compartments, if they have one.
+func familyOf(quantities []*dsl.Expr) string {
+	family, _ := dsl.SplitElement(quantities[0].Name)
+	if len(quantities) < 2 || slices.ContainsFunc(quantities, func(e *dsl.Expr) bool { return e.Op != dsl.OpCompartment || !strings.HasPrefix(e.Name, family+"[") }) {
+		return ""
+	}
+	return family
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic/typeset"
@@ -47,13 +48,32 @@ type Paths struct {
 
 // Trajectories shows a model through time, with its stable equilibria marked.
 func Trajectories(ctx context.Context, m *dsl.Model, options Options) (Paths, error) {
+	if options.Until == 0 && options.Others != nil { // the run that is slowest to settle must not squeeze the outbreaks of the others
+		alone, peak := Options{Show: options.Show, Step: options.Step, NoEquilibria: true}, 0.0
+		for _, each := range append([]*dsl.Model{m}, options.Others...) {
+			own, err := trajectories(ctx, each, alone)
+			if err != nil {
+				return own, err
+			}
+			options.Until, peak = max(options.Until, own.Until), max(peak, lastPeak(own.Runs[0]))
+		}
+		if peak > 0 && peak < options.Until/20 {
+			options.Until = RoundUp(5 * peak)
+		}
+	}
+	return trajectories(ctx, m, options)
+}
+
+func trajectories(ctx context.Context, m *dsl.Model, options Options) (Paths, error) {
 	all := append([]*dsl.Model{m}, options.Others...)
 	if err := options.settle(ctx, all); err != nil {
 		return Paths{}, err
 	}
 	var shared canvas.Label
-	if options.Show == nil {
+	if lists.All(options.Show, func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment }) {
 		shared = canvas.Sentence(nil, prose.New("figure.size"), options.Language)
+	}
+	if options.Show == nil {
 		var err error
 		if options.Show, err = options.usualQuantities(ctx, m); err != nil {
 			return Paths{}, err
@@ -65,6 +85,12 @@ func Trajectories(ctx context.Context, m *dsl.Model, options Options) (Paths, er
 	for i, label := range options.labels(m) {
 		words, _ := describe(m, options.Show[i].Name)
 		lines.Quantities = append(lines.Quantities, figure.Quantity{Name: label, Threshold: isRt(options.Show[i]), Meaning: canvas.Words(words), Population: populations[i]})
+	}
+	if family := familyOf(options.Show); family != "" && len(all) == 1 { // the axis says what its groups are
+		lines.Shared = AxisLabel(m, family)
+		for q := range lines.Quantities {
+			lines.Quantities[q].Meaning = canvas.Label{}
+		}
 	}
 	for k, each := range all {
 		run, err := options.follow(ctx, each, curveRows)

@@ -117,3 +117,17 @@ func TestOrbitsOfALongRunHaveNoCorners(t *testing.T) {
 		}
 	}
 }
+
+func TestARunWithNoOutbreakDoesNotSqueezeTheOthers(t *testing.T) {
+	m := tooltest.Model(t, `compartments S, I, R
+param beta = 0.5
+S -> I : beta*S*I/1000
+I -> R : 0.1*I
+R -> S : 1e-5*R
+init S = 900, I = 1, R = 99`)
+	quiet := m.With(dsl.Assignment{Target: m.Parameter(0), Value: dsl.Int(0)})
+	drawn, err := Trajectories(t.Context(), m, Options{Show: []*dsl.Expr{m.Compartment(1)}, Others: []*dsl.Model{quiet}})
+	if err != nil || drawn.Until < 100 || drawn.Until > 1000 {
+		t.Errorf("the figure ends at %g: %v", drawn.Until, err)
+	}
+}

@@ -23,3 +23,13 @@ func IsSettled(run figure.Run) bool {
 
 // IsUnsettled reports whether a run has equilibria marked on it, and ends away from them all.
 func IsUnsettled(run figure.Run) bool { return len(run.Equilibria) > 0 && !IsSettled(run) }
+
+// lastPeak is the latest time at which a curve is highest, of those that rise well above both their ends. It is 0 if none does.
+func lastPeak(run figure.Run) (last float64) {
+	for _, values := range run.Y {
+		if at := slices.Index(values, slices.Max(values)); at > 0 && values[at] > 1.2*max(values[0], values[len(values)-1]) {
+			last = max(last, run.X[at])
+		}
+	}
+	return last
+}
