@@ -89,7 +89,12 @@ func (m *machine) operate(n *code.Node, op string, a, b value) value {
 	} else if !ok {
 		return m.unknownFrom(n, []value{a, b}, "cannot follow this operation on vectors or matrices")
 	}
-	return m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr { return draft.Arithmetic(kind, x, y) })
+	return m.pairwise(n, a, b, func(x, y *dsl.Expr) *dsl.Expr {
+		if kind == dsl.OpMul && x.Op.IsCondition() && y.Op.IsCondition() {
+			return dsl.Node(dsl.OpAnd, x, y)
+		}
+		return draft.Arithmetic(kind, x, y)
+	})
 }
 
 func modulo(x, y *dsl.Expr) *dsl.Expr {

@@ -177,6 +177,15 @@ func unclamped(e *dsl.Expr, positive func(*dsl.Expr) bool) *dsl.Expr {
 		if i := slices.IndexFunc(e.Args, isZero); i >= 0 && positive(e.Args[1-i]) {
 			return e.Args[1-i]
 		}
+	case e.Op == dsl.OpIf && e.Args[0].Op == dsl.OpAnd && isZero(e.Args[1]): // a falling rate is stopped where its state is empty
+		isLow := func(test *dsl.Expr) bool {
+			return (test.Op == dsl.OpLess || test.Op == dsl.OpLessEqual) && isZero(test.Args[1])
+		}
+		for i, test := range e.Args[0].Args {
+			if other := e.Args[0].Args[1-i]; isLow(test) && isLow(other) && positive(test.Args[0]) && unnamed(other.Args[0]) == unnamed(e.Args[2]) {
+				return e.Args[2]
+			}
+		}
 	case e.Op == dsl.OpIf && e.Args[0].Op.IsComparison() && isZero(e.Args[0].Args[1]):
 		test, kept := e.Args[0], 0
 		switch test.Op {

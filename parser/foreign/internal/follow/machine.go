@@ -112,8 +112,12 @@ func (m *machine) systems(tree *code.Node) []*draft.System {
 		}
 	}
 	for i, r := range slices.Backward(m.runs) {
-		if s := read[r.function]; s != nil && found[i].Refusal != nil {
-			s.Notef(r.Place, "left out a run of the same function that could not be followed")
+		s := read[r.function]
+		if j := slices.IndexFunc(found, func(s *draft.System) bool { return s.Refusal == nil }); r.lost && j >= 0 {
+			s = found[j]
+		}
+		if s != nil && found[i].Refusal != nil {
+			s.Notef(r.Place, "left out this run, which could not be followed")
 			found = slices.Delete(found, i, i+1)
 		}
 	}

@@ -205,6 +205,12 @@ func (m *machine) keepEquations(n *code.Node, v value) {
 	// Worksheets that only look for equilibria write dS := ..., with no derivative.
 	if named, ok := m.lookup(n.Kids[0]).(scalar); ok && derivativeOf(named.Expr) != "" && named.Contains(dsl.OpSymbol) && !named.Contains(dsl.OpRate) {
 		state := &dsl.Expr{Op: dsl.OpTuple, Name: derivativeOf(named.Expr), Args: []*dsl.Expr{m.mapleSymbol(n, "t")}}
+		isUsed := func(e equation) bool {
+			return dsl.Occurs(func(x *dsl.Expr) bool { return x.Name == state.Name }, e.Expr)
+		}
+		if dsl.Occurs(func(x *dsl.Expr) bool { return derivativeOf(x) != "" }, named.Args[0]) && !slices.ContainsFunc(m.equations, isUsed) {
+			return // a special case of another equation, or a sum of several
+		}
 		m.equations = append(m.equations, equation{dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpRate, state), named.Args[0]), n.Place})
 	}
 }

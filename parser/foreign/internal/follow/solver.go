@@ -18,6 +18,7 @@ type run struct {
 	rates   []*dsl.Expr
 	notes   []draft.Remark
 	refusal *draft.Remark
+	lost    bool // its solver's function is not known
 	open    bool // its names may be defined somewhere else
 
 	function     *code.Node
@@ -177,7 +178,7 @@ func (m *machine) solve(p problem) value {
 	case outsider:
 		r.refusal = p.at.Remarkf("the rates are in %s, which is neither in this file nor in one beside it", f.path)
 	default:
-		r.refusal = p.at.Remarkf("cannot tell which function this solver is given")
+		r.lost, r.refusal = true, p.at.Remarkf("cannot tell which function this solver is given")
 	}
 	if m.language == code.MATLAB {
 		return listOf(outputs, m.unknown(p.at, "it comes from a solver"), solution, solution, solution, solution)

@@ -40,7 +40,7 @@ func (m *machine) tryUncalled() {
 			m.within(stepsToTry, func() { m.invoke(f, call{f.Node, m.unknownArguments(f, len(f.bound))}) })
 		}
 	}
-	if len(m.runs) > 0 {
+	if slices.ContainsFunc(m.runs, func(r *run) bool { return !r.lost }) {
 		return
 	}
 	for _, f := range slices.Concat(candidates, m.defined) {

@@ -166,6 +166,9 @@ func (c *candidate) finish() {
 			missing = append(missing, e.Name)
 		}
 	}
+	if i := slices.IndexFunc(missing, func(name string) bool { return strings.HasPrefix(name, "lambda") }); i >= 0 && !c.isNonlinear() {
+		c.Notef(c.Place, "%s has no formula, so it is a constant; if it is the force of infection, make it a let", missing[i])
+	}
 	if i := slices.IndexFunc(missing, func(name string) bool { return name[0] == 'N' }); i >= 0 {
 		c.Notef(c.Place, "%s is not defined, so it is a constant; if it is the total, make it a let", missing[i])
 	}
@@ -216,11 +219,13 @@ func (c *candidate) follows(q *clause) (holds, decided bool) {
 	return draft.Close(1+sum, 1+eval(trial.bind(stated))), trial.system.Refusal == nil
 }
 
+// mostWork bounds the symbols that are looked at for one system.
+const mostWork = 100_000
+
 // bind gives the names of a formula their meanings.
 func (w *builder) bind(formula *dsl.Expr) *dsl.Expr { return w.bindWith(formula, nil) }
 
 func (w *builder) bindWith(formula *dsl.Expr, arguments map[string]*dsl.Expr) *dsl.Expr {
-	const mostWork = 100_000
 	var bind func(*dsl.Expr) *dsl.Expr
 	bind = draft.Substitution(func(e *dsl.Expr) *dsl.Expr {
 		if w.work++; w.work > mostWork {

@@ -73,6 +73,8 @@ func (s *splitter) take(i int) int {
 	switch {
 	case s.depth > 0 && s.current.has(isCases) && (t.kind == prose || t.kind == row || t.kind == tab) && !t.plain:
 		s.current.tokens = append(s.current.tokens, t)
+	case t.kind == prose && s.waits() && s.all.at(i-1).is("=") && s.all.at(i+1).is("="): // x' = new cases = ...
+		return i + 1
 	case t.kind == prose || t.kind == heading:
 		s.interrupt(i)
 	case t.kind == boundary:

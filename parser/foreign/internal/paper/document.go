@@ -5,6 +5,7 @@ package paper
 import (
 	"html"
 	"io/fs"
+	"net/url"
 	"regexp"
 	"strings"
 
@@ -58,7 +59,7 @@ func Read(source draft.Text, format Format, folder fs.FS) []*draft.System {
 
 var (
 	scripts  = strings.NewReplacer("<sub>", "_{", "</sub>", "}", "<sup>", "^{", "</sup>", "}", "<br>", " @ ", "<br/>", " @ ", "<br />", " @ ")
-	tag      = regexp.MustCompile(`</?(?:[ibp]|em|strong|span|div|center|font|img|code|li|ul|h\d)(?: [^<>\n]*)?/?>|!\[[^\]\n]*\]\([^)\n]*\)`)
+	tag      = regexp.MustCompile(`</?(?:[ibp]|em|strong|span|div|center|font|img|code|li|ul|h\d)(?: [^<>\n]*)?/?>|!\[[^\]\n]*\]\([^)\n]*\)|\(\\#eq:[\w-]+\)`)
 	hidden   = regexp.MustCompile(`(?s)<!--.*?-->`)
 	bullet   = regexp.MustCompile(`(?m)^[ \t]*(?:>[ \t]*)*(?:[-*+]|\d{1,2}[.)]|\(\d{1,2}\))[ \t]+([^=\n$]{1,40}=|[^\n]*\$)`)
 	emphasis = regexp.MustCompile(`(?m)(^|[ \t(])(?:\*\*([^*\s][^\n]*?[^*\s]|[^*\s])\*\*|\*(\pL[\pL\d_]*)\*)($|[ \t.,:;)])`)
@@ -66,8 +67,26 @@ var (
 	quote    = regexp.MustCompile(`(?m)^[ \t]*> ?`)
 )
 
+// A picture of a formula may have its LaTeX in its address.
+const drawer = `https?://(?:render\.githubusercontent\.com/render/math\?math=|latex\.codecogs\.com/\w+\.\w+\?)`
+
+var (
+	drawn   = regexp.MustCompile(`<img [^<>]*?src="` + drawer + `([^"]*)"(?:"[^"]*"|[^<>"])*>|!\[[^\n]*?\]\(` + drawer + `((?:[^()\s]|\((?:[^()\s]|\([^()\s]*\))*\))*)(?: "[^"\n]*")?\)`)
+	drawing = strings.NewReplacer("&space;", " ", "&mode=inline", "")
+	style   = regexp.MustCompile(`\\(?:inline|bg_\w+|bg\{\w+\}|dpi\{\d+\}|fn_\w+|huge|Huge|LARGE)`)
+	oneLine = strings.NewReplacer("\n", " ", "\r", " ")
+)
+
 // withoutMarkup takes out what could be mistaken for an operator.
 func withoutMarkup(text string, format Format) string {
+	text = drawn.ReplaceAllStringFunc(text, func(image string) string {
+		parts := drawn.FindStringSubmatch(image)
+		formula := drawing.Replace(html.UnescapeString(parts[1] + parts[2]))
+		if plain, err := url.PathUnescape(formula); err == nil {
+			formula = plain
+		}
+		return "$" + oneLine.Replace(style.ReplaceAllString(formula, "")) + " $" + lineEndsOf(image)
+	})
 	text = outsideDisplays(text, func(text string) string { return bullet.ReplaceAllString(text, "$1") })
 	text = tag.ReplaceAllString(scripts.Replace(rule.ReplaceAllString(text, "")), "")
 	if format == Markdown {

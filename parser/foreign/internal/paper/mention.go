@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
 
@@ -87,9 +88,20 @@ func (c *candidate) checkMatrices() {
 			c.Notef(c.doc.At(m.line), "%s is a matrix or a vector here, but in the equations it was read as one number", m.name)
 		}
 	}
+	for _, q := range c.doc.clauses {
+		if base, _, _ := strings.Cut(definedName(q.sides[0]), "_"); unvalued(base) && q.equal && c.meaning[base].Op == dsl.OpSymbol && q.has(isSum) && q.has(c.isStateLetter) {
+			c.refuse(q.Remarkf("%s is a sum over groups, which cannot be imported; write its terms out, or use an index in the model", base))
+		}
+	}
 	for _, name := range c.constants {
 		if about := c.doc.descriptions[name]; unvalued(name) && matrixBefore.MatchString(" "+strings.SplitN(about, " of ", 2)[0]+" ") {
 			c.refuse(c.Remarkf("%s is described as %q, and each name of a model is one number; write the equation of each group out", name, about))
 		}
 	}
+}
+
+func isSum(t token) bool { return t.kind == command && t.text == "sum" || t.is("∑") }
+
+func (c *candidate) isStateLetter(t token) bool {
+	return t.kind == letter && slices.ContainsFunc(c.names, func(state string) bool { return state[:1] == t.text })
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	language "github.com/epi-lang/epi/parser"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
@@ -139,9 +140,10 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		}
 		names := namesIn(e)
 		varies := slices.ContainsFunc(names, w.parser.isState) || e.Contains(dsl.OpTime)
-		valued := !slices.ContainsFunc(names, func(name string) bool { return len(w.definitions(name)) == 0 })
+		valued := w.areValued(names, 4)
+		beside := near && (as.from.shown || w.distance(as) <= nearby/4) // else it may be a step of the analysis
 		isTotal := w.total(name) != nil
-		preferred := near && (varies || number == nil) || number == nil && (varies || valued && !w.isAnothers(as)) || isTotal && varies
+		preferred := near && varies || beside && number == nil || number == nil && (varies || valued && !w.isAnothers(as)) || isTotal && varies
 		if !preferred || len(names) == 0 && !varies && as.cell != nil {
 			continue
 		}
@@ -171,6 +173,19 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 	}
 	w.taken = append(w.taken, taken)
 	return w.bind(number), given
+}
+
+// areValued reports whether the names lead to numbers, through at most so many formulas.
+func (w *builder) areValued(names []string, depth int) bool {
+	return lists.All(names, func(name string) bool {
+		return slices.ContainsFunc(w.definitions(name), func(as *definition) bool {
+			if w.work++; w.number(as) != nil || as.from == nil || depth == 0 || w.work > mostWork {
+				return w.number(as) != nil
+			}
+			e, problem := w.parser.parse(as.formula)
+			return problem == nil && w.areValued(namesIn(e), depth-1)
+		})
+	})
 }
 
 // isAnothers reports whether a model with other compartments stands between these equations and a later definition.
@@ -227,8 +242,8 @@ func (w *builder) givenNumber(name string) (*dsl.Expr, *definition) {
 			best = as
 		}
 	}
-	// A lone "beta = 0" far from the equations is a case of the analysis.
-	if best == nil || best.from != nil && w.distance(best) > nearby/3 && w.rank(best)[0] > -2 && (w.number(best).IsInt(0) || w.number(best).Op == dsl.OpNeg) {
+	// A lone "mu = 0" in the text is a special case, and a lone negative number a result.
+	if best == nil || best.from != nil && w.rank(best)[0] > -2 && (w.number(best).IsInt(0) && !strings.HasSuffix(name, "0)") && !best.from.shown || w.distance(best) > nearby/3 && (w.number(best).IsInt(0) || w.number(best).Op == dsl.OpNeg)) {
 		return nil, nil
 	}
 	return w.number(best), best
