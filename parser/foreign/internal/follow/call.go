@@ -127,6 +127,9 @@ func (m *machine) call(n *code.Node) value {
 		if l, ok := base.(*list); ok && l.get(head.Text) == nil && l.class.find(head.Text) == nil {
 			return m.method(l, head.Text, call{n, m.arguments(n.Kids[1:])})
 		}
+		if d := m.doubtOf(base); d != nil && d.symbolic && head.Text == "diff" {
+			return m.invoke(outsider{name: "diff"}, call{n, append(callWith(n, base).args, m.arguments(n.Kids[1:])...)})
+		}
 		callee = m.field(head, base, head.Text)
 	default:
 		callee = m.eval(head)
@@ -180,6 +183,8 @@ func (m *machine) invoke(callee value, c call) value {
 	case scalar:
 		if m.language == code.Maple {
 			return m.mapleApply(callee.Expr, c)
+		} else if d := m.doubtOf(callee); d != nil && d.symbolic && len(c.args) == 1 && c.args[0].node.Text == "t" {
+			return callee
 		}
 	}
 	switch {

@@ -150,7 +150,7 @@ func (m *machine) lookup(n *code.Node) value {
 		if f := m.matlabFunction(name); f != nil {
 			return f
 		}
-	case m.language == code.Maple && constants[name] == nil:
+	case m.language == code.Maple && (constants[name] == nil || name == "pi"): // only Pi is the number
 		return scalar{m.mapleSymbol(n, name)}
 	case name == "None" || name == "NULL":
 		return none{}

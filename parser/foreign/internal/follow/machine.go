@@ -57,12 +57,13 @@ type machine struct {
 	constant, atFirstStep, atSecondStep func(*dsl.Expr) float64
 	varies, counts, doubtful            func(*dsl.Expr) bool
 
-	defined   []*function
-	classes   []*class
-	called    map[*code.Node]bool
-	equations []equation // Maple's, that no solver has taken
-	runs      []*run
-	loops     []*draft.System // that step something, but could not be read
+	defined    []*function
+	classes    []*class
+	called     map[*code.Node]bool
+	equations  []equation   // Maple's, that no solver has taken
+	linearised []statedRate // what a Jacobian was taken of
+	runs       []*run
+	loops      []*draft.System // that step something, but could not be read
 }
 
 // A study is the reading of right sides, in a function or in the body of a loop.

@@ -109,6 +109,12 @@ func (m *machine) mapleBuiltIn(name string, c call, args []value) value {
 		if e := m.formula(args[0], c.Node); e.Op == dsl.OpEqual {
 			return scalar{e.Args[strings.Index("lr", name[:1])]}
 		}
+	case "unprotect":
+		if slices.ContainsFunc(c.args, func(a argument) bool {
+			return a.node.Text == "Pi" || a.node.Kind == code.Unary && a.node.Kids[0].Text == "Pi"
+		}) {
+			m.set(m.scope.cell("Pi"), scalar{m.mapleSymbol(c.Node, "Pi")})
+		}
 	case "op":
 		if l != nil && last == 0 {
 			return listOf(spread, l.items...)
@@ -204,21 +210,36 @@ func (m *machine) keepEquations(n *code.Node, v value) {
 	}
 	// Worksheets that only look for equilibria write dS := ..., with no derivative.
 	if named, ok := m.lookup(n.Kids[0]).(scalar); ok && derivativeOf(named.Expr) != "" && named.Contains(dsl.OpSymbol) && !named.Contains(dsl.OpRate) {
-		state := &dsl.Expr{Op: dsl.OpTuple, Name: derivativeOf(named.Expr), Args: []*dsl.Expr{m.mapleSymbol(n, "t")}}
+		state := derivativeOf(named.Expr)
 		isUsed := func(e equation) bool {
-			return dsl.Occurs(func(x *dsl.Expr) bool { return x.Name == state.Name }, e.Expr)
+			return dsl.Occurs(func(x *dsl.Expr) bool { return x.Name == state }, e.Expr)
 		}
 		if dsl.Occurs(func(x *dsl.Expr) bool { return derivativeOf(x) != "" }, named.Args[0]) && !slices.ContainsFunc(m.equations, isUsed) {
 			return // a special case of another equation, or a sum of several
 		}
-		m.equations = append(m.equations, equation{dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpRate, state), named.Args[0]), n.Place})
+		m.equations = append(m.equations, m.mapleEquation(statedRate{state, named.Args[0], n.Place}))
 	}
+}
+
+func (m *machine) mapleEquation(s statedRate) equation {
+	state := &dsl.Expr{Op: dsl.OpTuple, Name: s.state, Args: []*dsl.Expr{m.mapleSymbol(&code.Node{Place: s.Place}, "t")}}
+	return equation{dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpRate, state), s.rate), s.Place}
 }
 
 // takeEquations makes systems of the equations that were stated, if none was solved.
 func (m *machine) takeEquations() {
-	stated := m.equations
-	if m.equations = nil; len(m.runs) > 0 {
+	stated, linearised := m.equations, m.linearised
+	if m.language != code.Maple {
+		return
+	} else if m.equations, m.linearised = nil, nil; len(m.runs) > 0 {
+		return
+	}
+	if !slices.ContainsFunc(stated, func(e equation) bool { return e.Contains(dsl.OpRate) }) && linearised != nil {
+		for _, s := range linearised {
+			stated = append(stated, m.mapleEquation(s))
+		}
+		m.mapleSystem(stated)
+		m.runs[0].notes = append(m.runs[0].notes, *linearised[0].Remarkf(fromJacobian))
 		return
 	}
 	var system []equation

@@ -81,7 +81,7 @@ func (m *machine) mapleResolver(r *run, states map[string]*slot, given map[strin
 			return m.doubt(doubt{Remark: *at.Remarkf(format, e.Name), fatal: true}).Expr
 		}
 		definition := given[e.Name]
-		if c := m.scope.find(e.Name); c != nil && states[e.Name] == nil {
+		if c := m.scope.find(e.Name); c != nil && states[e.Name] == nil && c.value != value(scalar{e}) {
 			if f, ok := c.value.(*function); ok && e.Op == dsl.OpTuple {
 				definition = m.formula(m.invoke(f, callWith(at, scalar{e.Args[0]})), at)
 			} else {

@@ -23,8 +23,8 @@ func (m *machine) rearranging(name string, c call) value {
 			return l
 		}
 		return args[0]
-	case "array", "asarray", "tensor", "Series", "as.matrix", "Vector":
-		if m.language == code.R && name == "array" {
+	case "array", "asarray", "tensor", "Series", "as.matrix", "Vector", "vector", "Matrix":
+		if m.language == code.R && name != "as.matrix" || name == "Matrix" && m.language != code.Python {
 			return nil
 		}
 		return m.converted(args[0], vector, 2)

@@ -19,7 +19,13 @@ func (m *machine) reflective(name string, c call) value {
 	case "return", "RETURN":
 		m.leave(append(values(c.args), none{})[0])
 		return none{}
-	case "symbols", "Symbol", "sym", "var":
+	case "jacobian", "Jacobian":
+		m.jacobian(c)
+	case "Eq":
+		if len(c.args) == 2 {
+			return m.operate(c.Node, "==", c.args[0].value, c.args[1].value)
+		}
+	case "symbols", "Symbol", "sym", "var", "Function":
 		if len(c.args) > 0 && m.language != code.R && m.language != code.Maple {
 			return m.symbol(c.Node)
 		}

@@ -70,7 +70,7 @@ func (d *document) readDefinitions() {
 		}
 	}
 	// The numbers are read together, since some settle what the commas of others mean.
-	entries, _, _ := table.Parameters(d.File, rows) // with no rows there is an error, and no entry
+	entries, _, _ := table.Parameters(d.File, append(rows, d.decimals...)) // with no rows there is an error, and no entry
 	for _, p := range entries {
 		if p.Line >= 1 && p.Line <= len(numeric) {
 			numeric[p.Line-1].cell = &p

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
 
@@ -32,6 +33,7 @@ type document struct {
 	known             map[string]bool // names that stand alone somewhere
 	states            map[string]bool // names that have a derivative somewhere
 	controls          map[string]bool
+	decimals          []table.Row // numbers from its tables, which show what the points and commas of those in the text mean
 	matrices, vectors []mention
 }
 

@@ -40,7 +40,7 @@ func (l *lexer) accept(prefix string) bool {
 }
 
 var (
-	numberStart = regexp.MustCompile(`^(\d+((\.|,|\{,\}|·)\d+)*|\.\d+)([eE][-+−]?\d+\b)?`)
+	numberStart = regexp.MustCompile(`^(\d+((\.|,(\\!)?|\{,\}|·)\d+)*|\.\d+)([eE][-+−]?\d+\b)?`)
 	wordStart   = regexp.MustCompile(`^[\p{Latin}\p{Cyrillic}\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}\p{Arabic}]+`)
 	variants    = map[rune]string{'ε': "varepsilon", '𝜀': "varepsilon", 'φ': "varphi", '𝜑': "varphi", 'ϑ': "vartheta", '𝜗': "vartheta", '∂': "d", '𝜕': "d"}
 	accentMarks = map[rune]string{'\u0307': "dot", '˙': "dot", '\u0302': "hat", '\u0304': "bar", '\u0305': "bar", '\u0303': "tilde", '\u0308': "ddot"}
@@ -61,7 +61,7 @@ func (l *lexer) character() {
 	case (c == '.' || c >= '0' && c <= '9') && numberStart.MatchString(near):
 		text := numberStart.FindString(near)
 		size = len(text)
-		l.emit(number, strings.NewReplacer("{,}", ",", "−", "-").Replace(text))
+		l.emit(number, strings.NewReplacer("{,}", ",", `\!`, "", "−", "-").Replace(text))
 	case unicode.IsSpace(c):
 		l.spaced = true
 	case unicode.In(c, unicode.Cf, unicode.Variation_Selector):
@@ -83,7 +83,7 @@ func (l *lexer) character() {
 		l.emit(sign, longSigns[string(c)])
 	case c == '√':
 		l.emit(word, "sqrt")
-	case c == '∗' || c == '*':
+	case c == '∗' || c == '*' || c == '⋆':
 		l.emit(sign, "*")
 	case syntax.PlainRune(c) == '*':
 		l.emit(sign, "×")

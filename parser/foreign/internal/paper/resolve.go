@@ -138,7 +138,7 @@ func (v *vocabulary) doubted(r run, best, whole reading) (reading, *slip) {
 	first, typed := r.units[0], whole.String()
 	row, longestRow, guessed := 0, 0, false
 	for i, p := range best.pieces {
-		if row++; p.known || len(p.name) != 1 || p.name[0] < 'a' {
+		if row++; p.known || len(strings.Split(p.name, "_")[0]) != 1 || p.name[0] < 'a' {
 			row = 0
 		}
 		longestRow = max(longestRow, row)

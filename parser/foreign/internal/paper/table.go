@@ -18,6 +18,7 @@ var (
 	unitRange = regexp.MustCompile(`^[(\[]0, ?1[)\]]$`)
 	wideSpace = regexp.MustCompile(`\t| {3,}`)
 
+	plainDecimal  = regexp.MustCompile(`^0[.,]\d+$`)
 	ofSensitivity = regexp.MustCompile(`(?i)(caption|tab(le|el) \d)[^{}]{0,10}\{?[^{}]{0,60}(sensitivit|elasti[cs]it)`)
 	valueHeading  = regexp.MustCompile(`(?i)value|nilai|baseline|estima`)
 )
@@ -105,6 +106,9 @@ func (d *document) readTables() {
 			for j, text := range row.Cells {
 				if row.Cells[j] = d.cell(text); unitRange.MatchString(row.Cells[j]) && j < len(rows[0].Cells) && slices.Contains([]string{"Range", "Rentang"}, rows[0].Cells[j]) {
 					ranges[row.Line] = strings.Replace(strings.ReplaceAll(row.Cells[j], " ", ""), ",", ", ", 1)
+				}
+				if decimal := plainDecimal.FindString(row.Cells[j]); decimal != "" && len(d.decimals) < 100 {
+					d.decimals = append(d.decimals, table.Row{Cells: []string{"x", decimal}})
 				}
 				// A power of ten that a narrow column has put on a line of its own.
 				if i > 0 && j < len(rows[i-1].Cells) && strings.HasPrefix(row.Cells[j], "×") {

@@ -9,6 +9,7 @@ var (
 	inLaTeX     = strings.NewReplacer("{", `\{`, "}", `\}`, "$", " ", "%", `\%`, "#", `\quad `, "\n", " ", "|", `\vert `, "\u2003", `\quad `)
 	wideSpace   = regexp.MustCompile(`[ \x{a0}]{4,}`)
 	wordsInMath = regexp.MustCompile(`(?i)\b(and|where|with|for|dan|dengan|dimana|untuk|if|jika|otherwise)\b`)
+	plainWords  = regexp.MustCompile(`^ *[a-z]{3,}( [a-z]+)* *$`)
 	wordAccents = map[string]string{"\u0307": "dot", "˙": "dot", "\u0308": "ddot", "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar", "¯": "bar", "\u0301": "acute"}
 )
 
@@ -31,6 +32,9 @@ func latexOf(e *element) string {
 			if c.name == "t" {
 				text += c.content()
 			}
+		}
+		if upright := e.child("rPr", "nor") != nil || e.child("rPr", "sty").attribute("val", "") == "p"; upright && plainWords.MatchString(text) && !wordsInMath.MatchString(text) {
+			return `\text{` + text + `}`
 		}
 		return wordsInMath.ReplaceAllString(wideSpace.ReplaceAllString(inLaTeX.Replace(text), `\quad `), `\text{ $1 }`)
 	case "f":
