@@ -10,7 +10,8 @@ import (
 // Code is instructions of one layout, ready to be run. It is safe for concurrent use.
 type Code struct {
 	instructions []Instruction // with the zero Instruction, which stops, at the end
-	generated    func() *native.Code
+	translated   func() *native.Builder
+	generated    []func() *native.Code // for each of native.Targets
 	passes       func() []pass
 }
 
@@ -23,15 +24,16 @@ func (l *Layout) Code(instructions []Instruction, kept func(register int) bool) 
 			last[in.to] = i
 		}
 	}
-	return &Code{
+	c := &Code{
 		instructions: append(instructions[:len(instructions):len(instructions)], Instruction{}),
 		passes:       sync.OnceValue(func() []pass { return l.passes(instructions) }),
-		generated:    sync.OnceValue(func() *native.Code { return l.generate(instructions, last) }),
+		translated:   func() *native.Builder { return l.translate(instructions, last) },
 	}
+	for _, target := range native.Targets() {
+		c.generated = append(c.generated, sync.OnceValue(func() *native.Code { return c.translated().Compile(target) }))
+	}
+	return c
 }
-
-// generates reports whether machine code can be written and run here.
-var generates = sync.OnceValue(func() bool { return new(native.Builder).Compile() != nil })
 
 // translator does the instructions to values that stand for the numbers.
 type translator struct {
@@ -39,7 +41,7 @@ type translator struct {
 	masks map[native.Value]native.Value // of the conditions
 }
 
-func (l *Layout) generate(instructions []Instruction, last map[uint32]int) *native.Code {
+func (l *Layout) translate(instructions []Instruction, last map[uint32]int) *native.Builder {
 	t, registers := &translator{masks: map[native.Value]native.Value{}}, map[uint32]native.Value{}
 	read := func(offset uint32, place Place) native.Value {
 		if place == Uniform {
@@ -61,7 +63,7 @@ func (l *Layout) generate(instructions []Instruction, last map[uint32]int) *nati
 			t.Store(in.to, a)
 		}
 	}
-	return t.Compile()
+	return &t.Builder
 }
 
 // simple are the actions that are one operation, with the places of a, x and y among its arguments.

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"github.com/epi-lang/epi/numeric/internal/native"
@@ -143,22 +144,27 @@ func (l *Layout) offset(o Operand) uint32 {
 type Set struct {
 	Name      string
 	run       func(code *Instruction, memory *float64) // nil for plain Go
-	generated bool                                     // that is only for code that cannot be translated
+	generated bool                                     // so that is only for code that cannot be translated
+	target    int                                      // of native.Targets
 }
 
 // Sets are those that this processor can run, the fastest first.
-func Sets() []Set {
-	sets := append(assembled(), Set{Name: "go"})
-	if !generates() {
-		return sets
+func Sets() []Set { return sets() }
+
+var sets = sync.OnceValue(func() (generated []Set) {
+	interpreted := append(assembled(), Set{Name: "go"})
+	for i, target := range native.Targets() {
+		if new(native.Builder).Compile(target) == nil {
+			continue
+		}
+		set := Set{Name: target.Name, generated: true, target: i}
+		if k := slices.IndexFunc(interpreted, func(s Set) bool { return s.Name == set.Name }); k >= 0 {
+			set.run = interpreted[k].run
+		}
+		generated = append(generated, set)
 	}
-	first := Set{Name: native.Name}
-	if i := slices.IndexFunc(sets, func(s Set) bool { return s.Name == first.Name }); i >= 0 {
-		first = sets[i]
-	}
-	first.generated = true
-	return append([]Set{first}, sets...)
-}
+	return append(generated, interpreted...)
+})
 
 // Choose is the named set, or the fastest if the name is empty.
 func Choose(name string) (Set, error) {
@@ -202,11 +208,11 @@ func (m *Machine) Register(i int) *Vector { return (*Vector)(m.memory[i*stride:]
 // Run runs code of the machine's own layout, in the first so many lanes at least.
 func (m *Machine) Run(code *Code, lanes int) {
 	if m.set.generated {
-		if generated := code.generated(); generated != nil {
+		if generated := code.generated[m.set.target](); generated != nil {
 			if len(m.scratch) < generated.Scratch {
 				m.scratch = make([]float64, generated.Scratch)
 			}
-			generated.Run(m.memory, min(max(lanes+3, 4)&^3, Width), m.scratch)
+			generated.Run(m.memory, min(lanes, Width), m.scratch)
 			return
 		}
 	}

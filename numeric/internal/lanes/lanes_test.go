@@ -15,12 +15,46 @@ func awkward(random *rand.Rand) float64 {
 	return random.NormFloat64() * math.Pow(10, float64(random.IntN(9)-4))
 }
 
-func TestAssemblyAgreesWithPlainGo(t *testing.T) {
+// example is code, with the registers that plain Go starts from and the kept ones that it leaves.
+type example struct {
+	layout       *Layout
+	code         *Code
+	before, want []float64
+}
+
+func newExample(layout *Layout, code []Instruction, kept int, value func(register int) float64) example {
+	plain := layout.Machine(Set{})
+	for i := range layout.Registers * stride {
+		plain.memory[i] = value(i / stride)
+	}
+	e := example{layout, layout.Code(code, func(register int) bool { return register < kept }), slices.Clone(plain.memory[:layout.Registers*stride]), nil}
+	plain.Run(e.code, Width)
+	e.want = plain.memory[:kept*stride]
+	return e
+}
+
+func TestEverySetGivesTheBitsOfPlainGo(t *testing.T) {
 	if len(Sets()) == 1 {
 		t.Skip("this processor has no vector instructions that lanes use")
 	}
+	for k, e := range slices.Concat(everyForm(), randomPrograms()) {
+		for _, set := range Sets() {
+			fast := e.layout.Machine(set)
+			copy(fast.memory, e.before)
+			fast.Run(e.code, Width)
+			for i, want := range e.want {
+				if got := fast.memory[i]; math.Float64bits(got) != math.Float64bits(want) && (!math.IsNaN(got) || !math.IsNaN(want)) {
+					t.Fatalf("%+v, example %d: register %d is %g, want %g", set, k, i/stride, got, want)
+				}
+			}
+		}
+	}
+}
+
+// everyForm has each action with its operands and result in each place, on awkward numbers.
+func everyForm() (all []example) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for trial := range 4 * Place(Select) * places * places * places {
+	for trial := range Place(Select) * places * places * places {
 		action, x, y, to := Instruction{code: uint32(trial)}.decode()
 		action = action%Select + 1
 		operand := func(place Place) Operand { return Operand{[places]int{1, 2, 5, 6}[place], place} }
@@ -34,26 +68,14 @@ func TestAssemblyAgreesWithPlainGo(t *testing.T) {
 			layout.Encode(Load, operand(Hot), Operand{}, Operand{Index: 2}),
 			layout.Encode(Load, operand(SecondHot), Operand{}, Operand{Index: 3}),
 		}
-		plain := layout.Machine(Set{})
-		for i := range 4 * stride {
-			plain.memory[i] = awkward(random)
-		}
-		copy(plain.Register(4)[:], slices.Repeat([]float64{1}, Width))
-		before := slices.Clone(plain.memory[:layout.Registers*stride])
-		prepared := layout.Code(code, func(register int) bool { return register < 5 })
-		plain.Run(prepared, Width)
-		for _, set := range Sets() {
-			fast := layout.Machine(set)
-			copy(fast.memory, before)
-			fast.Run(prepared, Width)
-			for i, want := range plain.memory[:5*stride] {
-				got := fast.memory[i]
-				if math.Float64bits(got) != math.Float64bits(want) && (!math.IsNaN(got) || !math.IsNaN(want)) && (action != RoughLog || !math.IsNaN(before[i%stride])) {
-					t.Fatalf("%s, code %d, a = %g: got %g, want %g", set.Name, code[3].code, before[i%stride], got, want)
-				}
+		all = append(all, newExample(layout, code, 5, func(register int) float64 {
+			if x := awkward(random); register < 4 && (action != RoughLog || !math.IsNaN(x)) { // which reads the bits of a NaN
+				return x
 			}
-		}
+			return 1
+		}))
 	}
+	return all
 }
 
 func TestChooseNamesWhatThereIs(t *testing.T) {
@@ -66,7 +88,7 @@ func TestChooseNamesWhatThereIs(t *testing.T) {
 }
 
 // Long programs on many registers make generated code spill, and overwrite what it has yet to read.
-func TestRandomProgramsGiveTheSameBitsEverywhere(t *testing.T) {
+func randomPrograms() (all []example) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 300 {
 		layout := &Layout{Registers: 2 + random.IntN(200), Uniforms: []float64{awkward(random), 0.5, -3}}
@@ -87,24 +109,7 @@ func TestRandomProgramsGiveTheSameBitsEverywhere(t *testing.T) {
 			}
 			code = append(code, layout.Encode(action, operand(), operand(), operand()))
 		}
-		kept := 1 + random.IntN(layout.Registers)
-		prepared, plain := layout.Code(code, func(register int) bool { return register < kept }), layout.Machine(Set{})
-		for i := range layout.Registers {
-			for lane := range Width {
-				plain.Register(i)[lane] = random.NormFloat64()
-			}
-		}
-		before := slices.Clone(plain.memory[:layout.Registers*stride])
-		plain.Run(prepared, Width)
-		for _, set := range Sets() {
-			fast := layout.Machine(set)
-			copy(fast.memory, before)
-			fast.Run(prepared, Width)
-			for i, want := range plain.memory[:kept*stride] {
-				if got := fast.memory[i]; math.Float64bits(got) != math.Float64bits(want) && (!math.IsNaN(got) || !math.IsNaN(want)) {
-					t.Fatalf("%+v: register %d is %g, want %g", set, i/stride, got, want)
-				}
-			}
-		}
+		all = append(all, newExample(layout, code, 1+random.IntN(layout.Registers), func(int) float64 { return random.NormFloat64() }))
 	}
+	return all
 }

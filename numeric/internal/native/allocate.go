@@ -54,13 +54,14 @@ type allocator struct {
 	constants []uint64
 	free      []int // slots of scratch
 	slots     int
+	slotBytes int // of a constant or a spilled value
 	farthest  int // the greatest offset in the lanes
 }
 
-func newAllocator(b *Builder, e encoder) *allocator {
-	n := len(b.nodes)
+func newAllocator(b *Builder, target Target) *allocator {
+	n, e := len(b.nodes), target.encoder()
 	a := &allocator{
-		Builder: b, encoder: e, uses: make([][]int32, n), home: make([]operand, n),
+		Builder: b, encoder: e, slotBytes: 8 * target.Lanes, uses: make([][]int32, n), home: make([]operand, n),
 		register: slices.Repeat([]int{-1}, n), holder: slices.Repeat([]Value{vacant}, e.registers()),
 	}
 	needed := make([]bool, n)
@@ -77,7 +78,7 @@ func newAllocator(b *Builder, e encoder) *allocator {
 		case node.op == input:
 			a.home[v], a.farthest = operand{inLanes, int(node.data)}, max(a.farthest, int(node.data))
 		case node.op == constant:
-			a.home[v], a.constants = operand{inConstants, len(a.constants) * slotBytes}, append(a.constants, node.data)
+			a.home[v], a.constants = operand{inConstants, len(a.constants) * a.slotBytes}, append(a.constants, node.data)
 		default:
 			a.order = append(a.order, Value(v))
 		}
@@ -108,7 +109,7 @@ func (a *allocator) take(keep []Value) int {
 	if v := a.holder[best]; v != vacant {
 		if a.register[v], a.holder[best] = -1, vacant; a.home[v].area == nowhere {
 			if len(a.free) == 0 {
-				a.free, a.slots = append(a.free, a.slots*slotBytes), a.slots+1
+				a.free, a.slots = append(a.free, a.slots*a.slotBytes), a.slots+1
 			}
 			a.home[v], a.free = operand{inScratch, a.free[len(a.free)-1]}, a.free[:len(a.free)-1]
 			a.store(a.home[v], best)

@@ -4,10 +4,7 @@ package native
 
 import "encoding/binary"
 
-// Name is that of the instructions that are written here.
-const Name = "neon"
-
-func hostEncoder() encoder { return &neon{} }
+var targets = []Target{{"neon", 2, true, func() encoder { return &neon{} }}}
 
 // neon writes code for two lanes at a time. X0 is at the lanes, X1 at the
 // constants and X2 at the scratch space, and X3 counts the lanes that are left.

@@ -2,10 +2,8 @@
 
 package native
 
-// Name is empty, since no instructions are written here.
-const Name = ""
+var targets []Target
 
-func hostEncoder() encoder                       { return nil }
 func executable([]byte) []byte                   { return nil }
 func release([]byte)                             {}
 func call(*byte, *float64, *byte, *float64, int) {}

@@ -1,7 +1,7 @@
 // Package native turns straight-line arithmetic into machine code that runs it
 // on each lane of a memory, with its values in the processor's vector registers.
 //
-// It writes AVX2 and NEON. The code is never writable and executable at once.
+// It writes AVX-512, AVX2 and NEON. The code is never writable and executable at once.
 // Where the processor or the system will not run it, Compile gives nil.
 package native
 
@@ -109,49 +109,68 @@ func (b *Builder) Store(offset uint32, v Value) {
 	b.add(node{op: store, args: [3]Value{v}, data: uint64(offset)})
 }
 
-const (
-	// slotBytes is the size of a constant or a spilled value: that of the widest vector.
-	slotBytes = 32
-	// Every offset must be less than this, which all encoders can reach.
-	maxOffset = 1 << 24
-)
+// Every offset must be less than this, which all encoders can reach.
+const maxOffset = 1 << 24
 
-// Code is a compiled program. It is safe for concurrent use.
-type Code struct {
-	pages []byte // the constants, and then the instructions
-	entry int
-	// Scratch is the length of the scratch space that Run needs.
-	Scratch int
+// Target is an instruction set that code is written in.
+type Target struct {
+	Name    string
+	Lanes   int // in a vector
+	present bool
+	encoder func() encoder
 }
 
-// Compile gives nil if there can be no such code here.
-func (b *Builder) Compile() *Code {
-	target := hostEncoder()
-	if target == nil {
-		return nil
-	}
+// Targets are those of this kind of processor, the fastest first. It may lack some.
+func Targets() []Target { return targets }
+
+// Image is code that has been written: its constants, and then its instructions.
+type Image struct {
+	Bytes []byte
+	Entry int
+	// Scratch is the length of the scratch space that Run needs.
+	Scratch int
+	lanes   int
+}
+
+// Write gives nil if the code is too large.
+func (b *Builder) Write(target Target) *Image {
 	a := newAllocator(b, target)
-	if a.run(); max(a.farthest, len(a.constants)*slotBytes, a.slots*slotBytes) >= maxOffset {
+	if a.run(); max(a.farthest, len(a.constants)*a.slotBytes, a.slots*a.slotBytes) >= maxOffset {
 		return nil
 	}
-	var image []byte
+	var table []byte
 	for _, bits := range a.constants {
-		for range slotBytes / 8 {
-			image = binary.LittleEndian.AppendUint64(image, bits)
+		for range target.Lanes {
+			table = binary.LittleEndian.AppendUint64(table, bits)
 		}
 	}
-	code := &Code{entry: len(image), Scratch: (a.slots + 1) * slotBytes / 8}
-	if code.pages = executable(append(image, target.finish()...)); code.pages == nil {
+	return &Image{Bytes: append(table, a.finish()...), Entry: len(table), Scratch: (a.slots + 1) * target.Lanes, lanes: target.Lanes}
+}
+
+// Code is an image that can be run. It is safe for concurrent use.
+type Code struct{ Image }
+
+// Compile gives nil if there can be no such code here.
+func (b *Builder) Compile(target Target) *Code {
+	if !target.present {
 		return nil
 	}
-	runtime.AddCleanup(code, release, code.pages)
+	image := b.Write(target)
+	if image == nil {
+		return nil
+	}
+	code := &Code{*image}
+	if code.Bytes = executable(image.Bytes); code.Bytes == nil {
+		return nil
+	}
+	runtime.AddCleanup(code, release, code.Bytes)
 	return code
 }
 
-// Run does the first lanes of a memory, whose number must be a positive multiple of 4.
-// The memory must hold that many numbers at every offset of the code.
+// Run does the first lanes of a memory, and the rest of the last vector: one vector
+// at least. The memory must hold that many numbers at every offset of the code.
 func (c *Code) Run(memory []float64, lanes int, scratch []float64) {
-	aligned := scratch[:c.Scratch][-uintptr(unsafe.Pointer(&scratch[0]))%slotBytes/8:]
-	call(&c.pages[c.entry], &memory[0], &c.pages[0], &aligned[0], lanes)
+	aligned := scratch[:c.Scratch][-uintptr(unsafe.Pointer(&scratch[0]))/8&uintptr(c.lanes-1):]
+	call(&c.Bytes[c.Entry], &memory[0], &c.Bytes[0], &aligned[0], lanes)
 	runtime.KeepAlive(c)
 }

@@ -10,15 +10,25 @@ import (
 // Package lanes holds generated code against its interpreter on random programs.
 
 func TestCodeSwapsInPlaceAndKeepsToItsLanes(t *testing.T) {
-	const width, used = 16, 12
+	const width, used = 16, 8
 	var b native.Builder
 	x, y := b.Input(0), b.Input(8*width)
 	b.Store(0, b.Apply(native.MulAdd, y, b.Const(0.1), x))
 	b.Store(8*width, x)
-	code := b.Compile()
-	if code == nil {
+	ran := false
+	for _, target := range native.Targets() {
+		if code := b.Compile(target); code != nil {
+			ran = true
+			checkSwap(t, code, width, used)
+		}
+	}
+	if !ran {
 		t.Skip("no machine code can be generated here")
 	}
+}
+
+func checkSwap(t *testing.T, code *native.Code, width, used int) {
+	t.Helper()
 	memory := make([]float64, 2*width)
 	for i := range memory {
 		memory[i] = float64(i)
@@ -37,7 +47,10 @@ func TestCodeSwapsInPlaceAndKeepsToItsLanes(t *testing.T) {
 
 func TestAnOffsetOutOfReachIsRefused(t *testing.T) {
 	var b native.Builder
-	if b.Store(0, b.Input(1<<30)); b.Compile() != nil {
-		t.Error("it was compiled")
+	b.Store(0, b.Input(1<<30))
+	for _, target := range native.Targets() {
+		if b.Write(target) != nil {
+			t.Errorf("it was written in %s", target.Name)
+		}
 	}
 }
