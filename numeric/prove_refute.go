@@ -160,7 +160,7 @@ func (r *refuter) fails(id proof.ID, m *dsl.Model, near []float64) bool {
 // score is positive at an endemic equilibrium that seems to contradict a theorem. It is nil if there is none to use.
 func (r *refuter) score(id proof.ID, field *refute.Field) func(refute.Point) float64 {
 	if id == proof.EndemicLocal {
-		return field.Instability
+		return field.Undamped
 	}
 	generation, err := r.system.NextGeneration()
 	if err != nil || generation.R0 == nil || generation.State == nil {
@@ -180,7 +180,13 @@ func (r *refuter) score(id proof.ID, field *refute.Field) func(refute.Point) flo
 	case proof.DFEGlobal:
 		return func(p refute.Point) float64 { return -excess(p) }
 	case proof.EndemicGlobal:
-		return func(p refute.Point) float64 { return min(field.Instability(p), excess(p)) }
+		return func(p refute.Point) float64 {
+			// Below the threshold, the saddles of a backward bifurcation come ever nearer to failing, and never do.
+			if above := excess(p); above > 0 || !isSaddle(field.Eigenvalues(p)) {
+				return min(field.Undamped(p), above)
+			}
+			return math.NaN()
+		}
 	case proof.EndemicThreshold:
 		return func(p refute.Point) float64 {
 			if isSaddle(field.Eigenvalues(p)) { // it cannot be alone

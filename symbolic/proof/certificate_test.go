@@ -141,6 +141,7 @@ func corruptions(p *check.Problem, argument check.Argument) (all []check.Argumen
 		}
 	case check.Planar:
 		b, c, e := a, a, a
+		c.Terms, e.Terms = slices.Clone(a.Terms), slices.Clone(a.Terms)
 		b.Multiplier, c.Terms[1] = a.Multiplier.Neg(), doubled(a.Terms[1])
 		e.Terms[0] = append(slices.Clone(a.Terms[0]), p.Var(p.Starred[0]))
 		all = append(all, b, c, e)
@@ -148,6 +149,10 @@ func corruptions(p *check.Problem, argument check.Argument) (all []check.Argumen
 			a.Totals = nil
 			all = append(all, a)
 		}
+	case check.Compound:
+		b, c, d := a, a, a
+		b.Clock, c.Weights[2], d.Totals = a.Clock.Neg(), a.Weights[2].Add(a.Weights[2]), nil
+		all = append(all, b, c, d)
 	case check.Supports:
 		all = append(all, check.Supports{Feeds: append([]check.Feed{{To: p.Infected[0]}}, a.Feeds...), Barren: a.Barren})
 		all = append(all, check.Supports{Feeds: a.Feeds, Barren: append([]check.Face{p.Whole()}, a.Barren...)})
@@ -166,7 +171,7 @@ func corruptions(p *check.Problem, argument check.Argument) (all []check.Argumen
 // A corrupted argument is rejected with its own proofs, and also when the search supplies fresh ones.
 func TestCorruptArgumentsAreRejected(t *testing.T) {
 	count := 0
-	for _, name := range []string{"svir-immigration", "host-vector", "sirs-deaths", "sir-saturated", "hiv-logistic", "sirs-nonmonotone", "siqs", "virus-ctl", "sir"} {
+	for _, name := range []string{"svir-immigration", "host-vector", "sirs-deaths", "sir-saturated", "hiv-logistic", "sirs-nonmonotone", "siqs", "virus-ctl", "sir", "seirs", "dengue-deaths"} {
 		th := certified(t, name)
 		lemmas := lemmasOf(th)
 		for k, lemma := range lemmas {

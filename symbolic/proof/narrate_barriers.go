@@ -16,13 +16,17 @@ func init() {
 }
 
 func (n *narrator) barrier(l check.Limit) (notes []prose.Note) {
+	var fed []*dsl.Expr
 	for _, y := range l.Y {
 		part, value := n.deviation(y)
 		if part.Op == dsl.OpNeg && value.IsInt(0) {
-			notes = append(notes, prose.New("proof.fed", prose.Math(n.write(y.Neg()))))
+			fed = append(fed, n.write(y.Neg()))
 		} else {
 			notes = append(notes, prose.New("proof.barrier", prose.Math(part), prose.Math(value)))
 		}
+	}
+	if fed != nil {
+		notes = append(notes, prose.New(counted("proof.fed", len(fed)), prose.Math(fed...)))
 	}
 	return notes
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -61,10 +62,15 @@ func (n *narrator) linearFunction() []prose.Note {
 
 // linearRate is the rate of an infected compartment according to F - V, in some of them.
 func (n *narrator) linearRate(i int, members []int) *dsl.Expr {
+	return n.exposedRate(i, members, dsl.Int(1))
+}
+
+// exposedRate is linearRate, with a factor in the new infections.
+func (n *narrator) exposedRate(i int, members []int, exposure *dsl.Expr) *dsl.Expr {
 	var parts []*dsl.Expr
 	for _, j := range members {
 		row, column, x := slices.Index(n.Infected, i), slices.Index(n.Infected, j), n.Model.Compartment(j)
-		parts = append(parts, dsl.Mul(n.births(row, column), x), dsl.Mul(n.write(n.checker.Known.Generation.V[row][column].Neg()), x))
+		parts = append(parts, dsl.Mul(n.births(row, column), exposure, x), dsl.Mul(n.write(n.checker.Known.Generation.V[row][column].Neg()), x))
 	}
 	return gainsFirst(parts)
 }
@@ -103,11 +109,12 @@ func (n *narrator) perron() (c, w []poly.Frac) {
 }
 
 func (n *narrator) fade(members []int) []prose.Note {
-	var lines, zero []*dsl.Expr
-	for _, i := range members {
-		lines, zero = append(lines, atMost(rateOf(n.Model.Compartment(i)), n.linearRate(i, members))), append(zero, equal(n.Model.Compartment(i), dsl.Int(0)))
-	}
-	return []prose.Note{prose.New("proof.fade").Showing(lines...), prose.New("proof.faded", prose.Math(zero...))}
+	lines := lists.Map(members, func(i int) *dsl.Expr { return atMost(rateOf(n.Model.Compartment(i)), n.linearRate(i, members)) })
+	return []prose.Note{prose.New("proof.fade").Showing(lines...), prose.New("proof.faded", prose.Math(n.emptied(members)...))}
+}
+
+func (n *narrator) emptied(members []int) []*dsl.Expr {
+	return lists.Map(members, func(i int) *dsl.Expr { return equal(n.Model.Compartment(i), dsl.Int(0)) })
 }
 
 // critical carries the comparison over to R0 = 1, and is empty if that was not proved. It searches here, outside the

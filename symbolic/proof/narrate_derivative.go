@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
@@ -51,10 +52,15 @@ func (w *weights) derivative(l check.Lyapunov, name *dsl.Expr, g string) []prose
 		rest = append(rest, dsl.Neg(dsl.Mul(w.multiple(drain.Weight), w.write(drain.Of))))
 	}
 	grouped, reason := w.gaps(l, g)
+	substitution := "proof.derivative"
+	if slices.ContainsFunc(l.Gaps, func(gap check.Gap) bool { return w.Moves(gap.Weight) }) {
+		grouped, reason = w.gapsByFactor(l, g)
+		substitution = "proof.derivativeByShares"
+	}
 	return append([]prose.Note{
 		prose.New("proof.substitute").Showing(equal(rateOf(name), dsl.Add(chain...)), equal(rateOf(name), dsl.Add(substituted...))),
 		prose.New("proof.relations").Showing(relations...),
-		prose.New("proof.derivative").Showing(equal(rateOf(name), dsl.Add(append(grouped, rest...)...))),
+		prose.New(substitution).Showing(equal(rateOf(name), dsl.Add(append(grouped, rest...)...))),
 	}, append(reason, prose.New("proof.weights", prose.Math(signed(rateOf(name), check.NonPositive))))...)
 }
 
@@ -87,6 +93,48 @@ func (w *weights) gaps(l check.Lyapunov, g string) (terms []*dsl.Expr, reason []
 	}
 	for _, gap := range l.Gaps {
 		terms, reason = append(terms, dsl.Neg(dsl.Mul(w.multiple(gap.Weight), dsl.Call(g, ratio(gap))))), []prose.Note{prose.New("proof.logarithms")}
+	}
+	return terms, reason
+}
+
+// gapsByFactor is gaps, for weights that are each a constant times one compartment. Compartments that have the same
+// terms are added up.
+func (w *weights) gapsByFactor(l check.Lyapunov, g string) (terms []*dsl.Expr, reason []prose.Note) {
+	var factors, sums []*dsl.Expr
+	for _, factor := range append([]poly.Frac{w.Int(1)}, w.Vector()...) {
+		part := l
+		part.Gaps = nil
+		for _, gap := range l.Gaps {
+			if gap.Weight = gap.Weight.Div(factor); !w.Moves(gap.Weight) {
+				part.Gaps = append(part.Gaps, gap)
+			}
+		}
+		if part.Gaps == nil {
+			continue
+		}
+		slices.SortStableFunc(part.Gaps, func(a, b check.Gap) int { return slices.Compare(a.Powers, b.Powers) })
+		unit := part.Gaps[0].Weight
+		for k := range part.Gaps {
+			part.Gaps[k].Weight = part.Gaps[k].Weight.Div(unit)
+		}
+		own, why := w.gaps(part, g)
+		if !slices.ContainsFunc(reason, func(known prose.Note) bool { return known.Key == why[0].Key }) {
+			reason = append(reason, why...)
+		}
+		if why[0].Key != "proof.means" {
+			own = []*dsl.Expr{dsl.Neg(dsl.Add(lists.Map(own, dsl.Neg)...))}
+		}
+		sum := dsl.Node(dsl.OpTuple, append([]*dsl.Expr{w.name(unit)}, own...)...)
+		if at := slices.IndexFunc(sums, func(other *dsl.Expr) bool { return other.String() == sum.String() }); at >= 0 {
+			factors[at] = dsl.Add(factors[at], w.write(factor))
+		} else {
+			factors, sums = append(factors, w.write(factor)), append(sums, sum)
+		}
+	}
+	for k, sum := range sums {
+		for _, bracket := range sum.Args[1:] {
+			terms = append(terms, dsl.Mul(sum.Args[0], factors[k], bracket))
+		}
 	}
 	return terms, reason
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -17,7 +16,6 @@ func init() {
 	narrates((*narrator).index)
 	narrates((*narrator).supercritical)
 	narrates((*narrator).descartes)
-	narrates((*narrator).planar)
 }
 
 func (n *narrator) burnout(check.Burnout, check.Ground) []Step {
@@ -124,32 +122,4 @@ func (n *narrator) descartes(d check.Descartes, lemma check.Ground) []Step {
 		notes = append(notes, n.signs(slices.DeleteFunc(slices.Clone(lemma.Obligations), func(o check.Obligation) bool { return !inner(o) }), check.Coefficient, check.Main)...)
 	}
 	return paragraph("descartes", notes...)
-}
-
-func (n *narrator) planar(a check.Planar, lemma check.Ground) []Step {
-	notes := n.settling(a.Totals)
-	x, y := n.Model.Compartment(a.Pair[0]), n.Model.Compartment(a.Pair[1])
-	multiplier := dsl.Symbol(n.FreeName("B", "D", "H", "G"))
-	var parts []poly.Frac
-	for k, i := range a.Pair {
-		for _, term := range a.Terms[k] {
-			parts = append(parts, n.Diff(term.Mul(a.Multiplier), i))
-		}
-	}
-	divergence := algebra.Shortest(n.sum(parts), n.write(a.Divergence(n.Problem)))
-	notes = append(notes,
-		prose.New("proof.plane", prose.Math(x), prose.Math(y)).Showing(equal(rateOf(x), n.sum(a.Terms[0])), equal(rateOf(y), n.sum(a.Terms[1]))),
-		prose.New("proof.divergence", prose.Math(equal(multiplier, n.write(a.Multiplier)))).Showing(signed(divergence, check.Negative)))
-	notes = append(append(notes, n.signs(lemma.Obligations, check.Main)...), prose.New("proof.dulac"))
-	limit := slices.Concat([]prose.Note{prose.New("proof.bendixson")}, n.limits(a.Rest), []prose.Note{prose.New("proof.limitSystem")})
-	return []Step{step("dulac", notes...), step("attraction", limit...)}
-}
-
-// sum writes each term apart, the gains first.
-func (n *narrator) sum(terms []poly.Frac) *dsl.Expr {
-	var parts []*dsl.Expr
-	for _, term := range terms {
-		parts = append(parts, n.write(term))
-	}
-	return gainsFirst(parts)
 }

@@ -1,6 +1,8 @@
 package proof
 
 import (
+	"slices"
+
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -34,6 +36,15 @@ func (n *narrator) feedback(a check.Feedback, lemma check.Ground) []Step {
 	if responses != nil {
 		notes = append(notes, prose.New("proof.responses").Showing(responses...))
 	}
-	notes = append(append(notes, prose.New("proof.positiveReal", prose.Math(names...))), n.signs(lemma.Obligations, check.Main)...)
+	reason := []prose.Note{prose.New("proof.positiveReal", prose.Math(names...)), prose.New("proof.beyondOne")}
+	if a.Lags != nil {
+		var lags []*dsl.Expr
+		for k, lag := range a.Lags {
+			lags = append(lags, dsl.Add(dsl.Int(1), dsl.Div(z, n.write(lag))))
+			names[k] = dsl.Mul(lags[k], names[k])
+		}
+		reason = []prose.Note{prose.New("proof.lags", prose.Math(lags...)), prose.New("proof.positiveReal", prose.Math(names...)), prose.New("proof.beyondOne")}
+	}
+	notes = slices.Concat(notes, reason, n.signs(lemma.Obligations, check.Main))
 	return paragraph("feedback", append(notes, prose.New("proof.krasnoselskii"))...)
 }

@@ -51,7 +51,12 @@ func (n *narrator) limits(steps []check.Limit) (notes []prose.Note) {
 			notes = append(notes, prose.New("proof.repel", prose.Math(n.write(n.Sum(l.Members)))))
 		case check.Fade:
 			notes = append(notes, n.fade(l.Members)...)
+		case check.Average:
+			notes = append(notes, n.average(l)...)
 		case check.Barrier:
+			for ; k+1 < len(steps) && steps[k+1].Kind == check.Barrier; k++ {
+				l.Y = slices.Concat(l.Y, steps[k+1].Y)
+			}
 			notes = append(notes, n.barrier(l)...)
 		case check.Ceiling, check.Floor:
 			notes = append(notes, n.ratios(l))

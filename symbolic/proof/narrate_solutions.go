@@ -91,5 +91,5 @@ func (n *narrator) regularity(check.Regularity, check.Ground) []Step {
 	if vanishing == nil {
 		return nil
 	}
-	return paragraph("regular", prose.New("proof.regular", prose.Math(vanishing...)))
+	return paragraph("regular", prose.New(counted("proof.regular", len(vanishing)), prose.Math(vanishing...)))
 }

@@ -91,6 +91,14 @@ func (n *narrator) theorem(id ID) (steps []Step) {
 
 func step(title string, notes ...prose.Note) Step { return Step{prose.New("step." + title), notes} }
 
+// counted is the key of a sentence about one thing, or that of its plural.
+func counted(key string, count int) string {
+	if count == 1 {
+		return key
+	}
+	return key + "Several"
+}
+
 func paragraph(title string, notes ...prose.Note) []Step { return []Step{step(title, notes...)} }
 
 // offerStarredSums names a sum of compartments at an equilibrium as the model names the sum, as in N*.

@@ -31,9 +31,27 @@ func (f *Field) Eigenvalues(p Point) []complex128 {
 
 // Instability is the cosine of the smallest angle between an eigenvalue and the positive real axis. It is positive
 // where p is unstable, does not depend on the unit of time, and is NaN where rounding could decide its sign.
-func (f *Field) Instability(p Point) float64 {
-	const noise = 1e-11
+func (f *Field) Instability(p Point) float64 { return instability(f.Eigenvalues(p)) }
+
+// Undamped is Instability where that is positive, and else rises as the least damped oscillation nears the slowest
+// rate of the model. The angle would lead astray there: it nears a right one wherever life is long beside the illness.
+func (f *Field) Undamped(p Point) float64 {
+	const noOscillation = 1e12
 	values := f.Eigenvalues(p)
+	if cosine := instability(values); !(cosine < 0) || values == nil {
+		return cosine
+	}
+	damping, slowest := math.Inf(1), math.Inf(1)
+	for _, z := range values {
+		if slowest = min(slowest, cmplx.Abs(z)); imag(z) != 0 {
+			damping = min(damping, -real(z))
+		}
+	}
+	return -math.Log1p(min(damping/slowest, noOscillation))
+}
+
+func instability(values []complex128) float64 {
+	const noise = 1e-11
 	worst, largest := math.Inf(-1), 0.0
 	for _, z := range values {
 		largest = max(largest, cmplx.Abs(z))

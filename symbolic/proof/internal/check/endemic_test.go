@@ -108,15 +108,6 @@ func init() {
 	}, gives(check.Attracts, check.Exists), "without Dominance", "without NextGeneration", "invaded S J => invaded S I", "beta > c => beta < c", "-A/mu + S => 0*S",
 		"(mu - c*S_) => 2*mu - c*S_")
 
-	tries("planar", func(b *bench) check.Argument {
-		b.sirKnown()
-		b.given(b.sirDescartes(), check.Persistence{Healthy: b.sirRecovers()})
-		a := check.Planar{Pair: [2]int(b.members("pair S I")), Multiplier: b.f("1/I"), Rest: b.sirVolterra().Rest}
-		a.Terms[0], a.Terms[1] = b.list("A, -beta*S*I, -mu*S"), b.list("beta*S*I, -(gamma + mu)*I")
-		return a
-	}, gives(check.Attracts), "without Descartes", "without Persistence", "without Rest", "pair S I => pair S R", "1/I => -1/I", "1/I => 1", "1/I => 1/(I*R)",
-		"A, -beta*S*I => 2*A, -beta*S*I")
-
 	tries("lone", func(b *bench) check.Argument {
 		b.sirKnown()
 		b.given(check.Persistence{Healthy: b.sirRecovers()}, check.RouthHurwitz{Linearized: check.Linearized{Face: whole}})

@@ -21,7 +21,13 @@ type Loop struct {
 // For an eigenvalue z with Re z >= 0, the changes u of the incidences solve (1 + A[k](z)) u[k] = (B(z) u)[k], with A
 // from Back and B from Direct. Now |B(z)| <= B(0), whose spectral radius is at most 1 at an equilibrium. So if
 // Re A[k] > 0 on the imaginary axis, and hence to its right, then u = 0.
-type Feedback struct{ Loops []Loop }
+//
+// A loop may have a lag r, which is at least the rate at which the newly infected move on. Its column of B then has
+// the further factor 1/|1 + z/r|, so it is enough that Re (1 + z/r) A[k] > 0, as in Popov's criterion.
+type Feedback struct {
+	Loops []Loop
+	Lags  []poly.Frac // one a loop, or nil
+}
 
 // Open is the Jacobian without the loops.
 func (a Feedback) Open(p *Problem) [][]poly.Frac {
@@ -78,6 +84,9 @@ func (a Feedback) verify(c *Checker) {
 				c.need(Routine, r, response.Num().Frac(), Zero)
 				continue
 			}
+			if a.Lags != nil {
+				response = response.Mul(a.lagged(c, k, open, infected))
+			}
 			// The denominator divides the characteristic polynomial of Open, up to a factor that does not vanish.
 			below := response.Den().Coeffs(c.X)
 			c.need(Routine, r, below[len(below)-1].Frac(), Positive, Negative)
@@ -89,6 +98,19 @@ func (a Feedback) verify(c *Checker) {
 		}
 	}
 	c.give(Stable(c.Whole()))
+}
+
+// lagged demands that the lag of loop k be as Feedback says, and returns z + r.
+func (a Feedback) lagged(c *Checker, k int, open [][]poly.Frac, infected []int) poly.Frac {
+	r, lag, z := c.Equilibria(c.Whole()), a.Lags[k], c.Var(c.X)
+	require(!lag.Has(c.X), "a lag depends on the eigenvalue")
+	c.weight(lag, r)
+	for _, i := range infected {
+		if !a.Loops[k].Moves[i].IsZero() {
+			c.need(Routine, r, lag.Add(open[i][i]), NonNegative)
+		}
+	}
+	return z.Add(lag)
 }
 
 // gainsAtMostOne demands that with Direct alone the infected block be a Metzler matrix M with M y* <= 0.

@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -33,6 +34,7 @@ const (
 	Ceiling                     // whichever Y most exceeds its level, in proportion, falls; so none exceeds it
 	Floor                       // and the other way round, for positive Y
 	Invade                      // Repel for a population in stages Y, whose linearisation at 0 is the unstable matrix A
+	Average                     // Fade for a short cycle whose exposure is at most the disease-free one on average over time, by some Ratios
 )
 
 // The kinds that hold of any compact invariant set, and of the limit set of a positive solution.
@@ -48,6 +50,7 @@ type Limit struct {
 	A       [][]poly.Frac
 	Levels  []poly.Frac
 	Members []int
+	Ratios  []Ratio
 }
 
 // Facts lists what a valid step shows.
@@ -55,7 +58,7 @@ func (l Limit) Facts(p *Problem) (facts []Fact) {
 	switch l.Kind {
 	case Repel, Invade:
 		return []Fact{That(p.Sum(l.Members), Positive)}
-	case Fade, Wane:
+	case Fade, Wane, Average:
 		return p.Empty(l.Members)
 	}
 	is := map[LimitKind]Sign{Compare: NonPositive, Decay: Zero, Stationary: Zero, Barrier: Negative, Ceiling: NonPositive, Floor: NonNegative}[l.Kind]
@@ -99,6 +102,8 @@ func (c *Checker) limit(r *Region, l Limit) {
 		c.linear(r, l.Y, l.A, Zero)
 	case Fade: // a principal submatrix of a stable Metzler matrix is stable
 		c.subordinate(r, l.Members)
+	case Average:
+		c.average(r, l)
 	case Wane:
 		c.wane(r, l)
 	case Repel:
@@ -127,6 +132,11 @@ func (c *Checker) constants(r *Region, a [][]poly.Frac) *Region {
 		return r
 	}
 	return c.parameters
+}
+
+// Rows lists the places of some infected compartments in F and V.
+func (p *Problem) Rows(members []int) []int {
+	return lists.Map(members, func(i int) int { return slices.Index(p.Infected, i) })
 }
 
 // subordinate demands that some infected compartments grow no faster than F - V says. It returns their rows in that
@@ -210,7 +220,7 @@ type Comparison struct{ Steps []Limit }
 
 func (a Comparison) verify(c *Checker) {
 	c.use(Regular, Threshold)
-	c.pinned(c.follow(c.states, a.Steps, append([]LimitKind{Fade}, ofLimitSets...)...), 0)
+	c.pinned(c.follow(c.states, a.Steps, append([]LimitKind{Fade, Average}, ofLimitSets...)...), 0)
 	c.give(DFEAttracts)
 }
 

@@ -38,7 +38,7 @@ type Lyapunov struct {
 	Drains []Weighted
 }
 
-// Weighted is a formula with a weight. Only the weight of a loss may depend on the state.
+// Weighted is a formula with a weight. That of a square may not depend on the state.
 type Weighted struct{ Weight, Of poly.Frac }
 
 // Gap is a term of the derivative.
@@ -156,18 +156,19 @@ func (l Lyapunov) descends(c *Checker, r *Region) (still []Fact) {
 	l.positive(c, equilibria)
 	rest := l.Derivative(c.Problem)
 	logs := slices.Repeat([]poly.Frac{c.Int(0)}, len(l.Bases))
-	term := func(weight, vanishing, size poly.Frac) {
-		where := equilibria
+	where := func(weight poly.Frac) *Region {
 		if c.Moves(weight) {
-			where = r
+			return r
 		}
-		if c.need(Weight, where, weight, NonNegative).Within(Positive) {
+		return equilibria
+	}
+	term := func(weight, vanishing, size poly.Frac) {
+		if c.need(Weight, where(weight), weight, NonNegative).Within(Positive) {
 			still = append(still, That(vanishing, Zero))
 		}
 		rest = rest.Add(weight.Mul(size))
 	}
 	for _, gap := range l.Gaps {
-		require(!c.Moves(gap.Weight), "a weight depends on the state")
 		excess := l.Ratio(c.Problem, gap).Sub(c.Int(1))
 		term(gap.Weight, excess, excess)
 		for j := range logs {
@@ -184,7 +185,7 @@ func (l Lyapunov) descends(c *Checker, r *Region) (still []Fact) {
 	}
 	for j, b := range l.Bases {
 		c.need(Routine, r, b.Frac(), Positive, Negative)
-		c.need(Routine, equilibria, logs[j], Zero) // the logarithms cancel
+		c.need(Routine, where(logs[j]), logs[j], Zero) // the logarithms cancel
 	}
 	c.need(Routine, r, rest, Zero)
 	return still

@@ -26,6 +26,7 @@ var words = map[reflect.Type][]string{
 	reflect.TypeFor[check.LimitKind](): {
 		check.Compare: "compare", check.Decay: "decay", check.Fade: "fade", check.Repel: "repel", check.Stationary: "stationary",
 		check.Wane: "wane", check.Barrier: "barrier", check.Ceiling: "ceiling", check.Floor: "floor", check.Invade: "invade",
+		check.Average: "average",
 	},
 }
 

@@ -57,6 +57,9 @@ func (s *Search) candidateGroups(bounded check.Face) (whole [][]int) {
 		if whole = append(whole, members); population&bounded != 0 {
 			rest = append(rest, s.members(population&^bounded))
 		}
+		if living := s.returning(members); len(living) < len(members) && check.FaceOf(living...)&^bounded != 0 {
+			rest = append(rest, living)
+		}
 		for _, i := range s.members(population &^ bounded) {
 			parts = append(parts, s.members(population&bounded|check.FaceOf(i)))
 		}

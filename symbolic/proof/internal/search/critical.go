@@ -1,8 +1,6 @@
 package search
 
 import (
-	"slices"
-
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -23,10 +21,6 @@ func (s *Search) critical() bool {
 
 // wane shows block by block that some infected compartments empty, naming as few strict bounds as will do.
 func (d *descent) wane(members []int) bool {
-	var rows []int
-	for _, i := range members {
-		rows = append(rows, slices.Index(d.Infected, i))
-	}
 	var bounds []poly.Frac
 	for _, step := range d.steps {
 		if step.Kind == check.Compare {
@@ -48,5 +42,5 @@ func (d *descent) wane(members []int) bool {
 		}
 		return false
 	}
-	return len(repeat(check.Blocks(check.Principal(d.Known.Generation.Linear, rows)), empties)) == 0
+	return len(repeat(check.Blocks(check.Principal(d.Known.Generation.Linear, d.Rows(members))), empties)) == 0
 }

@@ -24,12 +24,26 @@ func (s *Search) feedback() bool {
 				return false
 			}
 			tried = a.Loops
-			return s.Argue(a)
+			return s.Argue(a) || s.Argue(s.withLags(a))
 		}) {
 			return true
 		}
 	}
 	return false
+}
+
+// withLags gives each loop the sum of the rates at which its newly infected move on.
+func (s *Search) withLags(a check.Feedback) check.Feedback {
+	open := a.Open(s.Problem)
+	a.Lags = s.zeros(len(a.Loops))
+	for k, loop := range a.Loops {
+		for row, i := range s.Kept() {
+			if slices.Contains(s.Infected, i) && !loop.Moves[row].IsZero() {
+				a.Lags[k] = a.Lags[k].Sub(open[row][row])
+			}
+		}
+	}
+	return a
 }
 
 // incidences lists the terms by which the uninfected feed each infected compartment, but once for all that share them.

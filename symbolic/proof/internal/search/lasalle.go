@@ -20,7 +20,7 @@ func (s *Search) onlyLyapunov() bool {
 // attraction makes a Lyapunov function global.
 func (s *Search) attraction() bool {
 	var a check.Attraction
-	ok := s.Seek(check.Regular) && s.onlyLyapunov()
+	ok := s.Seek(check.Regular) && (s.onlyLyapunov() || s.volterraByShares())
 	if ok && len(s.Known.By(check.Descends(s.Known.Live[0])).Argument.(check.Lyapunov).Totals) > 0 {
 		if s.Seek(check.Persistent) && s.attempt(smallWork, a) {
 			return true

@@ -140,18 +140,35 @@ func (s *Search) healthy(mayRepel bool) ([]check.Limit, bool) {
 // capPopulations bounds each population by its size at the DFE, exactly if it can.
 func (d *descent) capPopulations() {
 	for _, members := range d.Populations {
-		sum := d.Sum(members)
-		rate := d.Along(sum, d.Rates)
-		if d.levels(members, true) != nil || rate.IsZero() {
+		if d.levels(members, true) != nil || d.Along(d.Sum(members), d.Rates).IsZero() || d.capSum(members) {
 			continue
 		}
-		size, _ := sum.Subs(d.At(0))
-		for _, i := range members {
-			if slope, ok := d.Diff(d.NearDFE(rate), i).Subs(d.At(0)); ok && d.take(scalar(check.Compare, sum.Sub(size), slope)) {
-				break
-			}
+		if living := d.returning(members); len(living) < len(members) {
+			d.capSum(living)
 		}
 	}
+}
+
+func (d *descent) capSum(members []int) bool {
+	sum := d.Sum(members)
+	size, _ := sum.Subs(d.At(0)) // a polynomial
+	return slices.ContainsFunc(members, func(i int) bool {
+		slope, ok := d.Diff(d.NearDFE(d.Along(sum, d.Rates)), i).Subs(d.At(0))
+		return ok && d.take(scalar(check.Compare, sum.Sub(size), slope))
+	})
+}
+
+// returning is the part of a population that may come back to where it is without disease, as carcasses do not.
+func (s *Search) returning(population []int) []int {
+	var part check.Face
+	repeat(population, func(i int) bool {
+		back := s.DFE != nil && !s.DFE[i].IsZero() || s.holders(s.x(i))&part != 0
+		if back {
+			part |= check.FaceOf(i)
+		}
+		return back
+	})
+	return s.members(part)
 }
 
 // capBlock bounds uninfected compartments by their values at the DFE. Those who return to them, by recovery or
@@ -238,6 +255,7 @@ func (d *descent) fade() bool {
 // comparison tries to prove that the DFE attracts every positive solution if R0 < 1.
 func (s *Search) comparison() bool {
 	return s.Seek(check.Threshold, check.Regular) && s.within(largeWork, func() bool {
+		var bounded descent
 		for _, withTotals := range []bool{false, true} {
 			d := descent{Search: s, region: s.States()}
 			if withTotals {
@@ -246,11 +264,15 @@ func (s *Search) comparison() bool {
 			if d.extinguish() && d.recover(true) {
 				return s.Argue(check.Comparison{Steps: d.steps})
 			}
-			if withTotals { // to learn which inequality is missing
-				s.Argue(check.Comparison{Steps: append(d.steps, check.Limit{Kind: check.Fade, Members: s.Infected})})
+			bounded = d
+		}
+		for _, d := range []descent{{Search: s, region: s.States()}, bounded} {
+			if d.average() && d.recover(true) {
+				return s.Argue(check.Comparison{Steps: d.steps})
 			}
 		}
-		return false
+		// This fails, and shows which inequality is missing.
+		return s.Argue(check.Comparison{Steps: append(bounded.steps, check.Limit{Kind: check.Fade, Members: s.Infected})})
 	})
 }
 

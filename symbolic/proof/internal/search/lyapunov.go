@@ -4,16 +4,19 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
 // reduced is the system on a face, where some totals have reached their levels.
 type reduced struct {
-	face  check.Face
-	steps []check.Limit
-	fixed []level  // of single compartments
-	terms [][]term // nil for a compartment that a level replaces
+	face   check.Face
+	steps  []check.Limit
+	levels []level           // of the populations
+	fixed  []level           // of single compartments
+	terms  [][]term          // nil for a compartment that a level replaces
+	values map[int]poly.Frac // of those, and of the empty ones
 }
 
 // lyapunov tries to prove by a Lyapunov function that equilibria with support f are stable.
@@ -26,7 +29,7 @@ func (s *Search) lyapunov(f check.Face) bool {
 			if len(samples) == 0 {
 				return false
 			}
-			systems := s.reductions(f)
+			systems := s.reductions(f, false)
 			for _, rich := range []bool{false, true} {
 				for _, system := range systems {
 					if s.within(usualWork, func() bool { return s.finish(s.volterra(system, samples, rich)) }) {
@@ -44,9 +47,20 @@ func (s *Search) lyapunov(f check.Face) bool {
 	})
 }
 
+// volterraByShares tries a Volterra function that makes use of a constant population.
+func (s *Search) volterraByShares() bool {
+	f, ok := s.onlyFace()
+	return ok && f == s.Whole() && s.Rational() && s.once("shares", func() bool {
+		return s.within(2*largeWork, func() bool {
+			settled := lists.Filter(s.reductions(f, false), func(system reduced) bool { return system.levels != nil })
+			return settled != nil && s.byPopulation(settled[0])
+		})
+	})
+}
+
 // reductions lists the ways to write the system: as it is; with constant totals put in; and with a
 // compartment of each total replaced, the last first.
-func (s *Search) reductions(f check.Face) []reduced {
+func (s *Search) reductions(f check.Face, countingTheDead bool) []reduced {
 	d := descent{Search: s, region: s.States()}
 	repeat(s.members(s.Whole()&^f), func(i int) bool { _, ok := d.settle([]int{i}, false); return ok })
 	plain := s.reduce(reduced{face: f, steps: slices.Clone(d.steps)}, nil, nil)
@@ -56,7 +70,11 @@ func (s *Search) reductions(f check.Face) []reduced {
 	}
 	var fixed []level
 	for _, members := range s.Populations {
-		for _, l := range d.levels(members, f == s.Whole() && s.Known.Has(check.Regular) && s.Known.Has(check.Threshold)) {
+		found := d.levels(members, f == s.Whole() && s.Known.Has(check.Regular) && s.Known.Has(check.Threshold))
+		if found == nil && countingTheDead && !s.Along(s.Sum(members), s.Rates).IsZero() {
+			found = d.withTheDead(members)
+		}
+		for _, l := range found {
 			if len(l.sum.Vars()) == 1 && len(members) > 1 {
 				fixed = append(fixed, l)
 			} else {
@@ -68,7 +86,7 @@ func (s *Search) reductions(f check.Face) []reduced {
 	if len(levels) == 0 {
 		return systems
 	}
-	settled := reduced{face: f, steps: d.steps, fixed: fixed}
+	settled := reduced{face: f, steps: d.steps, levels: levels, fixed: fixed}
 	if systems = append(systems, s.reduce(settled, levels, nil)); len(s.Denominators()) > 0 {
 		slices.Reverse(systems)
 	}
@@ -95,7 +113,7 @@ func (s *Search) reduce(system reduced, levels []level, replaced []int) reduced 
 		rest, _ := levels[k].value.Sub(levels[k].sum).Subs(s.Outside(system.face))
 		values[s.State[i]] = s.x(i).Add(rest.Div(s.Diff(levels[k].sum, i)))
 	}
-	system.terms = make([][]term, len(s.State))
+	system.terms, system.values = make([][]term, len(s.State)), values
 	for _, i := range s.members(free) {
 		var summands []poly.Frac
 		for _, t := range s.terms[i] {

@@ -32,7 +32,7 @@ func (s *Search) ways(f check.Finding) []func() bool {
 		check.Exists:      {s.subcritical, s.descartes, s.index, s.persistence},
 		check.Persistent:  {s.subcritical, s.persistence},
 		check.AtMostOne:   {s.subcritical, s.descartes, s.onlyLyapunov, s.sameIndex, s.lone},
-		check.Attracts:    {s.subcritical, s.attraction, s.planar, s.monotone, s.exclusion},
+		check.Attracts:    {s.subcritical, s.attraction, s.planar, s.monotone, s.exclusion, s.compound},
 	}[f]
 }
 

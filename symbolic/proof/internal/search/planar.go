@@ -11,22 +11,12 @@ import (
 func (s *Search) planar() bool {
 	f, ok := s.onlyFace()
 	return ok && s.Seek(check.Regular, check.Dissipative) && s.within(largeWork, func() bool {
-		for _, system := range s.reductions(f) {
-			core := s.members(s.core(system))
-			if len(core) != 2 {
-				continue
-			}
+		for _, system := range s.driving(f, 2) {
 			if !s.Seek(check.AtMostOne, check.Persistent) {
 				return false
 			}
-			a := check.Planar{Totals: system.steps, Pair: [2]int(core)}
-			for k, i := range core {
-				for _, t := range system.terms[i] {
-					a.Terms[k] = append(a.Terms[k], t.value())
-				}
-			}
-			a.Rest = s.followers(a.Over(s.Checker), f)
-			for _, a.Multiplier = range s.multipliers(system, core) {
+			a := check.Planar{Driver: s.driver(system)}
+			for _, a.Multiplier = range s.multipliers(system, a.Members) {
 				if s.attempt(smallWork, a) {
 					return true
 				}
