@@ -12,7 +12,16 @@ import (
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
-// ParseColor reads a name that SVG knows, or a code such as #0072B2.
+// ParseColors reads names that SVG knows, or codes such as #0072B2.
+func ParseColors(texts []string) (colors []color.RGBA, err error) {
+	colors = make([]color.RGBA, len(texts))
+	for i := 0; i < len(texts) && err == nil; i++ {
+		colors[i], err = ParseColor(texts[i])
+	}
+	return colors, err
+}
+
+// ParseColor reads one of those.
 func ParseColor(text string) (color.RGBA, error) {
 	text = strings.ToLower(strings.TrimSpace(text))
 	if named, ok := colornames.Map[text]; ok {

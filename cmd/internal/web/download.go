@@ -70,11 +70,16 @@ func (s *server) figure(ctx context.Context, q question) (download, error) {
 	if err != nil {
 		return download{}, err
 	}
+	look, err := q.Drawn.Look()
+	if err != nil {
+		return download{}, err
+	}
+	look.Format, look.Language, look.Title = canvas.Format(q.Format), study.Language, study.Model.Title
 	var content []byte
 	if q.Format == "csv" {
 		content, err = figure.Data(drawn.Lines)
 	} else {
-		content, err = figure.Render(drawn.Lines, figure.Options{Format: canvas.Format(q.Format), Language: study.Language, Title: study.Model.Title})
+		content, err = figure.Render(drawn.Lines, look)
 	}
 	return download{"." + strings.Replace(string(q.Format), "tikz", "tex", 1), base64.StdEncoding.EncodeToString(content), true}, err
 }

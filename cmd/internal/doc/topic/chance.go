@@ -151,9 +151,8 @@ func chanceSection(s *Study) (blocks []doc.Block) {
 
 // runsSection takes the most exact method whose runs are short enough for a report.
 func (s *Study) runsSection() []doc.Block {
-	const runs, mostEvents = 200, 400_000
 	m := s.Model
-	options := chance.Options{Until: s.Until, Runs: runs, Seed: 1, Kept: PathsDrawn, MaxEvents: mostEvents}
+	options := chance.Options{Until: s.Until, Seed: 1, Kept: PathsDrawn}
 	if symbolic.MissingValues(m) != nil {
 		return nil
 	}
@@ -172,7 +171,7 @@ func (s *Study) runsSection() []doc.Block {
 		p, failure := chance.Compile(s.ctx, m, method)
 		var summary *chance.Summary
 		if err = failure; err == nil {
-			summary, err = p.Summarize(s.ctx, m.Values(), options)
+			summary, err = s.affordableRuns(p, options)
 		}
 		if err != nil || summary.Stopped > 0 {
 			continue
@@ -181,7 +180,7 @@ func (s *Study) runsSection() []doc.Block {
 		return slices.Concat(blocks, view.Runs(p, summary, s.detail()),
 			[]doc.Block{doc.Say(prose.New("chance.figures", doc.Ref("paths"), doc.Ref("fan")))},
 			s.figure("paths", prose.New("chance.caption.paths"), drawn.Paths()),
-			s.figure("fan", prose.New("chance.caption.fan", prose.Count(runs)), drawn.Fan()),
+			s.figure("fan", prose.New("chance.caption.fan", prose.Count(summary.Runs)), drawn.Fan()),
 		)
 	}
 	if reason, ok := errors.AsType[prose.Note](err); ok && !errors.Is(err, chance.ErrLimit) {
@@ -192,4 +191,17 @@ func (s *Study) runsSection() []doc.Block {
 		return nil
 	}
 	return append(blocks, doc.Say(prose.New("chance.longRuns")))
+}
+
+// affordableRuns are 200, or 50 if a few trials show that they are long. If those are too long as well, it gives the trials.
+func (s *Study) affordableRuns(p *chance.Process, options chance.Options) (summary *chance.Summary, err error) {
+	const trials, budget, mostEvents = 4, 16_000_000, 400_000
+	for _, runs := range []int{200, 50} {
+		options.Runs, options.MaxEvents = trials, budget/int64(runs)
+		if summary, err = p.Summarize(s.ctx, s.Model.Values(), options); err == nil && summary.Stopped == 0 {
+			options.Runs, options.MaxEvents = runs, mostEvents
+			return p.Summarize(s.ctx, s.Model.Values(), options)
+		}
+	}
+	return summary, err
 }

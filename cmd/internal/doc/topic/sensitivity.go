@@ -50,5 +50,5 @@ func sensitivitySection(s *Study, a *numeric.Analysis) []doc.Block {
 	if len(local.Elasticities) == 0 {
 		return blocks
 	}
-	return slices.Concat(blocks, s.thresholdMap(a, local), s.uncertainty(local))
+	return slices.Concat(blocks, s.thresholdMap(a, local), s.uncertainty(local), s.correlationsOverTime(a))
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/cmd/internal/figure"
@@ -30,47 +29,6 @@ func (s *Study) trajectories(options portray.Options) (drawn portray.Paths, rema
 	}
 	drawn, err = portray.Trajectories(s.ctx, s.Model, options)
 	return drawn, remarks, err
-}
-
-// Drawn is the choices of a trajectory, as they were typed.
-type Drawn struct {
-	Show    string `json:"show"`
-	Vary    string `json:"vary"`
-	Line    string `json:"line"`
-	Compare bool   `json:"compare"`
-	Log     bool   `json:"log"`
-}
-
-// Trajectory is the figure that the study's Drawn asks for.
-func Trajectory(s *Study) (drawn portray.Paths, remarks []prose.Note, err error) {
-	options, first := portray.Options{Until: s.Until, Log: s.Drawn.Log}, *s
-	if options.Show, err = portray.Columns(s.Model, "Show", s.Drawn.Show); err != nil {
-		return drawn, nil, err
-	}
-	if s.Drawn.Vary != "" {
-		axis, err := design.ParseAxis(s.Model, s.Drawn.Vary)
-		if err == nil {
-			first.Model, err = options.Vary(s.Model, axis)
-		}
-		if err != nil {
-			return drawn, nil, err
-		}
-	} else if s.Drawn.Compare {
-		options.Others = s.Scenarios
-	}
-	if drawn, remarks, err = first.trajectories(options); err == nil && s.Drawn.Line != "" {
-		err = drawn.AddLine(s.Model, s.Drawn.Line)
-	}
-	return drawn, remarks, err
-}
-
-func trajectoryPanel(s *Study) (Panels, error) {
-	drawn, remarks, err := Trajectory(s)
-	if err != nil {
-		return nil, err
-	}
-	svg, err := figure.Render(drawn.Lines, figure.Options{Title: "The compartments through time", Width: s.Width})
-	return Panels{"trajectory": {doc.Figure{SVG: svg}, doc.Say(remarks...)}}, err
 }
 
 func simulations(s *Study, a *numeric.Analysis) []doc.Block {

@@ -10,7 +10,9 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
+	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
+	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/sensitivity"
@@ -19,9 +21,9 @@ import (
 // largestMapped is the most compartments for which a report takes R0 at thousands of points unasked.
 const largestMapped = 60
 
-// jobOfR0 computes R0 over a design.
-func (s *Study) jobOfR0(spec design.Spec) (*batch.Job, error) {
-	results, err := batch.ParseResults(s.Model, []string{batch.NameOfR0(s.Model)})
+// jobOf computes a result over a design, with any simulations ending at a time.
+func (s *Study) jobOf(result string, until float64, spec design.Spec) (*batch.Job, error) {
+	results, err := batch.ParseResults(s.Model, []string{result})
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +31,9 @@ func (s *Study) jobOfR0(spec design.Spec) (*batch.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return batch.Compile(s.ctx, batch.Request{Model: s.Model, Design: rows, Results: results})
+	request := batch.Request{Model: s.Model, Design: rows, Results: results}
+	request.Options.Until = until
+	return batch.Compile(s.ctx, request)
 }
 
 // thresholdMap shows R0 over a rate of transmission and the parameter that lowers it most.
@@ -54,7 +58,7 @@ func (s *Study) thresholdMap(a *numeric.Analysis, local *sensitivity.Local) []do
 		return fmt.Sprintf("%s=%.12g:%.12g:%d", m.Parameters[j].Name, max(low, least+inside), min(roundUp(high), most-inside), points)
 	}
 	critical = min(max(critical, values[raising]/farthest), farthest*values[raising])
-	job, err := s.jobOfR0(design.Spec{Vary: []string{
+	job, err := s.jobOf(batch.NameOfR0(s.Model), 0, design.Spec{Vary: []string{
 		axis(raising, 0.5*min(critical, values[raising]), 1.5*max(critical, values[raising])), axis(lowering, 0.5*values[lowering], 2*values[lowering]),
 	}})
 	if err != nil {
@@ -71,7 +75,11 @@ func (s *Study) thresholdMap(a *numeric.Analysis, local *sensitivity.Local) []do
 	} else if slices.Min(known) < 1 && slices.Max(known) > 1 {
 		reading = append(reading, prose.New("report.map.threshold", prose.Math(doc.Rounded(slices.Min(known), 2)), prose.Math(doc.Rounded(slices.Max(known), 2))))
 	}
-	return slices.Concat([]doc.Block{doc.Subsection(prose.New("report.map.title")), doc.Say(reading...)}, s.figure("map", prose.New("report.caption.map", x, y), drawn))
+	blocks := append([]doc.Block{doc.Subsection(prose.New("report.map.title")), doc.Say(reading...)}, s.figure("map", prose.New("report.caption.map", x, y), drawn)...)
+	if s.Paper { // it would show the same twice
+		return blocks
+	}
+	return append(blocks, s.figure("surface", prose.New("report.caption.surface", x, y), figure.Surface{HeatMap: drawn})...)
 }
 
 // uncertainty samples each parameter that R0 responds to about its value, for the PRCC and the histogram of R0.
@@ -83,7 +91,7 @@ func (s *Study) uncertainty(local *sensitivity.Local) []doc.Block {
 	if len(vary) == 0 || len(vary) > mostSampled || len(s.Model.Compartments) > largestMapped {
 		return nil
 	}
-	job, err := s.jobOfR0(design.Spec{Vary: vary, Samples: samples, Sampler: "lhs", Seed: 1})
+	job, err := s.jobOf(batch.NameOfR0(s.Model), 0, design.Spec{Vary: vary, Samples: samples, Sampler: "lhs", Seed: 1})
 	if err != nil {
 		return nil
 	}
@@ -97,4 +105,28 @@ func (s *Study) uncertainty(local *sensitivity.Local) []doc.Block {
 		s.figure("prcc", prose.New("report.caption.prcc"), view.GlobalSensitivityFigure(s.Model, result, s.Language)),
 		s.figure("histogram", prose.New("report.caption.histogram"), view.SpreadFigure(s.Model, result, s.Language)),
 	)
+}
+
+// correlationsOverTime is the workbench's figure of the PRCC of an infected compartment, as the solution goes on.
+func (s *Study) correlationsOverTime(a *numeric.Analysis) []doc.Block {
+	const samples, times, spread, mostSampled = 200, 16, 0.2, 30
+	vary := design.Around(s.Model, spread, true)
+	if s.Paper || len(a.Infected) == 0 || len(vary) == 0 || len(vary) > mostSampled || len(s.Model.Compartments) > largestMapped {
+		return nil
+	}
+	drawn, _, err := s.trajectories(portray.Options{Until: s.Until, NoEquilibria: true})
+	if err != nil {
+		return nil // the trajectory says why
+	}
+	watched := drawn.Shown[watchedOf(a, drawn.Shown)[0]]
+	job, err := s.jobOf("final."+watched.Name, drawn.Until, design.Spec{Vary: vary, Samples: samples, Sampler: "lhs", Seed: 1})
+	if err != nil {
+		return nil
+	}
+	result, err := s.indices(job, Sampling{Samples: samples, Seed: 1, PRCC: true, Times: times}, func(int64, int64) {})
+	if err != nil || result.Columns[0].PRCC == nil {
+		return nil
+	}
+	caption := prose.New("report.caption.over-time", prose.Math(dsl.Symbol(watched.Name)), prose.Count(samples))
+	return s.figure("over-time", caption, view.OverTimeFigure(s.Model, result, s.Language))
 }

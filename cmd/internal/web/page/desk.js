@@ -5,7 +5,8 @@ export class Desk {
   pinned = []; // parameters that get a slider even in a large model
   scenario = "";
   until = "";
-  drawn = { show: "", vary: "", line: "", compare: false, log: false }; // the trajectory's choices
+  // The trajectory's choices.
+  drawn = { show: "", vary: "", line: "", compare: false, log: false, xlabel: "", ylabel: "", width: "", height: "", fontSize: "", sans: false, colors: "" };
   data = null; // a file of observations, and how it is to be fitted
   model = null; // the last answer about a text without mistakes
   panels = new Map(); // an element's id -> its HTML
