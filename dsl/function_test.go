@@ -26,6 +26,7 @@ func TestTraitsAgreeWithValues(t *testing.T) {
 		dsl.NeverNegative:  func(f func(float64) float64, x float64) bool { return !(f(x) < 0) },
 		dsl.KeepsSign:      func(f func(float64) float64, x float64) bool { return f(x)*x > 0 || x == 0 && f(x) == 0 },
 		dsl.Periodic:       func(f func(float64) float64, x float64) bool { return math.Abs(f(x+2*math.Pi)-f(x)) < 1e-9 },
+		dsl.SmoothAtZero:   func(f func(float64) float64, _ float64) bool { return math.Abs(f(1e-6)+f(-1e-6)-2*f(0)) < 1e-9 },
 		dsl.Stepwise:       func(f func(float64) float64, x float64) bool { return f(x) == math.Floor(x) || f(x) == math.Ceil(x) },
 	} {
 		for _, name := range dsl.FunctionNames() {

@@ -5,15 +5,14 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
+	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/symbolic"
 )
 
-const (
-	maxNewtonSteps = 40
-	longestStride  = 2     // in the logarithm of a compartment
-	settled        = 1e-10 // a stride this short ends the search
-	settledError   = 1e-12
-)
+// settling is in the logarithms of the compartments.
+var settling = newton.Method{Steps: 40, Tolerance: 1e-10, Stride: 2}
+
+const settledError = 1e-12
 
 // search looks for endemic states where algebra gives no polynomial. It applies
 // Newton's method to log(gains/losses) = 0 in the logarithms of the compartments:
@@ -59,24 +58,22 @@ func (p *steadyPlan) newSearch(empty []int) *search {
 		s.shares = append(s.shares, p.Variable())
 		s.start.Set(state[i], p.Select(p.diseaseFree.state[i], p.diseaseFree.state[i], p.Mul(s.shares[len(s.shares)-1], population)))
 	}
-	strides, index := p.newtonStrides(state, unknowns)
-	total := kernel.Zero
-	for _, stride := range strides {
-		total = p.Add(total, p.Mul(stride, stride))
-	}
-	length := p.Sqrt(total)
-	damping := p.Quo(p.Const(longestStride), p.Max(length, p.Const(longestStride)))
+	residual, jacobian := p.balance(state, unknowns)
+	step, arrived := settling.InLanes(p.Graph, residual, jacobian)
+	index := kernel.One
 	for k, i := range unknowns {
-		s.step.Set(state[i], p.Select(s.done, state[i], p.Mul(state[i], p.Exp(p.Mul(damping, strides[k])))))
+		s.step.Set(state[i], p.Select(s.done, state[i], p.Mul(state[i], p.Exp(p.Neg(step[k])))))
+		index = p.Select(p.Less(jacobian[k][k], kernel.Zero), p.Neg(index), index)
 	}
 	s.step.Set(s.index, p.Select(s.done, s.index, index))
-	s.step.Set(s.done, p.or(s.done, p.Less(length, p.Const(settled))))
+	s.step.Set(s.done, p.or(s.done, arrived))
 	p.routines = append(p.routines, &s.start, &s.step)
 	s.point = p.newPoint(state, atEndemic)
 	return s
 }
 
-func (p *steadyPlan) newtonStrides(state []kernel.Value, unknowns []int) (strides []kernel.Value, index kernel.Value) {
+// balance is log(losses/gains) of the unknowns, and its Jacobian in their logarithms.
+func (p *steadyPlan) balance(state []kernel.Value, unknowns []int) (residual []kernel.Value, jacobian [][]kernel.Value) {
 	rates, sides := p.model.Rates(), sides{}
 	for _, total := range p.system.Conserved() {
 		rates[total.Eliminated] = dsl.Sub(total.Value, total.Sum)
@@ -91,16 +88,10 @@ func (p *steadyPlan) newtonStrides(state []kernel.Value, unknowns []int) (stride
 	for k := range m {
 		gain, loss := scope.Value(gains[k]), scope.Value(losses[k])
 		perGain, perLoss := p.Quo(kernel.One, gain), p.Quo(kernel.One, loss)
-		strides = append(strides, p.Log(p.Mul(gain, perLoss)))
+		residual = append(residual, p.Log(p.Mul(loss, perGain)))
 		for j, i := range unknowns {
 			m[k][j] = p.Mul(state[i], p.Sub(p.Mul(byLoss[k][j], perLoss), p.Mul(m[k][j], perGain)))
 		}
 	}
-	p.Factor(m)
-	p.Substitute(m, strides)
-	index = kernel.One
-	for k := range m {
-		index = p.Select(p.Less(m[k][k], kernel.Zero), p.Neg(index), index)
-	}
-	return strides, index
+	return residual, m
 }

@@ -163,7 +163,7 @@ func (w *steadyWorker) converge(s *search, active lanes.Vector) {
 		done[lane] = 1 - min(1, math.Abs(active[lane]))
 	}
 	w.bank.Run(&s.start)
-	for step := 0; step < maxNewtonSteps && slices.Contains(done[:], 0); step++ {
+	for step := 0; step < settling.Steps && slices.Contains(done[:], 0); step++ {
 		w.bank.Run(&s.step)
 	}
 	for lane := range active {

@@ -149,11 +149,11 @@ func newBoard(s *System, conditions []*dsl.Expr) *board {
 	for i, identity := range kernel.Identify(subjects) {
 		g := &s.guards[i]
 		k, known := gauges[identity]
-		if !known || isStair(g.formula) {
+		if !known || g.formula.Calls(dsl.Stepwise) {
 			k = len(s.gauges)
 			s.gauges = append(s.gauges, gauge{subject: b.detach(subjects[i]), onState: b.readsOf(subjects[i])&readsState != 0})
 		}
-		if !isStair(g.formula) {
+		if !g.formula.Calls(dsl.Stepwise) {
 			gauges[identity] = k
 		}
 		g.gauge, s.gauges[k].guards = k, append(s.gauges[k].guards, i)
@@ -164,7 +164,7 @@ func newBoard(s *System, conditions []*dsl.Expr) *board {
 // sides writes a guard as a subject, which varies, against a threshold, which does not.
 func (b *board) sides(g *guard) (subject, threshold *dsl.Expr) {
 	args, op := g.formula.Args, g.formula.Op
-	if isStair(g.formula) {
+	if g.formula.Calls(dsl.Stepwise) {
 		return args[0], dsl.Int(0)
 	}
 	subject, threshold = args[0], args[1]

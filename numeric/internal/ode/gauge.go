@@ -58,7 +58,7 @@ func (d *dial) holds(x float64) bool {
 // turn moves a dial to a value of its subject, and adds to the control's flips those that follow.
 func (c *Control) turn(k int, x float64) {
 	d, guards := &c.dials[k], c.system.gauges[k].guards
-	if formula := c.system.guards[guards[0]].formula; isStair(formula) {
+	if formula := c.system.guards[guards[0]].formula; formula.Calls(dsl.Stepwise) {
 		c.climb(d, guards[0], formula.Name == "floor", x)
 		return
 	}

@@ -28,7 +28,7 @@ type jumpPrograms struct{ rates, gaps, times *kernel.Program }
 func (s *System) compileJumps() *jumpPrograms {
 	var gaps []*dsl.Expr
 	for _, g := range s.guards {
-		if gap := g.formula.Args[0]; isStair(g.formula) {
+		if gap := g.formula.Args[0]; g.formula.Calls(dsl.Stepwise) {
 			gaps = append(gaps, gap)
 		} else {
 			gaps = append(gaps, dsl.Sub(gap, g.formula.Args[1]))

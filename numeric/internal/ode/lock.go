@@ -28,8 +28,6 @@ func isKink(e *dsl.Expr) bool {
 	return e.Op == dsl.OpCall && (e.Name == "abs" || e.Name == "min" || e.Name == "max")
 }
 
-func isStair(e *dsl.Expr) bool { return e.Op == dsl.OpCall && (e.Name == "floor" || e.Name == "ceil") }
-
 func (l *locker) lock(e *dsl.Expr) locked {
 	switch {
 	case e.Op == dsl.OpTime:
@@ -69,7 +67,7 @@ func (l *locker) rebuild(e *dsl.Expr) locked {
 		return result
 	case e.Op.IsComparison():
 		return locked{l.comparison(result, e), 0}
-	case isStair(e):
+	case e.Calls(dsl.Stepwise):
 		return locked{l.mode(result.Expr, e), 0}
 	case isKink(e):
 		return locked{l.kink(result, e), result.reads}

@@ -66,12 +66,11 @@ func findFeatures(b *board, curves []*dsl.Expr) (f features) {
 				add(divisor, e.Args[0], e.Args[1])
 				add(power, e.Args[0], e.Args[1])
 			}
-		case e.Op != dsl.OpCall:
-		case e.Name == "sin" || e.Name == "cos":
-			add(wave, e.Args[0], inverse)
 		case e.Name == "tan":
 			add(divisor, dsl.Call("cos", e.Args[0]), inverse)
-		case slices.Contains([]string{"exp", "tanh", "atan", "sinh", "cosh", "factorial"}, e.Name):
+		case e.Calls(dsl.Periodic):
+			add(wave, e.Args[0], inverse)
+		case e.Calls(dsl.SmoothAtZero):
 			add(bend, e.Args[0], inverse)
 		}
 	}
@@ -95,7 +94,7 @@ func (s *System) isPlain(e *dsl.Expr, plain map[*dsl.Expr]bool) bool {
 	case dsl.OpCompartment:
 		return s.Kind(e.Index) == Amount
 	case dsl.OpCall:
-		return e.Name == "exp" // which is watched for itself
+		return e.Calls(dsl.AlwaysPositive) // which is watched for itself
 	case dsl.OpPow:
 		return s.isPlain(e.Args[0], plain)
 	case dsl.OpNamed, dsl.OpNew, dsl.OpAdd, dsl.OpMul, dsl.OpDiv:

@@ -29,7 +29,7 @@ func (s *System) softened(widths map[*dsl.Expr]float64) *System {
 			loose[result] = chatters || loose[e]
 		} else {
 			result = ramp(clone, dsl.Number(new(big.Rat).SetFloat64(width)))
-			partial[result] = !isStair(e)
+			partial[result] = !e.Calls(dsl.Stepwise)
 		}
 		done[e] = result
 		return result
@@ -67,7 +67,7 @@ func ramp(e, width *dsl.Expr) *dsl.Expr {
 	rise := func(x *dsl.Expr) *dsl.Expr {
 		return dsl.Call("min", one, dsl.Call("max", dsl.Int(0), dsl.Div(x, width)))
 	}
-	if isStair(e) {
+	if e.Calls(dsl.Stepwise) {
 		below := dsl.Call("floor", e.Args[0])
 		up := dsl.Add(below, rise(dsl.Sub(e.Args[0], below)))
 		if e.Name == "floor" {

@@ -100,7 +100,7 @@ func (s *System) compileWatches() {
 	s.clock = -1
 	for k, g := range s.gauges {
 		w := &s.timed
-		if g.subject.Op == dsl.OpTime && !isStair(s.guards[g.guards[0]].formula) {
+		if g.subject.Op == dsl.OpTime && !s.guards[g.guards[0]].formula.Calls(dsl.Stepwise) {
 			s.clock = k
 			continue
 		} else if g.onState {
