@@ -3,6 +3,7 @@ package dsl
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/epi-lang/epi/dsl/lists"
 )
@@ -112,6 +113,14 @@ func (m *Model) Lookup(name string) *Expr {
 		return m.Lets[i].Expr
 	}
 	return nil
+}
+
+// Place is the model's file, and the line at which a span starts if it has one, for a message.
+func (m *Model) Place(span Span) string {
+	if span.Line == 0 {
+		return m.File
+	}
+	return m.File + ":" + strconv.Itoa(span.Line)
 }
 
 // Rates are the right sides of the differential equations.

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // OptionError is a mistake in the options of a call. Problem puts each option in
@@ -33,14 +36,13 @@ func (e ValueError) Error() string {
 	return e.Task + " needs a value for " + strings.Join(e.Parameters, ", ")
 }
 
-// Unvalued names the parameters in the formulas that are NaN among the values, each once, as they are met.
-func Unvalued(values []float64, formulas ...*Expr) (names []string) {
-	seen := map[int]bool{}
-	Walk(func(e *Expr) {
-		if e.Op == OpParameter && math.IsNaN(values[e.Index]) && !seen[e.Index] {
-			seen[e.Index] = true
-			names = append(names, e.Name)
-		}
-	}, formulas...)
-	return names
+// RequireValues is nil, or a ValueError for a task that names the formulas' parameters whose value is NaN.
+func RequireValues(task string, values []float64, formulas ...*Expr) error {
+	missing := Find(func(e *Expr) bool { return e.Op == OpParameter && math.IsNaN(values[e.Index]) }, formulas...)
+	if missing == nil {
+		return nil
+	}
+	names := lists.Map(missing, (*Expr).String)
+	slices.Sort(names)
+	return ValueError{Task: task, Parameters: slices.Compact(names)}
 }

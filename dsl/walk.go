@@ -55,6 +55,20 @@ func Occurs(test func(*Expr) bool, roots ...*Expr) (found bool) {
 	return found
 }
 
+// Holder is Occurs for many formulas that share their parts: it looks at each node once.
+func Holder(test func(*Expr) bool) (holds func(*Expr) bool) {
+	known := map[*Expr]bool{}
+	holds = func(e *Expr) bool {
+		found, seen := known[e]
+		if !seen {
+			found = test(e) || slices.ContainsFunc(e.Args, holds)
+			known[e] = found
+		}
+		return found
+	}
+	return holds
+}
+
 // Uses reports whether a parameter or a compartment occurs in e.
 func (e *Expr) Uses(leaf *Expr) bool {
 	return Occurs(func(node *Expr) bool { return node.Op == leaf.Op && node.Index == leaf.Index }, e)

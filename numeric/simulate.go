@@ -110,8 +110,8 @@ func (o SimulationOptions) settings() (settings ode.Options, step float64, err e
 }
 
 func requireSimulationNumbers(problem ode.Problem, parameters, state []float64) error {
-	if missing := dsl.Unvalued(parameters, problem.Formulas()...); missing != nil {
-		return dsl.ValueError{Task: "a simulation", Parameters: missing}
+	if err := dsl.RequireValues("a simulation", parameters, problem.Formulas()...); err != nil {
+		return err
 	}
 	for i, y := range state {
 		if math.IsNaN(y) || math.IsInf(y, 0) {

@@ -112,8 +112,7 @@ func withoutTotals(jacobian sparse.Matrix, totals []steady.Total) [][]float64 {
 			}
 		}
 	}
-	kept := lists.Except(len(rows), eliminated)
-	return lists.Block(rows, kept, kept)
+	return lists.Principal(rows, lists.Except(len(rows), eliminated))
 }
 
 // growthOf gives the sign of the largest real part, and how many eigenvalues lie on the axis.

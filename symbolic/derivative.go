@@ -19,6 +19,9 @@ func Gradients(formulas []*dsl.Expr, by dsl.Op) [][]Partial { return calculus.Gr
 // Derivative is the one entry of Gradients for a formula and a compartment or parameter, or 0 if there is none.
 func Derivative(formula, by *dsl.Expr) *dsl.Expr { return calculus.Derivative(formula, by) }
 
+// Entry is the derivative at an index of a row of Gradients, or 0.
+func Entry(row []Partial, index int) *dsl.Expr { return calculus.Entry(row, index) }
+
 // Blocks finds the irreducible diagonal blocks of a square matrix, given the
 // columns of each row's non-zero entries. In the order returned, the matrix is
 // block lower triangular.

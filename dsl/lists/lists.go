@@ -63,3 +63,6 @@ func Pick[T any](items []T, indices []int) []T {
 func Block[T any](matrix [][]T, rows, columns []int) [][]T {
 	return Map(rows, func(i int) []T { return Pick(matrix[i], columns) })
 }
+
+// Principal is the Block with the same rows and columns.
+func Principal[T any](matrix [][]T, kept []int) [][]T { return Block(matrix, kept, kept) }

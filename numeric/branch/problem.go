@@ -99,10 +99,7 @@ func newSetting(m *dsl.Model, ranges ...Range) (*setting, error) {
 
 // requireValues refuses formulas with a parameter that has none.
 func (s *setting) requireValues(formulas ...*dsl.Expr) error {
-	if missing := dsl.Unvalued(s.parameters, formulas...); missing != nil {
-		return dsl.ValueError{Task: "a bifurcation diagram", Parameters: slices.Sorted(slices.Values(missing))}
-	}
-	return nil
+	return dsl.RequireValues("a bifurcation diagram", s.parameters, formulas...)
 }
 
 // forEquilibria makes a setting whose field is compiled, for a model of at most that size without its tallies.

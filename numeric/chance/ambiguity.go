@@ -26,7 +26,7 @@ func requireOneReading(m *dsl.Model, reactions []dsl.Reaction) error {
 		for _, other := range alike[shape] {
 			isSame := math.Abs(probes[0](r.Rate)/probes[0](other.Rate)-1) < 1e-12
 			if mayBeOne(r, other, isSame) || mayBeOne(other, r, isSame) {
-				return prose.New("chance.ambiguous", prose.Text(at(m, r.Span)), prose.Math(other.Rate), prose.Math(compartments(m, other)...),
+				return prose.New("chance.ambiguous", prose.Text(m.Place(r.Span)), prose.Math(other.Rate), prose.Math(compartments(m, other)...),
 					prose.Math(r.Rate), prose.Math(compartments(m, r)...), prose.Text(flowLines(m, reactions)))
 			}
 		}
@@ -99,13 +99,6 @@ func flowLines(m *dsl.Model, reactions []dsl.Reaction) string {
 		lines.WriteString("\n    ...")
 	}
 	return lines.String()
-}
-
-func at(m *dsl.Model, span dsl.Span) string {
-	if span.Line == 0 {
-		return m.File
-	}
-	return fmt.Sprintf("%s:%d", m.File, span.Line)
 }
 
 // probesOf evaluate formulas at two states in general position.

@@ -179,7 +179,7 @@ func (b *branching) linearize(reactions []dsl.Reaction, free dsl.Point, varying 
 			}
 		}
 		if len(changes) > 0 && here(r.Rate) != 0 {
-			return prose.New("chance.extinction.imported", prose.Text(at(m, r.Span)), prose.Math(r.Rate))
+			return prose.New("chance.extinction.imported", prose.Text(m.Place(r.Span)), prose.Math(r.Rate))
 		}
 		for _, slope := range slopes {
 			j, isInfected := typeOf[slope.Index]
@@ -193,7 +193,7 @@ func (b *branching) linearize(reactions []dsl.Reaction, free dsl.Point, varying 
 				continue
 			}
 			if takesOther || !(rate >= 0) || math.IsInf(rate, 1) {
-				return prose.New("chance.extinction.notBranching", prose.Text(at(m, r.Span)), prose.Math(r.Rate))
+				return prose.New("chance.extinction.notBranching", prose.Text(m.Place(r.Span)), prose.Math(r.Rate))
 			}
 			b.births = append(b.births, birth{j, slope.Value, offspring})
 		}

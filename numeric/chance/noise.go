@@ -27,9 +27,9 @@ func NoiseTerms(m *dsl.Model) ([][]dsl.Assignment, error) {
 			slopes = symbolic.Gradients(m.Rates(), dsl.OpParameter)
 		}
 		for i, row := range slopes {
-			slope := partial(row, line.Target.Index)
-			if slices.Contains(dsl.Indices(dsl.OpParameter, slope), line.Target.Index) {
-				return nil, prose.New("chance.notLinear", prose.Text(at(m, line.Span)), prose.Math(line.Target), prose.Math(m.Compartment(i)))
+			slope := symbolic.Entry(row, line.Target.Index)
+			if slope.Uses(line.Target) {
+				return nil, prose.New("chance.notLinear", prose.Text(m.Place(line.Span)), prose.Math(line.Target), prose.Math(m.Compartment(i)))
 			}
 			if !slope.IsInt(0) {
 				processes[k] = append(processes[k], dsl.Assignment{Target: m.Compartment(i), Value: dsl.Mul(line.Value, slope), Span: line.Span})
@@ -37,13 +37,6 @@ func NoiseTerms(m *dsl.Model) ([][]dsl.Assignment, error) {
 		}
 	}
 	return processes, nil
-}
-
-func partial(row []symbolic.Partial, index int) *dsl.Expr {
-	if k := slices.IndexFunc(row, func(p symbolic.Partial) bool { return p.Index == index }); k >= 0 {
-		return row[k].Value
-	}
-	return dsl.Int(0)
 }
 
 // Threshold is what Itô's formula says of the logarithm of the one infected compartment, near the disease-free state.
@@ -70,9 +63,9 @@ func NoiseThreshold(ctx context.Context, whole *dsl.Model) (*Threshold, error) {
 	if err != nil {
 		return nil, err
 	}
-	typical := symbolic.AtTypical(m)
-	if symbolic.MissingValues(m) == nil {
-		typical = m
+	typical := m
+	if symbolic.MissingValues(m) != nil {
+		typical = symbolic.AtTypical(m)
 	}
 	r0, err := numeric.R0(ctx, typical)
 	if err != nil {
@@ -81,7 +74,7 @@ func NoiseThreshold(ctx context.Context, whole *dsl.Model) (*Threshold, error) {
 	i, free := split.Infected[0], dsl.Point{Parameters: typical.Values(), State: r0.State}
 	t, variance := &Threshold{Infected: m.Compartment(i), GrowthValue: math.NaN(), R0Value: math.NaN()}, dsl.Int(0)
 	perHead := func(e *dsl.Expr) *dsl.Expr {
-		return partial(symbolic.Gradients([]*dsl.Expr{e}, dsl.OpCompartment)[0], i)
+		return symbolic.Derivative(e, t.Infected)
 	}
 	for _, term := range slices.Concat(processes...) {
 		isStill := term.Value.Eval(free) == 0

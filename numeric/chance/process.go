@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/chance/internal/walk"
 	"github.com/epi-lang/epi/numeric/internal/ode"
@@ -90,9 +91,7 @@ func Compile(ctx context.Context, m *dsl.Model, method Method, also ...*dsl.Expr
 		return nil, err
 	}
 	p.Warnings = append(p.Warnings, doubts(m, p.Method)...)
-	for i := range m.Compartments {
-		p.Columns = append(p.Columns, m.Compartment(i))
-	}
+	p.Columns = lists.Map(lists.UpTo(len(m.Compartments)), m.Compartment)
 	for _, formula := range also {
 		_, rates := dsl.Integrals(0, formula)
 		isCounted := !slices.ContainsFunc(rates, func(rate *dsl.Expr) bool { return counted(m, problem.Reactions, rate) == nil })
@@ -163,13 +162,6 @@ func (p *Process) settings(o *Options) (walk.Settings, error) {
 	return walk.Settings{Method: methods[p.Method], Times: times, Seed: o.Seed, MaxEvents: o.MaxEvents, Accuracy: o.Accuracy, Dt: o.Dt}, err
 }
 
-func requireValues(task string, parameters []float64, formulas ...*dsl.Expr) error {
-	if missing := dsl.Unvalued(parameters, formulas...); missing != nil {
-		return dsl.ValueError{Task: task, Parameters: missing}
-	}
-	return nil
-}
-
 func initialState(m *dsl.Model, parameters []float64) (state []float64, total float64) {
 	eval := dsl.Point{Parameters: parameters}.Evaluator()
 	for i, c := range m.Compartments {
@@ -193,7 +185,7 @@ func requireCounts(m *dsl.Model, parameters []float64) error {
 func (p *Process) Each(ctx context.Context, parameters []float64, o Options, visit func(*Run) error) error {
 	const mostStopped, heldNumbers = 20, 1 << 20
 	settings, err := p.settings(&o)
-	if err = cmp.Or(err, requireValues("a simulation", parameters, p.needs...)); err == nil && p.Method != Noise {
+	if err = cmp.Or(err, dsl.RequireValues("a simulation", parameters, p.needs...)); err == nil && p.Method != Noise {
 		err = requireCounts(p.plan.Model, parameters)
 	}
 	if err != nil {

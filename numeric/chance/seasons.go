@@ -120,7 +120,7 @@ func (b *branching) startCourse(free dsl.Point) (c *course, until float64, err e
 	}
 	eval, fastest, leaving := free.Evaluator(), 0.0, make([]float64, len(q))
 	for i, row := range symbolic.Gradients(rates, dsl.OpCompartment) {
-		fastest = max(fastest, math.Abs(eval(partial(row, i))))
+		fastest = max(fastest, math.Abs(eval(symbolic.Entry(row, i))))
 	}
 	for j := range q {
 		q[j], rates = ode.State(n+j), append(rates, dsl.Int(0))
@@ -162,7 +162,7 @@ func (b *branching) startCourse(free dsl.Point) (c *course, until float64, err e
 		if event.When == nil {
 			until = max(until, 2*due)
 			if slices.ContainsFunc(event.Assignments, func(a dsl.Assignment) bool { return a.Target.Op == dsl.OpCompartment && isInfected[a.Target.Index] }) {
-				return nil, 0, prose.New("chance.extinction.event", prose.Text(at(m, event.Span)))
+				return nil, 0, prose.New("chance.extinction.event", prose.Text(m.Place(event.Span)))
 			}
 		}
 		c.due, c.periods = append(c.due, due), append(c.periods, every)

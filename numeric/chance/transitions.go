@@ -87,7 +87,7 @@ func (j *joiner) take(flow dsl.Flow) bool {
 	}
 	by := math.Round(times)
 	if !(math.Abs(times-by) < 1e-9 && math.Abs(by) < 1e9) {
-		j.err = prose.New("chance.notMultiple", prose.Text(at(j.model, flow.Span)), prose.Math(flow.Rate), prose.Math(named))
+		j.err = prose.New("chance.notMultiple", prose.Text(j.model.Place(flow.Span)), prose.Math(flow.Rate), prose.Math(named))
 		return true
 	}
 	r := &j.reactions[j.place[named.Name]]

@@ -3,7 +3,6 @@ package control
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -72,10 +71,7 @@ func pose(ctx context.Context, m *dsl.Model, options Options, also []*dsl.Expr) 
 }
 
 func (p *posed) place(span dsl.Span) prose.Part {
-	if span.Line == 0 {
-		return prose.Text(p.model.File)
-	}
-	return prose.Text(fmt.Sprintf("%s:%d", p.model.File, span.Line))
+	return prose.Text(p.model.Place(span))
 }
 
 // dynamic are the formulas that are evaluated along a plan.
@@ -92,14 +88,11 @@ func (p *posed) checkValues() error {
 	for _, control := range p.model.Control.Controls {
 		formulas = append(formulas, control.Low, control.High)
 	}
-	if missing := dsl.Unvalued(p.values, formulas...); missing != nil {
-		return dsl.ValueError{Task: "an optimal plan", Parameters: missing}
-	}
-	return nil
+	return dsl.RequireValues("an optimal plan", p.values, formulas...)
 }
 
 // checkForm refuses what makes the cost a function of the controls whose derivative the adjoints do not give.
-func (p *posed) checkForm() (err error) {
+func (p *posed) checkForm() error {
 	m := p.model
 	for i, c := range m.Compartments {
 		if m.Control.Uses(c.Initial) {
@@ -123,15 +116,11 @@ func (p *posed) checkForm() (err error) {
 			}
 		}
 	}
-	steered := map[*dsl.Expr]bool{}
-	dsl.Walk(func(e *dsl.Expr) {
-		steered[e] = e.Op == dsl.OpCompartment || e.Op == dsl.OpParameter && varies[e.Index] ||
-			slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return steered[arg] })
-		if steered[e] && err == nil && isSwitch(e) {
-			err = prose.New("control.switch", p.place(e.Span), prose.Math(e))
-		}
-	}, formulas...)
-	return err
+	steered := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment || e.Op == dsl.OpParameter && varies[e.Index] })
+	if found := dsl.Find(func(e *dsl.Expr) bool { return isSwitch(e) && steered(e) }, formulas...); found != nil {
+		return prose.New("control.switch", p.place(found[0].Span), prose.Math(found[0]))
+	}
+	return nil
 }
 
 // choose finds the controls to plan, and gives the others their constants.

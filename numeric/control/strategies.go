@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -117,39 +118,17 @@ func (c *Comparison) solve(ctx context.Context, problems []*posed, progress func
 
 // spending is the running cost, less what it would be with no control in the same state.
 func spending(m *dsl.Model) *dsl.Expr {
-	var parts []*dsl.Expr
-	var collect func(e *dsl.Expr, negative bool)
-	collect = func(e *dsl.Expr, negative bool) {
-		switch {
-		case !m.Control.Uses(e):
-		case e.Op == dsl.OpAdd || e.Op == dsl.OpSub:
-			collect(e.Args[0], negative)
-			collect(e.Args[1], negative != (e.Op == dsl.OpSub))
-		case negative:
-			parts = append(parts, dsl.Neg(e))
-		default:
-			parts = append(parts, e)
-		}
+	running := cmp.Or(m.Control.Running, dsl.Int(0))
+	if m.Control.Maximize {
+		running = dsl.Neg(running)
 	}
-	collect(m.Control.Running, m.Control.Maximize)
 	idle := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		switch {
-		case m.Control.Position(e) >= 0:
+		if m.Control.Position(e) >= 0 || e.Op == dsl.OpPow && e.Args[0].IsInt(0) {
 			return dsl.Int(0)
-		case e.Op == dsl.OpMul:
-			return dsl.Mul(e.Args...)
-		case e.Op == dsl.OpAdd:
-			return dsl.Add(e.Args...)
-		case e.Op == dsl.OpSub:
-			return dsl.Sub(e.Args[0], e.Args[1])
-		case e.Op == dsl.OpNeg:
-			return dsl.Neg(e.Args[0])
-		case (e.Op == dsl.OpDiv || e.Op == dsl.OpPow) && e.Args[0].IsInt(0):
-			return e.Args[0]
 		}
-		return e
+		return e.Folded()
 	})
-	total := dsl.Add(parts...)
+	total := dsl.Add(lists.Filter(running.Summands(), m.Control.Uses)...)
 	return dsl.Sub(total, idle(total.WrittenOut()))
 }
 

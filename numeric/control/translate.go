@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/control/internal/shoot"
 	"github.com/epi-lang/epi/numeric/internal/ode"
@@ -40,10 +41,7 @@ func (p *posed) forSearch(ctx context.Context) (shoot.Problem, error) {
 		Integrals: p.needed - compartments, Parameters: p.values, Low: p.low, High: p.high,
 		Cost: dsl.Mul(dsl.Int(int64(p.sense)), renumber(p.objective)),
 	}
-	for _, rate := range p.rates[:p.needed] {
-		problem.Rates = append(problem.Rates, renumber(rate))
-	}
-	problem.Rates = slices.Insert(problem.Rates, compartments, slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(assigned))...)
+	problem.Rates = slices.Insert(lists.Map(p.rates[:p.needed], renumber), compartments, slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(assigned))...)
 	for i, limit := range m.Control.Limits {
 		posed := shoot.Limit{Formula: renumber(p.limits[i]), Bound: renumber(limit.Bound), Equal: limit.Relation == dsl.OpEqual}
 		if limit.Relation == dsl.OpGreaterEqual {
@@ -51,11 +49,9 @@ func (p *posed) forSearch(ctx context.Context) (shoot.Problem, error) {
 		}
 		if limit.Kind == dsl.LimitAlways {
 			posed.Place = shoot.AtNodes
-			dsl.Walk(func(e *dsl.Expr) {
-				if e.Op == dsl.OpCompartment && e.Index >= states {
-					posed.Place = shoot.AtMiddles
-				}
-			}, posed.Formula, posed.Bound)
+			if dsl.Occurs(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment && e.Index >= states }, posed.Formula, posed.Bound) {
+				posed.Place = shoot.AtMiddles
+			}
 		}
 		problem.Limits = append(problem.Limits, posed)
 	}
@@ -77,11 +73,7 @@ func (p *posed) schedule(ctx context.Context, problem *shoot.Problem, assigned [
 	if err != nil {
 		return err
 	}
-	problem.Initial = start
-	for _, parameter := range assigned {
-		problem.Initial = append(problem.Initial, parameters[parameter])
-	}
-	problem.Initial = append(problem.Initial, make([]float64, problem.Integrals)...)
+	problem.Initial = slices.Concat(start, lists.Pick(parameters, assigned), make([]float64, problem.Integrals))
 	for i, limit := range problem.Limits {
 		at := dsl.Point{Parameters: p.values, State: problem.Initial}
 		if value, bound := limit.Formula.Eval(at), limit.Bound.Eval(at); limit.Place == shoot.AtNodes && value-bound > 1e-9*math.Abs(bound) {
@@ -131,10 +123,7 @@ func (p *posed) switchTimes(ctx context.Context) (state, parameters, times []flo
 		if state == nil {
 			state, parameters = slices.Clone(step.From[:compartments]), slices.Clone(step.Parameters)
 		}
-		var now []float64
-		for _, e := range problem.Rates[compartments:] {
-			now = append(now, e.Eval(dsl.Point{Parameters: step.Parameters, Time: step.Time(0.5)}))
-		}
+		now := lists.Map(problem.Rates[compartments:], dsl.Point{Parameters: step.Parameters, Time: step.Time(0.5)}.Evaluator())
 		if before != nil && !slices.Equal(now, before) {
 			times = append(times, step.Start)
 		}

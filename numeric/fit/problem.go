@@ -54,10 +54,7 @@ func pose(m *dsl.Model, data *table.Series, o Options, warn func(prose.Note)) (*
 }
 
 func (p *problem) requireValues(task string) error {
-	if missing := dsl.Unvalued(p.values, observe.Problem(p.model, p.formulas).Formulas()...); missing != nil {
-		return dsl.ValueError{Task: task, Parameters: missing}
-	}
-	return nil
+	return dsl.RequireValues(task, p.values, observe.Problem(p.model, p.formulas).Formulas()...)
 }
 
 func (p *problem) free(m *dsl.Model) error {

@@ -13,15 +13,15 @@ import (
 // replaceClocks puts a new formula in place of each greatest part that depends on time alone. A choice by the
 // time becomes a mixture, by a part that is 1 or 0.
 func replaceClocks(formulas []*dsl.Expr, replace func(clock *dsl.Expr) *dsl.Expr) []*dsl.Expr {
-	clock, done := clocks(formulas), map[*dsl.Expr]*dsl.Expr{}
+	clock, done := clocks(), map[*dsl.Expr]*dsl.Expr{}
 	var visit func(e *dsl.Expr) *dsl.Expr
 	visit = func(e *dsl.Expr) *dsl.Expr {
 		switch {
 		case done[e] != nil:
-		case e.Op == dsl.OpIf && clock[e.Args[0]] && !clock[e]:
+		case e.Op == dsl.OpIf && clock(e.Args[0]) && !clock(e):
 			share := replace(dsl.Node(dsl.OpIf, e.Args[0], dsl.Int(1), dsl.Int(0)))
 			done[e] = dsl.Add(dsl.Mul(share, visit(e.Args[1])), dsl.Mul(dsl.Sub(dsl.Int(1), share), visit(e.Args[2])))
-		case clock[e]:
+		case clock(e):
 			done[e] = replace(e)
 		default:
 			done[e] = e.WithArgs(visit)

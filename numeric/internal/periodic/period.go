@@ -24,10 +24,10 @@ func NewCheck(m *dsl.Model) *Check {
 	c := &Check{model: m, formulas: repeating(m)}
 	// A switch, or a narrow pulse, stands where a sum or a comparison in t alone passes zero.
 	var gaps []*dsl.Expr
-	clock := clocks(c.formulas)
+	clock := clocks()
 	dsl.Walk(func(e *dsl.Expr) {
 		switch {
-		case !clock[e]:
+		case !clock(e):
 		case e.Op.IsComparison():
 			gaps = append(gaps, dsl.Sub(e.Args[0], e.Args[1]))
 		case e.Op == dsl.OpAdd || e.Op == dsl.OpSub:
@@ -51,19 +51,11 @@ func repeating(m *dsl.Model) []*dsl.Expr {
 	return formulas
 }
 
-// clocks marks the nodes that depend on the time and not on the state.
-func clocks(formulas []*dsl.Expr) map[*dsl.Expr]bool {
-	timed, stateful := map[*dsl.Expr]bool{}, map[*dsl.Expr]bool{}
-	dsl.Walk(func(e *dsl.Expr) {
-		timed[e], stateful[e] = e.Op == dsl.OpTime, e.Op == dsl.OpCompartment
-		for _, arg := range e.Args {
-			timed[e], stateful[e] = timed[e] || timed[arg], stateful[e] || stateful[arg]
-		}
-	}, formulas...)
-	for e := range timed {
-		timed[e] = timed[e] && !stateful[e]
-	}
-	return timed
+// clocks tells the nodes that depend on the time and not on the state.
+func clocks() func(*dsl.Expr) bool {
+	timed := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpTime })
+	stateful := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment })
+	return func(e *dsl.Expr) bool { return timed(e) && !stateful(e) }
 }
 
 // times are those at which the model is compared with itself in the first period.

@@ -25,10 +25,13 @@ func Gradients(formulas []*dsl.Expr, by dsl.Op) [][]Partial {
 
 // Derivative is that of a formula by one leaf.
 func Derivative(formula, by *dsl.Expr) *dsl.Expr {
-	for _, partial := range Gradients([]*dsl.Expr{formula}, by.Op)[0] {
-		if partial.Index == by.Index {
-			return partial.Value
-		}
+	return Entry(Gradients([]*dsl.Expr{formula}, by.Op)[0], by.Index)
+}
+
+// Entry is the derivative at an index of a row, or 0.
+func Entry(row []Partial, index int) *dsl.Expr {
+	if k := slices.IndexFunc(row, func(p Partial) bool { return p.Index == index }); k >= 0 {
+		return row[k].Value
 	}
 	return dsl.Int(0)
 }

@@ -25,10 +25,10 @@ func (r *Runner) schedule() error {
 		case event.When != nil:
 			r.agenda[i].due = math.Inf(1)
 		case event.At != nil && !(time >= 0):
-			return fmt.Errorf("%s: the event's time is %g, but a simulation starts at 0", r.place(event.Span), time)
+			return fmt.Errorf("%s: the event's time is %g, but a simulation starts at 0", r.Model.Place(event.Span), time)
 		case event.At != nil:
 		case !(time > 0):
-			return fmt.Errorf("%s: the event's period is %g, but must be positive", r.place(event.Span), time)
+			return fmt.Errorf("%s: the event's period is %g, but must be positive", r.Model.Place(event.Span), time)
 		default:
 			r.agenda[i].period, r.agenda[i].count = time, 1
 		}
@@ -87,11 +87,11 @@ func (r *Runner) apply(i int) error {
 		x, whole := r.scratch[j], math.Round(r.scratch[j])
 		switch {
 		case !isFinite(x):
-			return prose.New("simulate.event-undefined", prose.Text(r.place(event.Span)), prose.Math(a.Target), number(r.t))
+			return prose.New("simulate.event-undefined", prose.Text(r.Model.Place(event.Span)), prose.Math(a.Target), number(r.t))
 		case a.Target.Op == dsl.OpParameter:
 			r.parameters[a.Target.Index] = x
 		case x < -1e-9:
-			return prose.New("chance.eventNegative", prose.Text(r.place(event.Span)), prose.Math(a.Target), number(r.t))
+			return prose.New("chance.eventNegative", prose.Text(r.Model.Place(event.Span)), prose.Math(a.Target), number(r.t))
 		case r.Method > Leaping:
 			r.state[a.Target.Index] = max(x, 0)
 		case math.Abs(x-whole) < 1e-9:

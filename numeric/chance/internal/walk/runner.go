@@ -159,10 +159,10 @@ func (r *Runner) begin() error {
 		if whole := math.Round(x); r.Method <= Leaping && math.Abs(x-whole) <= 1e-9*max(1, whole) {
 			r.state[i] = whole
 		} else if r.Method <= Leaping || !(x >= 0) {
-			return prose.New("chance.notWhole", prose.Text(r.place(r.Model.Compartments[i].Span)), prose.Math(r.Model.Compartment(i)), number(x))
+			return prose.New("chance.notWhole", prose.Text(r.Model.Place(r.Model.Compartments[i].Span)), prose.Math(r.Model.Compartment(i)), number(x))
 		}
 		if x < 0 || x > largestCount && r.Method <= Leaping {
-			return prose.New("chance.notWhole", prose.Text(r.place(r.Model.Compartments[i].Span)), prose.Math(r.Model.Compartment(i)), number(x))
+			return prose.New("chance.notWhole", prose.Text(r.Model.Place(r.Model.Compartments[i].Span)), prose.Math(r.Model.Compartment(i)), number(x))
 		}
 	}
 	clear(r.fired)
@@ -284,24 +284,17 @@ func (r *Runner) spend(work int64) error {
 	return nil
 }
 
-func (r *Runner) place(span dsl.Span) string {
-	if span.Line == 0 {
-		return r.Model.File
-	}
-	return fmt.Sprintf("%s:%d", r.Model.File, span.Line)
-}
-
 func (r *Runner) badRate(k int, rate float64) error {
 	reaction, key := r.Reactions[k], "chance.rateUndefined"
 	if rate < 0 {
 		key = "chance.rateNegative"
 	}
-	return prose.New(key, prose.Text(r.place(reaction.Span)), prose.Math(reaction.Rate), number(r.t))
+	return prose.New(key, prose.Text(r.Model.Place(reaction.Span)), prose.Math(reaction.Rate), number(r.t))
 }
 
 func (r *Runner) overdrawn(k, compartment int) error {
 	reaction := r.Reactions[k]
-	return prose.New("chance.overdrawn", prose.Text(r.place(reaction.Span)), prose.Math(reaction.Rate), prose.Math(r.Model.Compartment(compartment)), number(r.t))
+	return prose.New("chance.overdrawn", prose.Text(r.Model.Place(reaction.Span)), prose.Math(reaction.Rate), prose.Math(r.Model.Compartment(compartment)), number(r.t))
 }
 
 func number(x float64) prose.Part {
