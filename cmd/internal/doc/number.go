@@ -125,6 +125,21 @@ func (n *numberer) endWith(note, alone prose.Note) {
 	n.out = append(n.out, Say(alone))
 }
 
+// lastWords are those of the last sentence, in English, and whether it waits for a display to end it.
+func (n *numberer) lastWords() (words []string, isOpen bool) {
+	if len(n.out) == 0 {
+		return nil, false
+	}
+	paragraph, _ := n.out[len(n.out)-1].(Paragraph)
+	if len(paragraph.Notes) == 0 {
+		return nil, false
+	}
+	last := paragraph.Notes[len(paragraph.Notes)-1]
+	last.Display = nil
+	words = strings.Fields(last.Error())
+	return words, len(words) > 0 && !strings.HasSuffix(words[len(words)-1], ".")
+}
+
 func (n *numberer) cite(label string) {
 	if n.Numbered && !n.cited[label] {
 		n.endWith(prose.New(citation, Ref(label)), prose.New("doc.see", Ref(label)))
@@ -178,10 +193,18 @@ func (n *numberer) display(e Equations) {
 	}
 	fresh, where := n.withoutRepeats(e)
 	if fresh == nil {
-		n.endWith(where, where)
+		if _, isOpen := n.lastWords(); isOpen { // or there is nothing to say
+			n.endWith(where, where)
+		}
 		return
 	} else if earlier, ok := n.shown[content]; ok && long && e.Label == "" {
-		n.endWith(prose.New("doc.same", Ref(earlier)), prose.New("doc.see", Ref(earlier)))
+		same := prose.New("doc.see", Ref(earlier))
+		if words, isOpen := n.lastWords(); isOpen && slices.Contains([]string{"where", "when", "if"}, words[len(words)-1]) {
+			same.Key = "doc.holds"
+		} else if isOpen {
+			same.Key = "doc.same"
+		}
+		n.endWith(same, same)
 		return
 	}
 	e.Formulas, e.at = fresh, n.next(anEquation, &e.Label)

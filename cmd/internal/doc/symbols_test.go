@@ -53,3 +53,13 @@ func TestCasesEndTheirLine(t *testing.T) {
 		t.Errorf("got\n%s", got)
 	}
 }
+
+func TestARepeatEndsItsSentenceOrIsLeftOut(t *testing.T) {
+	long := dsl.Mul(dsl.Add(mu, gamma), dsl.Sub(mu, gamma), dsl.Symbol("omega"))
+	name, condition := Show(Define(dsl.Named("R1", long))), Show(dsl.Node(dsl.OpLess, long, dsl.Int(1)))
+	got := rendered(t, Options{Format: Markdown, Numbered: true}, name, Say(Words("So")), condition,
+		Say(Words("It is stable where")), condition, Say(Words("We have")), condition, Say(Words("That is all.")), name)
+	if want := "It is stable where (2) holds.\n\nWe have (2).\n\nThat is all.\n"; !strings.HasSuffix(got, want) {
+		t.Errorf("got\n%s", got)
+	}
+}
