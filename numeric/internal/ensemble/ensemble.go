@@ -49,10 +49,8 @@ func Compile(p ode.Problem, o Options) (*Ensemble, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Ensemble{
-		System: p.Compile(), options: o, set: set,
-		heights: kernel.Compile(slices.Concat(o.Peaks, slopes(o.Peaks, p.Rates, dsl.Int(1)))), rough: !ode.Smooth(o.Peaks),
-	}
+	e := &Ensemble{System: p.Compile(), options: o, set: set, rough: !ode.Smooth(o.Peaks)}
+	e.heights = kernel.Compile(slices.Concat(o.Peaks, slopes(o.Peaks, e.Size())))
 	if !e.rough && e.StepCost() <= maxLaneCost && o.From < o.Until && o.Method == "" {
 		e.stepper, e.stiffStepper = newStepper(e, false), sync.OnceValue(func() *stepper { return newStepper(e, true) })
 	}
@@ -93,7 +91,7 @@ type Runner struct {
 	point             *ode.Point
 	heights           *kernel.Machine
 	parameters        []float64
-	state             []float64
+	curve             []float64 // what the slopes of the peaks read
 	measured          []float64
 	peaks             []Peak
 	result            Result
@@ -109,7 +107,7 @@ func (e *Ensemble) Runner() *Runner {
 	peaks := len(e.options.Peaks)
 	r := &Runner{
 		Ensemble: e, solver: e.Solver(e.options.Options), point: e.Point(), heights: e.heights.Machine(nil),
-		parameters: slices.Clone(e.options.Parameters), state: make([]float64, e.Size()),
+		parameters: slices.Clone(e.options.Parameters), curve: make([]float64, 2*e.Size()+1),
 		measured: make([]float64, 2*peaks), peaks: make([]Peak, peaks),
 	}
 	if e.stepper != nil {

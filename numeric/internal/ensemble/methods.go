@@ -109,7 +109,29 @@ func (s *stepper) rosenbrock(h kernel.Value) trial {
 			bends[k] = append(bends[k], s.weighted(weights, stages, i))
 		}
 	}
-	return s.interpolated(trial{order: method.Order, end: g.Add(s.t, h), y: y, estimate: stages[len(stages)-1]}, h, bends)
+	estimate := slices.Clone(stages[len(stages)-1])
+	if len(s.options.Peaks)+len(s.Subjects()) > 0 {
+		for i, x := range s.defect(h, y, bends, solve) {
+			estimate[i] = g.Add(g.Abs(estimate[i]), g.Abs(x))
+		}
+	}
+	return s.interpolated(trial{order: method.Order, end: g.Add(s.t, h), y: y, estimate: estimate}, h, bends)
+}
+
+// defect is the error inside a step of ode.Rodas, which the careful solver checks too.
+func (s *stepper) defect(h kernel.Value, y []kernel.Value, bends [3][]kernel.Value, solve func([]kernel.Value)) []kernel.Value {
+	g, method := s.g, ode.Rodas
+	change, inside := make([]kernel.Value, len(y)), make([]kernel.Value, len(y))
+	for i, from := range s.y {
+		change[i] = g.Sub(y[i], from)
+		inside[i] = g.Add(from, s.weighted(method.Value, append([][]kernel.Value{change}, bends[:]...), i))
+	}
+	defect := s.evaluate(s.Smooth, g.Add(s.t, g.Scale(method.Check, h)), inside)
+	for i, rate := range defect {
+		defect[i] = g.Scale(method.Gamma, g.Sub(g.Mul(h, rate), g.Add(change[i], s.weighted(method.Pace, bends[:], i))))
+	}
+	solve(defect)
+	return defect
 }
 
 // interpolated completes a trial whose inside is the quartic of ode.Step.
@@ -124,12 +146,8 @@ func (s *stepper) interpolated(tried trial, h kernel.Value, bends [3][]kernel.Va
 	}
 	// Each formula gets the quartic with its own values and slopes at the ends, and its value in the middle.
 	tried.along = func(formulas []*dsl.Expr) (curves [][]kernel.Value) {
-		rates := make([]*dsl.Expr, n+1) // they follow the compartments in the state, and end with the time's
-		for i := range rates {
-			rates[i] = ode.State(n + i)
-		}
 		leaving[n], arriving[n] = h, h
-		rises := slopes(formulas, rates[:n], rates[n])
+		rises := slopes(formulas, n)
 		start, end := s.evaluate(rises, s.t, slices.Concat(s.y, leaving)), s.evaluate(rises, tried.end, slices.Concat(tried.y, arriving))
 		between, to := s.evaluate(formulas, g.Add(s.t, g.Scale(0.5, h)), middle), s.evaluate(formulas, tried.end, tried.y)
 		for i, from := range s.evaluate(formulas, s.t, s.y) {

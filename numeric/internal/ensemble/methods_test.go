@@ -107,3 +107,16 @@ func TestATroughBelowTheAbsoluteToleranceIsStillFollowed(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestTheTopOfAFastCompartmentIsFoundInsideAStiffStep(t *testing.T) {
+	m := modelOf(t, "compartments x; param k = 1; x' = k*(2 + sin(t)*t/50 - x); init x = 2")
+	const top, when = 2.911281296720536, 45.57503179559002 // where tan(t) = -t
+	for _, method := range bothWays {
+		rows, _ := ends(t, m, ode.Options{Until: 50, Method: method}, []float64{1e6, 1e9}, m.Lookup("x"))
+		for _, row := range rows {
+			if math.Abs(row[1]-top) > 1e-7 || math.Abs(row[2]-when) > 1e-4 {
+				t.Errorf("by %q, x peaks at %.9g at t = %g", method, row[1], row[2])
+			}
+		}
+	}
+}

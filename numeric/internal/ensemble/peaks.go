@@ -13,17 +13,18 @@ const justBefore = 1 - 1e-9
 // Peak is the greatest value of a formula, and when it was first reached.
 type Peak struct{ Value, Time float64 }
 
-// slopes are the derivatives of formulas along a trajectory with those rates, and that pace of the time.
-func slopes(formulas, rates []*dsl.Expr, pace *dsl.Expr) []*dsl.Expr {
+// slopes are the derivatives of formulas along a curve. They read a state of that size, and
+// after it the derivative of each of its entries, and then that of the time.
+func slopes(formulas []*dsl.Expr, size int) []*dsl.Expr {
 	result := make([]*dsl.Expr, len(formulas))
 	byTime := symbolic.Gradients(formulas, dsl.OpTime)
 	for i, row := range symbolic.Gradients(formulas, dsl.OpCompartment) {
 		var terms []*dsl.Expr
 		for _, partial := range row {
-			terms = append(terms, dsl.Mul(partial.Value, rates[partial.Index]))
+			terms = append(terms, dsl.Mul(partial.Value, ode.State(size+partial.Index)))
 		}
 		for _, partial := range byTime[i] {
-			terms = append(terms, dsl.Mul(partial.Value, pace))
+			terms = append(terms, dsl.Mul(partial.Value, ode.State(2*size)))
 		}
 		result[i] = dsl.Add(terms...)
 	}
@@ -42,16 +43,19 @@ func (r *Runner) measure(t float64, state []float64) {
 
 // climb raises the peaks to the highest points of a step.
 func (r *Runner) climb(step *ode.Step) {
+	state, rise := r.curve[:len(step.From)], r.curve[len(step.From):]
+	rise[len(state)] = step.End - step.Start
 	for i := range r.peaks {
 		r.heights.SetParameters(step.Parameters)
 		slope := func(x float64) float64 {
-			step.Interpolate(x, r.state)
-			r.heights.Eval(step.Time(x), r.state, r.measured)
+			step.Interpolate(x, state)
+			step.Slope(x, rise)
+			r.heights.Eval(step.Time(x), r.curve, r.measured)
 			return r.measured[len(r.peaks)+i]
 		}
 		visit := func(x float64) {
-			step.Interpolate(x, r.state)
-			r.measure(step.Time(x), r.state)
+			step.Interpolate(x, state)
+			r.measure(step.Time(x), state)
 		}
 		visit(0)
 		if low, high := 0.0, justBefore; slope(low) > 0 && slope(high) < 0 {

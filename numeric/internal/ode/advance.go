@@ -85,9 +85,6 @@ func (s *Solver) aim(stop float64) (h, carry float64) {
 	if s.sampling {
 		h = min(h, s.span/samples)
 	}
-	if !s.fixed() && !s.method.interpolates() {
-		stop = min(stop, s.nextAsked(t))
-	}
 	if left := stop - t - s.carry; h*1.01 >= left {
 		s.step.End = stop
 		return left, 0

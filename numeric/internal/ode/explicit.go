@@ -8,7 +8,7 @@ type stepper interface {
 	spread(noise []float64)
 	// order is the power of the step size to which the estimate is proportional.
 	order() float64
-	// interpolates reports whether the inside of a step is as accurate as the estimate says.
+	// interpolates reports whether the inside of a step is as good a place to go on from as its end.
 	interpolates() bool
 }
 

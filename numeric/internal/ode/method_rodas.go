@@ -1,5 +1,7 @@
 package ode
 
+const check = 0.35
+
 // Rodas holds the coefficients of Rodas5P, the L-stable Rosenbrock pair of orders 5 and 4
 // of Steinebach (2023). Stage j solves
 //
@@ -13,7 +15,14 @@ var Rodas = struct {
 	Nodes, Drift []float64
 	State, Slope [][]float64
 	Dense        [3][]float64 // the terms of the interpolant: see Step
+	// The interpolant is checked at this fraction of the step. Its value there is the start plus
+	// Value·(change, Dense), and its slope is the change plus Pace·Dense.
+	Check       float64
+	Value, Pace []float64
 }{
+	Check: check,
+	Value: []float64{check, check * (1 - check), check * check * (1 - check), check * check * (1 - check) * (1 - check)},
+	Pace:  []float64{1 - 2*check, check * (2 - 3*check), 2 * check * (1 - check) * (1 - 2*check)},
 	Order: 5,
 	Gamma: 0.21193756319429014,
 	Nodes: []float64{0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664, 1, 1, 1},

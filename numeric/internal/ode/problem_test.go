@@ -132,3 +132,19 @@ func TestRunsCanBeJoinedAtAnEvent(t *testing.T) {
 		t.Error("events were followed backward")
 	}
 }
+
+// A very fast compartment is right at the end of a stiff step of any length.
+func TestStiffStepsAreAccurateInside(t *testing.T) {
+	times := make([]float64, 5000)
+	for i := range times {
+		times[i] = float64(i) / 500
+	}
+	for _, rate := range []string{"1", "1e6", "1e9"} {
+		m := modelOf(t, "compartments x; x' = "+rate+"*((2 + sin(t))^2 - x^2) + cos(t); init x = 2")
+		solver, worst := solverOf(t, ode.Of(m).Compile(), ode.Options{Until: 10, Method: "stiff"}), 0.0
+		err := solver.At(context.Background(), nil, nil, times, func(_ int, p *ode.Point) { worst = max(worst, math.Abs(p.State[0]-2-math.Sin(p.Time))) })
+		if err != nil || !(worst < 5e-8) || solver.Steps > len(times)/2 {
+			t.Errorf("at rate %s, %d steps are off by %g: %v", rate, solver.Steps, worst, err)
+		}
+	}
+}

@@ -43,13 +43,14 @@ func newJacobian(s *System) *jacobian {
 
 // rosenbrock is the method for stiff systems.
 type rosenbrock struct {
-	solver      *Solver
-	jacobian    *jacobian
-	machine     *kernel.Machine
-	derivatives []float64
-	linear      *sparse.LU
-	stages      [][]float64
-	bend        func()
+	solver         *Solver
+	jacobian       *jacobian
+	machine        *kernel.Machine
+	derivatives    []float64
+	linear         *sparse.LU
+	stages         [][]float64
+	inside, defect []float64
+	bend           func()
 }
 
 func newRosenbrock(s *Solver) *rosenbrock {
@@ -57,7 +58,7 @@ func newRosenbrock(s *Solver) *rosenbrock {
 	r := &rosenbrock{
 		solver: s, jacobian: j, machine: j.program.Machine(s.control.Parameters),
 		derivatives: make([]float64, j.outputs), linear: sparse.NewLU(j.pattern, s.accuracy.tolerance),
-		stages: vectors(len(Rodas.Nodes), n),
+		stages: vectors(len(Rodas.Nodes), n), inside: make([]float64, n), defect: make([]float64, n),
 	}
 	r.bend = r.setBend
 	return r
@@ -94,7 +95,31 @@ func (r *rosenbrock) attempt(h float64) {
 	r.move(len(r.stages))
 	copy(s.estimate, r.stages[len(r.stages)-1])
 	s.rates(s.step.End, s.step.To, s.endRate)
-	s.step.finish = r.bend
+	if s.step.finish = r.bend; s.readsInside() {
+		r.checkInside(h)
+	}
+}
+
+// checkInside adds to the estimate the error of the interpolant, from how far it misses the
+// equations. A fast compartment that follows a slow one is right at the end of any step, but not inside it.
+func (r *rosenbrock) checkInside(h float64) {
+	s, step := r.solver, &r.solver.step
+	step.prepare()
+	for i, from := range step.From {
+		r.inside[i] = from + float64(Rodas.Value[0]*(step.To[i]-from))
+	}
+	combine(r.defect, r.inside, 1, Rodas.Value[1:], step.bend[:])
+	s.rates(step.Time(Rodas.Check), r.defect, r.inside)
+	combine(r.defect, r.inside, -1/h, Rodas.Pace, step.bend[:])
+	for i, from := range step.From {
+		r.defect[i] -= (step.To[i] - from) / h
+	}
+	if !r.linear.Solve(r.defect) {
+		r.defect[0] = math.NaN()
+	}
+	for i, x := range r.defect {
+		s.estimate[i] = math.Abs(s.estimate[i]) + math.Abs(x)
+	}
 }
 
 // move takes the step's To from the state of one stage to that of the next, stage j.

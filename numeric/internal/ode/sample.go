@@ -64,7 +64,7 @@ func Listed(times []float64) Times {
 // Sample is At for times that need not be listed. It also shows each step to
 // observe, unless that is nil.
 func (s *Solver) Sample(ctx context.Context, parameters, initial []float64, times Times, show func(int, *Point) error, observe func(*Step)) error {
-	s.times, s.shown = times, 0
+	s.times, s.shown, s.observed = times, 0, observe != nil
 	defer func() { s.times = nil }()
 	return s.Run(ctx, parameters, initial, func(step *Step) error {
 		if observe != nil {
@@ -86,12 +86,14 @@ func (s *Solver) Sample(ctx context.Context, parameters, initial []float64, time
 	})
 }
 
-// nextAsked is the first asked time after t on the solver's clock, or infinity.
-func (s *Solver) nextAsked(t float64) float64 {
-	for k := s.shown; s.times != nil && !math.IsNaN(s.times(k)); k++ {
-		if next := s.direction * s.times(k); next > t {
-			return next
-		}
+// readsInside reports whether more of the step is wanted than its ends.
+func (s *Solver) readsInside() bool {
+	if s.times == nil || s.observed || len(s.system.crossed.gauges) > 0 {
+		return true
 	}
-	return math.Inf(1)
+	k := s.shown
+	for s.direction*s.times(k) <= s.step.Start {
+		k++
+	}
+	return s.direction*s.times(k) < s.step.End
 }

@@ -28,6 +28,7 @@ type Solver struct {
 	direction, until, span float64
 	times                  Times
 	shown                  int
+	observed               bool // each step is shown, and not only the times
 	point                  *Point
 	control                *Control
 	smooth, exact          *kernel.Machine

@@ -43,6 +43,15 @@ func (s *Step) Interpolate(x float64, y []float64) {
 	}
 }
 
+// Slope puts in rise the derivative of the interpolant by the fraction. Where some
+// rate is very fast it is far nearer the truth than the rates at the interpolated state.
+func (s *Step) Slope(x float64, rise []float64) {
+	s.prepare()
+	for i := range s.From {
+		rise[i] = s.To[i] - s.From[i] + (1-2*x)*(s.bend[0][i]+2*x*(1-x)*s.bend[2][i]) + x*(2-3*x)*s.bend[1][i]
+	}
+}
+
 func (s *Step) component(i int, x float64) float64 {
 	if x == 1 {
 		return s.To[i]
