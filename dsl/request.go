@@ -38,6 +38,9 @@ func (e ValueError) Error() string {
 
 // RequireValues is nil, or a ValueError for a task that names the formulas' parameters whose value is NaN.
 func RequireValues(task string, values []float64, formulas ...*Expr) error {
+	if !slices.ContainsFunc(values, math.IsNaN) {
+		return nil // without a walk, which takes seconds in a large model
+	}
 	missing := Find(func(e *Expr) bool { return e.Op == OpParameter && math.IsNaN(values[e.Index]) }, formulas...)
 	if missing == nil {
 		return nil
