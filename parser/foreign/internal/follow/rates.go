@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
@@ -97,6 +98,18 @@ func (m *machine) readRates(r *run, p problem) {
 			r.notes = append(r.notes, startNote(r, time))
 		}
 	}
+	m.freeParameters(r)
+}
+
+// freeParameters takes out of the state the constants that a script carries in it to reach its rates.
+func (m *machine) freeParameters(r *run) {
+	constants := map[*dsl.Expr]*dsl.Expr{}
+	for i, s := range slices.Backward(r.states) {
+		if e := s.initial; len(r.rates) == len(r.states) && len(r.states) > 1 && r.rates[i].IsInt(0) && s.rank < byLabel && e.Op == dsl.OpNamed && !m.doubtful(e) && !m.numbered[scalar{e}] && stem(initialName, e) == "" {
+			constants[s.node], r.states, r.rates = e, slices.Delete(r.states, i, i+1), slices.Delete(r.rates, i, i+1)
+		}
+	}
+	r.rates = lists.Map(r.rates, draft.Substitution(func(e *dsl.Expr) *dsl.Expr { return constants[e] }))
 }
 
 func startNote(r *run, time scalar) draft.Remark {

@@ -68,6 +68,15 @@ func (m *machine) reflective(name string, c call) value {
 			flag = strings.ReplaceAll(strings.TrimLeft(flag, "-"), "-", "_")
 			m.options = m.options.with(flag, m.option(given[2], flag, c.Node))
 		}
+	case "sliderInput", "numericInput": // of Shiny
+		order := []string{"inputId", "label", "min", "max", "value"}
+		if name == "numericInput" {
+			order = []string{"inputId", "label", "value", "min", "max"}
+		}
+		given, _ := c.matched(order...)
+		if id, ok := given[0].(text); ok && given[slices.Index(order, "value")] != nil {
+			m.options = m.options.with(string(id), m.option(given[slices.Index(order, "value")], string(id), c.Node))
+		}
 	case "feval":
 		return m.invoke(first, rest)
 	case "partial":

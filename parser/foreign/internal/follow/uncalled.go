@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 )
 
@@ -65,6 +66,10 @@ func (m *machine) unknownArguments(f *function, skip int) (args []argument) {
 	for _, p := range f.Kids[0].Kids[min(skip, len(f.Kids[0].Kids)):] {
 		if p.Kids[0] == nil && p.Label == "" {
 			v := m.named(m.doubt(doubt{Remark: *p.Remarkf("nothing calls this function with values")}), p.Text, p)
+			if p.Text == "input" && m.language == code.R { // Shiny's controls, as they start
+				options := snapshot(m.options)
+				options.rest, v = v, options
+			}
 			args = append(args, argument{label: p.Text, value: v, node: p})
 		}
 	}
@@ -86,8 +91,9 @@ func (m *machine) tryAsRates(f *function) {
 	m.solve(p)
 	r := m.runs[len(m.runs)-1]
 	usesState := slices.ContainsFunc(r.rates, func(e *dsl.Expr) bool { return e.Contains(dsl.OpCompartment) })
+	isSparse := 2*len(lists.Filter(r.rates, func(e *dsl.Expr) bool { return e.IsInt(0) })) > len(r.rates)-2 && len(r.rates) > 3 // as a Jacobian is
 	unnamedRate := slices.ContainsFunc(r.rates, func(e *dsl.Expr) bool { return derivativeOf(e) == "" || m.ownDoubt(e) != nil })
-	if p.timeless && (r.refusal != nil || unnamedRate || len(r.rates) < 2) || len(r.states) < 2 && (len(r.rates) != 1 || derivativeOf(r.rates[0]) == "") || r.refusal == nil && !usesState {
+	if p.timeless && (r.refusal != nil || unnamedRate || len(r.rates) < 2) || len(r.states) < 2 && (len(r.rates) != 1 || derivativeOf(r.rates[0]) == "") || r.refusal == nil && (!usesState || isSparse) {
 		m.runs = m.runs[:len(m.runs)-1]
 	}
 }

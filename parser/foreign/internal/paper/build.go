@@ -110,7 +110,9 @@ func (d *document) build(b *block) *candidate {
 	}
 	w := d.newBuilder(own, nil)
 	c := &candidate{System: w.system, builder: w}
-	c.Refusal = b.stray
+	if c.Refusal = b.stray; b.second != nil {
+		c.Notef(b.second.Place, "left out this second equation for %s", b.second.state)
+	}
 	for _, q := range own.equations {
 		e, why := w.rightSide(q)
 		if q.has(func(t token) bool { return t.bold || t.accent == "vec" }) {

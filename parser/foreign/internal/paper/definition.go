@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/table"
 )
 
@@ -45,7 +46,7 @@ func (d *document) readDefinitions() {
 	rows := []table.Row{{Cells: []string{"Symbol", "Value"}}}
 	var numeric []*definition
 	for _, c := range d.clauses {
-		if c.equation != nil || !c.equal || supposing[c.before] && len(c.sides[len(c.sides)-1]) == 1 && !c.shown {
+		if c.equation != nil || !c.equal || supposing[c.before] && len(c.sides[len(c.sides)-1]) == 1 && !c.shown || c.isCaption() {
 			continue
 		}
 		if group == nil || c.words-words > passage {
@@ -76,6 +77,12 @@ func (d *document) readDefinitions() {
 			numeric[p.Line-1].cell = &p
 		}
 	}
+}
+
+// isCaption holds for a symbol in LaTeX that is set equal to words, as in "$b$ = Birth rate".
+func (c *clause) isCaption() bool {
+	right := c.sides[1]
+	return !c.at(0).plain && len(right) > 3 && lists.All(right[:4], func(t token) bool { return t.plain && t.kind == letter && !t.greek }) && !right[1:4].has(func(t token) bool { return t.spaced })
 }
 
 // unitAfter is the words after a value that may scale it, as in "2 million" or "18 per 1000".

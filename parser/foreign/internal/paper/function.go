@@ -41,7 +41,7 @@ func (p *parser) named(t token) *dsl.Expr {
 		return dsl.Symbol(t.text + "(0)")
 	case p.isAtTime() || inner != nil && (p.defined(t.text) || len(inner.cut(isComma)) > 1):
 		return &dsl.Expr{Op: dsl.OpTuple, Name: t.text, Span: dsl.Span{Line: t.line}, Args: p.arguments()}
-	case inner != nil && !p.isState(t.text) && (len(atPresent(inner, p.time)) == 1 && inner[0].kind == name && (p.isState(inner[0].text) || inner[0].text[0] == 'N') ||
+	case inner != nil && !p.isState(t.text) && (len(atPresent(inner, p.time)) == 1 && inner[0].kind == name && (p.isState(inner[0].text) || inner[0].text[0] == 'N') || isZero(inner) ||
 		isTime(inner.at(0)) && inner.at(1).is("-") && len(inner) == 3 && inner[2].text == "tau"):
 		panic(slipf(t, "%s(%s) may be a function that is not defined here, or the product %[1]s*(%[2]s); define it, or put in the *", t.text, inner))
 	}

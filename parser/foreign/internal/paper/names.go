@@ -22,8 +22,11 @@ func subscripted(base, subscript string) string {
 // label spells a subscript or a superscript as part of a name, or is "".
 func label(ts tokens) string {
 	text := ""
-	for _, t := range unbracketed(ts) {
+	ts = unbracketed(ts)
+	for i, t := range ts {
 		switch {
+		case t.is("-") && ts.at(i-2).is("_"):
+			text += "m"
 		case t.kind == letter || t.kind == word || t.kind == prose:
 			text += strings.ReplaceAll(t.text, " ", "_")
 		case t.kind == number:
@@ -72,7 +75,10 @@ func runAt(ts tokens, i int) run {
 		}
 		inner, end := scriptAt(ts, r.end+1, mark)
 		if mark.is("_") {
-			r.sub, r.subTokens, r.bad, r.braced = label(inner), inner, label(inner) == "", ts.at(r.end+1).opens()
+			if r.sub = label(inner); inner.at(0).is("-") && label(inner[1:]) != "" {
+				r.sub = "m" + label(inner[1:])
+			}
+			r.subTokens, r.bad, r.braced = inner, r.sub == "", ts.at(r.end+1).opens()
 		} else {
 			r.super, r.superStart, r.superEnd = label(inner), r.end, end
 			r.superWord = r.super == "0" || inner.at(0).is("*", "∞") || len(inner) == 1 && (inner[0].kind == word || inner[0].kind == prose) ||

@@ -19,6 +19,7 @@ const (
 type block struct {
 	equations []*clause
 	stray     *draft.Remark // a line among them that has a derivative, but is no equation
+	second    *clause       // another equation for its last state, just after it
 	pieces    int           // how many blocks were joined to make it
 }
 
@@ -54,6 +55,9 @@ func (d *document) blocks() (all []*block) {
 		}
 		if !adjacent || slices.Contains(open.states(), c.state) || c.time != open.last().time && c.time != "" && open.last().time != "" ||
 			!c.shown && open.last().shown && c.words > open.last().words || len(open.equations) > draft.MaxStates {
+			if adjacent && c.words == open.last().words && len(open.equations) > 1 && open.last().state == c.state && open.last().tokens.String() != c.tokens.String() {
+				open.second = c
+			}
 			open = &block{pieces: 1}
 			if all = append(all, open); stray != nil && stray.words == c.words && stray.section == c.section {
 				open.stray = strayRemark(stray)

@@ -149,6 +149,11 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		}
 		if as.from.flattened != nil {
 			return w.refuse(as.from.flattened), as
+		} else if varies && as.from.has(func(t token) bool { return t.is("~") }) {
+			continue
+		} else if varies && !near && !isTotal && !as.from.shown && as.arguments == nil && w.multipliesContact(name) {
+			w.system.Notef(w.doc.At(as.line), "left out this formula for %s, which the equations use as a constant", name)
+			continue
 		}
 		if !near && !isTotal {
 			w.system.Notef(w.doc.At(as.line), "took the formula for %s from here, far from the equations", name)
@@ -173,6 +178,16 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 	}
 	w.taken = append(w.taken, taken)
 	return w.bind(number), given
+}
+
+// multipliesContact reports whether the name is a factor of a term that has two states already.
+func (w *builder) multipliesContact(name string) bool {
+	return slices.ContainsFunc(w.names, func(state string) bool {
+		return w.rates[state] != nil && slices.ContainsFunc(w.rates[state].Summands(), func(term *dsl.Expr) bool {
+			names := namesIn(term)
+			return slices.Contains(names, name) && len(lists.Filter(w.names, func(s string) bool { return slices.Contains(names, s) })) > 1
+		})
+	})
 }
 
 // areValued reports whether the names lead to numbers, through at most so many formulas.
