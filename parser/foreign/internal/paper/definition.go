@@ -106,6 +106,9 @@ func unitAfter(c *clause) string {
 func pairsOf(sides []tokens) (pairs [][2]tokens) {
 	last := sides[len(sides)-1]
 	if left, right := unbracketed(sides[0]).cut(isComma), unbracketed(last).cut(isComma); len(left) > 1 {
+		if len(right) < len(left) {
+			right = unbracketed(withCommas(last)).cut(isComma)
+		}
 		for i := range min(len(left), len(right)) {
 			if len(left) == len(right) {
 				pairs = append(pairs, [2]tokens{left[i], right[i]})
@@ -122,6 +125,23 @@ func pairsOf(sides []tokens) (pairs [][2]tokens) {
 		}
 	}
 	return pairs
+}
+
+// withCommas takes apart the numbers of a list such as 900,5,0.
+func withCommas(ts tokens) (apart tokens) {
+	for _, t := range ts {
+		if t.kind != number {
+			apart = append(apart, t)
+			continue
+		}
+		for i, digits := range strings.Split(t.text, ",") {
+			if t.text = digits; i > 0 {
+				apart = append(apart, token{text: ",", line: t.line})
+			}
+			apart = append(apart, t)
+		}
+	}
+	return apart
 }
 
 // nameDefinedBy reads a left side such as N, N(t), S(0), 1/gamma or f(S, I).

@@ -50,6 +50,7 @@ func Read(source draft.Text, format Format, folder fs.FS) []*draft.System {
 	if format != LaTeX {
 		d.Body = withoutMarkup(d.Body, format)
 	}
+	d.Body = leader.ReplaceAllString(d.Body, " $1")
 	all := unstacked(d.lex(d.Body, 1))
 	d.clauses = d.split(all)
 	d.describe(all)
@@ -66,6 +67,7 @@ var (
 	bullet   = regexp.MustCompile(`(?m)^[ \t]*(?:>[ \t]*)*(?:[-*+]|\d{1,2}[.)]|\(\d{1,2}\))[ \t]+([^=\n$]{1,40}=|[^\n]*\$)`)
 	emphasis = regexp.MustCompile(`(?m)(^|[ \t(])(?:\*\*([^*\s][^\n]*?[^*\s]|[^*\s])\*\*|\*(\pL[\pL\d_]*)\*)($|[ \t.,:;)])`)
 	rule     = regexp.MustCompile(`(?m)^[ \t]*(-{3,}|={3,}|\*{3,}|_{3,})[ \t]*$`)
+	leader   = regexp.MustCompile(`(?:\.\.|[…⋯]|\\[lc]?dots\b)(?:[ .…⋯]|\\[lc]?dots\b)*((?:[ \t$]|\\quad)*\(\d+(?:\.\d+)*[a-z]?\))`) // dots that lead to an equation's number
 	quote    = regexp.MustCompile(`(?m)^[ \t]*> ?`)
 )
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
 
@@ -91,9 +92,20 @@ func (d *document) mentions(b *block, names []string) (found bool) {
 	return found
 }
 
+// apart splits a block where words stand between two systems that have nothing to do with each other.
+func (d *document) apart(b *block) []*block {
+	for i := 2; i+1 < len(b.equations) && b.stray == nil; i++ {
+		first, rest := &block{equations: b.equations[:i:i], pieces: 1}, &block{equations: b.equations[i:], pieces: 1, second: b.second}
+		if b.equations[i].words > first.last().words && !d.mentions(first, rest.states()) && !d.mentions(rest, first.states()) {
+			return append([]*block{first}, d.apart(rest)...)
+		}
+	}
+	return []*block{b}
+}
+
 // joined puts together the blocks of a system that the text gives in parts.
 func (d *document) joined(blocks []*block) (all []*block) {
-	for _, b := range blocks {
+	for _, b := range slices.Concat(lists.Map(blocks, d.apart)...) {
 		// A Lyapunov function's derivative uses the states of a system before it, and starts no new one with them.
 		revisits := func(earlier *block) bool {
 			return len(earlier.equations) > 1 && earlier.has(b.equations[0].state) && !earlier.has(all[len(all)-1].equations[0].state)
