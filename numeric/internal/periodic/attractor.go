@@ -8,12 +8,12 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric/internal/orbit"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/numeric/internal/orbit"
 )
 
 const (
@@ -143,23 +143,30 @@ func (f *Family) recognise(ctx context.Context, parameters []float64, history []
 	}
 	base := s.Family(ctx, parameters, state, varied...)
 	back := func(n int) []float64 { return base.Encode(f.State(history[len(history)-1-n])) }
+	stableNear := func(turns int) (Attractor, bool) {
+		g := base.Times(turns)
+		z := g.Sample(ctx, parameters, back(0))
+		if z == nil || !g.Polish(ctx, parameters, z, false) || floats.Distance(g.Piece(z, 0), back(0), math.Inf(1)) > 3*near || g.repeatsSooner(z) {
+			return Attractor{}, false
+		}
+		solution, ok := g.Describe(ctx, parameters, z)
+		run := LongRun{Solution: &solution, States: g.Starts(z), Exponent: solution.Growth() / float64(turns) / s.Period(parameters)}
+		return Attractor{run, g, z}, ok && solution.Growth() < 0
+	}
 	// A longer period is tried only if it fits much better than those before it, and has done so twice.
+	var tried [longestRepeat + 1]bool
 	for turns, best := 1, 2*near; turns <= longestRepeat && 2*turns < len(history); turns++ {
 		miss := max(floats.Distance(back(0), back(turns), math.Inf(1)), floats.Distance(back(turns), back(2*turns), math.Inf(1)))
 		if !(miss < best/2) {
 			continue
 		}
 		best = miss
-		g := base.Times(turns)
-		z := g.Sample(ctx, parameters, back(0))
-		if z == nil || !g.Polish(ctx, parameters, z, false) || floats.Distance(g.Piece(z, 0), back(0), math.Inf(1)) > 3*near {
-			continue
-		}
-		if g.RepeatsSooner(z) {
-			break
-		}
-		if solution, ok := g.Describe(ctx, parameters, z); ok && solution.Growth() < 0 {
-			return Attractor{LongRun{Solution: &solution, States: g.Starts(z), Exponent: solution.Growth() / float64(turns) / s.Period(parameters)}, g, z}, true
+		// A solution that is approached in a spiral first looks like one of a longer period, and costs far less to find.
+		for _, divisor := range lists.Where(turns+1, func(n int) bool { return n > 0 && turns%n == 0 && !tried[n] }) {
+			tried[divisor] = true
+			if a, ok := stableNear(divisor); ok {
+				return a, true
+			}
 		}
 	}
 	return Attractor{}, false
@@ -173,8 +180,8 @@ func (f *Family) Starts(z []float64) (states [][]float64) {
 	return states
 }
 
-// RepeatsSooner reports whether a solution has a shorter period than its family.
-func (f *Family) RepeatsSooner(z []float64) bool {
+// repeatsSooner reports whether a solution has a shorter period than its family.
+func (f *Family) repeatsSooner(z []float64) bool {
 	for n := 1; n < f.Turns; n++ {
 		if floats.Distance(f.Piece(z, 0), f.Piece(z, n*len(f.Spans)/f.Turns), math.Inf(1)) < 1e-4 {
 			return true
