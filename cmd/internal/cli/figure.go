@@ -90,12 +90,9 @@ func (a *app) pictureFlags(cmd *cobra.Command) *pictureOptions {
 func (o *pictureOptions) render(f figure.Figure, format canvas.Format, title string) ([]byte, error) {
 	options := o.Options
 	options.Format, options.Language, options.Title, options.Sans = format, o.app.language, title, o.font == "sans"
-	for _, name := range o.colors {
-		shade, err := figure.ParseColor(name)
-		if err != nil {
-			return nil, fmt.Errorf("--colors: %w", err)
-		}
-		options.Colors = append(options.Colors, shade)
+	var err error
+	if options.Colors, err = figure.ParseColors(o.colors); err != nil {
+		return nil, fmt.Errorf("--colors: %w", err)
 	}
 	picture, err := figure.Render(f, options)
 	if err != nil || o.data == "" {

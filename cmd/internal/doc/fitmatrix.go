@@ -16,7 +16,7 @@ type entryNames struct {
 }
 
 func (n entryNames) give(name string, entry *dsl.Expr) *dsl.Expr {
-	const worthUsing = 4 // nodes
+	const worthUsing = 2 // nodes
 	named := dsl.Named(name, entry)
 	if entry.Size(worthUsing) > worthUsing {
 		if n.given[entry] = named; entry.Op == dsl.OpNeg {

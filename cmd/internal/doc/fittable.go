@@ -27,8 +27,16 @@ func (p page) cellWidth(cell prose.Note) float64 {
 	return formulas + 0.88*text*typeset.Ems(words) // upright letters are narrower
 }
 
+// isNumber reports whether e is a real or a complex number.
 func isNumber(e *dsl.Expr) bool {
-	return e.Op == dsl.OpNumber || e.Op == dsl.OpNeg && e.Args[0].Op == dsl.OpNumber
+	switch e.Op {
+	case dsl.OpNeg:
+		return isNumber(e.Args[0])
+	case dsl.OpAdd, dsl.OpSub:
+		imaginary := e.Args[1]
+		return isNumber(e.Args[0]) && imaginary.Op == dsl.OpMul && imaginary.Args[0].Op == dsl.OpNumber && imaginary.Args[1].Op == dsl.OpSymbol && imaginary.Args[1].Name == "i"
+	}
+	return e.Op == dsl.OpNumber
 }
 
 func (t Table) allRows() [][]prose.Note {

@@ -74,6 +74,9 @@ func (p page) number(blocks []Block) []Block {
 		case Paragraph:
 			if b.glossary {
 				n.remember(formulasOf(b), "")
+				if _, isProse := n.out[len(n.out)-1].(Paragraph); isProse { // the display was cited instead
+					b.Notes[0].Key = strings.Replace(b.Notes[0].Key, "where", "here", 1)
+				}
 			}
 			n.out = append(n.out, b)
 		case Figure:

@@ -62,7 +62,9 @@ func (n mathNode) omml() string {
 	part := func(tag string, i int) string { return wrap(tag, n.Children[i].omml()) }
 	switch n.XMLName.Local {
 	case "mi":
-		if n.Variant != "" || utf8.RuneCountInString(n.Text) > 1 || strings.ContainsAny(n.Text, "∂′⋯∞?%") {
+		if n.Variant != "" {
+			return wrap("m:r", `<m:rPr><m:sty m:val="p"/></m:rPr>`, mathFont, wrap("m:t", html.EscapeString(n.Text)))
+		} else if utf8.RuneCountInString(n.Text) > 1 || strings.ContainsAny(n.Text, "∂′⋯∞?%") {
 			return uprightRun(n.Text)
 		}
 		return mathRun(n.Text)

@@ -78,11 +78,17 @@ func (r *wordRenderer) plainNumber(style string, e *dsl.Expr) string {
 	if !isNumber(e) {
 		return ""
 	}
-	var texts [2]string // on the line, and raised
+	var out strings.Builder
 	for _, run := range r.set.Runs(e) {
-		texts[run.Level] += run.Text
+		own := style
+		if run.Italic && style != "<w:i/>" { // the schema puts it after bold, and before the size
+			own = strings.Replace("<w:i/>"+style, "<w:i/><w:b/>", "<w:b/><w:i/>", 1)
+		} else if run.Level > 0 {
+			own += `<w:vertAlign w:val="superscript"/>`
+		}
+		out.WriteString(styledRun(own, run.Text))
 	}
-	return styledRun(style, texts[0]) + styledRun(style+`<w:vertAlign w:val="superscript"/>`, texts[1])
+	return out.String()
 }
 
 func (r *wordRenderer) words(notes ...prose.Note) string { return r.styled("", notes...) }

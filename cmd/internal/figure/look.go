@@ -16,13 +16,13 @@ import (
 func ParseColors(texts []string) (colors []color.RGBA, err error) {
 	colors = make([]color.RGBA, len(texts))
 	for i := 0; i < len(texts) && err == nil; i++ {
-		colors[i], err = ParseColor(texts[i])
+		colors[i], err = parseColor(texts[i])
 	}
 	return colors, err
 }
 
-// ParseColor reads one of those.
-func ParseColor(text string) (color.RGBA, error) {
+// parseColor reads one of those.
+func parseColor(text string) (color.RGBA, error) {
 	text = strings.ToLower(strings.TrimSpace(text))
 	if named, ok := colornames.Map[text]; ok {
 		return named, nil

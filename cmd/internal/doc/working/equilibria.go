@@ -8,6 +8,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
+	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -21,7 +22,14 @@ func (s *Steps) Equilibria(blocks []doc.Block) []doc.Block {
 	for _, block := range blocks {
 		out = append(out, block)
 		if _, heads := block.(doc.Heading); heads && form < len(s.a.Forms) {
-			out, form = append(out, s.derivation(s.a.Forms[form].ClosedForm)...), form+1
+			own := s.a.Forms[form].ClosedForm
+			// Another root of one polynomial is reached by the same steps.
+			if !slices.ContainsFunc(s.a.Forms[:form], func(other numeric.Form) bool {
+				return other.Reduction != nil && own.Reduction != nil && slices.Equal(other.Zero, own.Zero)
+			}) {
+				out = append(out, s.derivation(own)...)
+			}
+			form++
 		}
 	}
 	return out

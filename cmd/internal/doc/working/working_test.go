@@ -84,3 +84,15 @@ func TestThePapersModelsAreWorkedThroughout(t *testing.T) {
 		}
 	}
 }
+
+func TestTwoRootsOfOnePolynomialAreDerivedOnce(t *testing.T) {
+	text := worked(t, tooltest.Analysis(t, `compartments S, V, I
+param Lambda = 1, mu = 0.01, beta = 0.01, phi = 0.2, theta = 0.01, gamma = 0.3, sigma = 0.1 in (0, 1)
+dS/dt = Lambda - beta*S*I - (mu + phi)*S + gamma*I + theta*V
+dV/dt = phi*S - sigma*beta*V*I - (mu + theta)*V
+dI/dt = beta*(S + sigma*V)*I - (mu + gamma)*I
+init S = 99, I = 1`))
+	if !strings.Contains(text, "Another endemic") || strings.Count(text, "At an equilibrium the right sides") != 1 {
+		t.Errorf("got:\n%s", text)
+	}
+}
