@@ -102,7 +102,7 @@ func EquilibriumVerdicts(a *numeric.Analysis) []doc.Block {
 	}
 	var list doc.List
 	for i, e := range a.Equilibria {
-		list.Items = append(list.Items, prose.New("view.verdict."+kindKey(a, e.Kind)+"."+stabilityKey(e), prose.Math(pointLabel(a, i))))
+		list.Items = append(list.Items, prose.New("view.verdict."+kindKey(a, e.Kind)+"."+stabilityKey(e), prose.Math(PointLabel(a, i))))
 	}
 	return []doc.Block{doc.Say(prose.New("view.equilibria." + completenessKey(a))), list}
 }

@@ -32,7 +32,7 @@ func Transitions(m *dsl.Model, reactions []dsl.Reaction, detail Detail) []doc.Bl
 		table.Rows = append(table.Rows, []prose.Note{eventKind(r), doc.Math(changes...), doc.Math(r.Rate)})
 		return r.Rate
 	}
-	if detail == Paper && keepsIndices(m) && len(reactions) == len(m.Flows) {
+	if detail == Paper && KeepsIndices(m) && len(reactions) == len(m.Flows) {
 		for _, flow := range m.Written.Flows {
 			ends, r := []*dsl.Expr{flow.From, flow.To}, dsl.Reaction{Rate: flow.Rate, New: flow.New}
 			var indices []string

@@ -80,7 +80,7 @@ func (g equilibriumGroup) isStoodInForBy(other equilibriumGroup) bool {
 }
 
 func (g equilibriumGroup) labels(a *numeric.Analysis) prose.Part {
-	return prose.Math(each(g.members, func(i int) *dsl.Expr { return pointLabel(a, i) })...)
+	return prose.Math(each(g.members, func(i int) *dsl.Expr { return PointLabel(a, i) })...)
 }
 
 // Equilibria is each equilibrium in general, and then all at the model's numbers.
@@ -208,7 +208,7 @@ func EquilibriumTable(a *numeric.Analysis) []doc.Block {
 		notes = append(notes, prose.New("view.table.totals"))
 	}
 	for i, e := range a.Equilibria {
-		table.Header = append(table.Header, prose.New("view.column."+kindKey(a, e.Kind), prose.Math(pointLabel(a, i))))
+		table.Header = append(table.Header, prose.New("view.column."+kindKey(a, e.Kind), prose.Math(PointLabel(a, i))))
 		levels := make([]float64, len(names))
 		for j, level := range e.State {
 			if rowOf[j] >= 0 {
@@ -220,7 +220,7 @@ func EquilibriumTable(a *numeric.Analysis) []doc.Block {
 		}
 		table.Rows[len(names)] = append(table.Rows[len(names)], prose.New("view.word."+stabilityKey(e)))
 		if e.Family {
-			notes = append(notes, prose.New("view.family", prose.Math(pointLabel(a, i))))
+			notes = append(notes, prose.New("view.family", prose.Math(PointLabel(a, i))))
 		}
 	}
 	return []doc.Block{doc.Say(notes...), table}

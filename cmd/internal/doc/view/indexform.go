@@ -13,7 +13,7 @@ import (
 // author marked whole terms, and each family is infected in all its groups or in none.
 func indexedSplit(a *numeric.Analysis) []*dsl.Expr {
 	m, infected := a.Model, map[string]bool{}
-	if !keepsIndices(m) || a.Split.MarksInferred {
+	if !KeepsIndices(m) || a.Split.MarksInferred {
 		return nil
 	}
 	for c, compartment := range m.Compartments {
@@ -43,9 +43,9 @@ func indexedSplit(a *numeric.Analysis) []*dsl.Expr {
 			}
 		}
 		if marked != nil {
-			gains = append(gains, doc.Equal(vectorEntry(`\mathcal{F}`, equation.Target), dsl.Add(marked...)))
+			gains = append(gains, doc.Equal(VectorEntry(`\mathcal{F}`, equation.Target), dsl.Add(marked...)))
 		}
-		transitions = append(transitions, doc.Equal(vectorEntry(`\mathcal{V}`, equation.Target), dsl.Add(append(losses, others...)...)))
+		transitions = append(transitions, doc.Equal(VectorEntry(`\mathcal{V}`, equation.Target), dsl.Add(append(losses, others...)...)))
 	}
 	return append(gains, transitions...)
 }
@@ -64,7 +64,7 @@ func summands(e *dsl.Expr) []*dsl.Expr {
 // indices for the labels in one entry, and keeps the result only if that gives every entry.
 func indexedGeneration(a *numeric.Analysis) *dsl.Expr {
 	m, ngm := a.Model, a.NextGeneration
-	if !keepsIndices(m) || ngm == nil || ngm.K == nil {
+	if !KeepsIndices(m) || ngm == nil || ngm.K == nil {
 		return nil
 	}
 	var rows []int

@@ -21,7 +21,7 @@ func entryOf(row []symbolic.Partial, column int) *dsl.Expr {
 // indexedJacobian gives the partial derivatives of a stratified model with their indices kept, or nil.
 func indexedJacobian(a *numeric.Analysis) []doc.Block {
 	m := a.Model
-	if !keepsIndices(m) || len(m.Compartments) > largestIndexed {
+	if !KeepsIndices(m) || len(m.Compartments) > largestIndexed {
 		return nil
 	}
 	gradients, all := symbolic.Gradients(m.Rates(), dsl.OpCompartment), each(allCompartments(m), func(c *dsl.Expr) int { return c.Index })
@@ -42,7 +42,7 @@ func indexedJacobian(a *numeric.Analysis) []doc.Block {
 // derived whole. It is nil unless nobody returns to an infected compartment that they have left.
 func indexedMatrices(a *numeric.Analysis) []doc.Block {
 	m := a.Model
-	if !keepsIndices(m) || a.Split == nil || a.Periodic != nil || len(m.Compartments) > largestIndexed {
+	if !KeepsIndices(m) || a.Split == nil || a.Periodic != nil || len(m.Compartments) > largestIndexed {
 		return nil
 	}
 	infected, at := a.Split.Infected, everyName(m, a.Split.Infected)

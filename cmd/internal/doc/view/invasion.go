@@ -57,7 +57,7 @@ func invasionValues(a *numeric.Analysis, i int) []doc.Block {
 		} else if invasion.Value > 1 {
 			key = "invasion.succeeds"
 		}
-		notes = append(notes, prose.New(key, prose.Math(pointLabel(a, i)), abridged(compartmentsAt(a.Model, invasion.Invaders)), prose.Math(value)))
+		notes = append(notes, prose.New(key, prose.Math(PointLabel(a, i)), abridged(compartmentsAt(a.Model, invasion.Invaders)), prose.Math(value)))
 	}
 	if notes == nil {
 		return nil

@@ -26,7 +26,7 @@ func JacobianMatrix(a *numeric.Analysis) doc.Matrix {
 
 // Jacobian is the Jacobian in general. In brief, a large one is only described.
 func Jacobian(a *numeric.Analysis, detail Detail) []doc.Block {
-	if n := len(a.Model.Compartments); a.Jacobian == nil || detail == Brief && (n > largestShown || keepsIndices(a.Model)) {
+	if n := len(a.Model.Compartments); a.Jacobian == nil || detail == Brief && (n > largestShown || KeepsIndices(a.Model)) {
 		if indexed := indexedJacobian(a); indexed != nil {
 			return indexed
 		} else if a.Jacobian != nil && n <= largestShown {
@@ -50,10 +50,10 @@ func JacobianAt(a *numeric.Analysis, kind symbolic.Kind) []doc.Block {
 		blocks = append(blocks, linearizedMatrix(a, group, Full)...)
 		for _, i := range group.members {
 			matrix := JacobianMatrix(a)
-			matrix.Name = dsl.Call(matrix.Name.Name, pointLabel(a, i))
+			matrix.Name = dsl.Call(matrix.Name.Name, PointLabel(a, i))
 			matrix.Rows = each(jacobianValues(a, a.Equilibria[i]), func(row []float64) []*dsl.Expr { return each(row, doc.Number) })
 			levels := dsl.Node(dsl.OpAbout, point(a, each(a.Equilibria[i].State, doc.Number))...)
-			blocks = append(blocks, doc.Say(prose.New("view.jacobian.numbers", prose.Math(pointLabel(a, i)), prose.Math(levels))), matrix)
+			blocks = append(blocks, doc.Say(prose.New("view.jacobian.numbers", prose.Math(PointLabel(a, i)), prose.Math(levels))), matrix)
 		}
 	}
 	return blocks
@@ -82,7 +82,7 @@ func linearizedMatrix(a *numeric.Analysis, group equilibriumGroup, detail Detail
 	if matrix.Rows = linear.Jacobian; detail != Paper {
 		return []doc.Block{doc.Say(notes...), matrix}
 	}
-	if group.kind == symbolic.Endemic && len(notes) == 1 && len(m.Compartments) > largestRestated && !keepsIndices(m) &&
+	if group.kind == symbolic.Endemic && len(notes) == 1 && len(m.Compartments) > largestRestated && !KeepsIndices(m) &&
 		lists.All(linear.Blocks, func(b symbolic.Block) bool { return b.Eigenvalue == nil && b.Coefficients == nil }) { // nothing follows from it
 		return []doc.Block{doc.Say(prose.New("view.jacobian.as-general", doc.Ref("jacobian")))}
 	}

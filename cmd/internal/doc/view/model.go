@@ -17,7 +17,7 @@ func Equations(a *numeric.Analysis) []doc.Block {
 	m := a.Model
 	var blocks []doc.Block
 	var equations []*dsl.Expr
-	if keepsIndices(m) {
+	if KeepsIndices(m) {
 		for _, equation := range m.Written.Equations {
 			equations = append(equations, doc.Equal(dsl.Node(dsl.OpRate, equation.Target), equation.Rate))
 		}
@@ -35,8 +35,8 @@ func Equations(a *numeric.Analysis) []doc.Block {
 	return append(blocks, conservedTotals(a)...)
 }
 
-// keepsIndices reports whether a model is too large to be read with its groups written out.
-func keepsIndices(m *dsl.Model) bool { return m.Written != nil && len(m.Compartments) > 6 }
+// KeepsIndices reports whether a model is too large to be read with its groups written out.
+func KeepsIndices(m *dsl.Model) bool { return m.Written != nil && len(m.Compartments) > 6 }
 
 func equationsOf(a *numeric.Analysis) []*dsl.Expr {
 	if a.Equations == nil {

@@ -86,16 +86,17 @@ func splitTerms(a *numeric.Analysis) []doc.Block {
 func writtenOutSplit(a *numeric.Analysis) (terms []*dsl.Expr) {
 	for k, i := range a.Split.Infected {
 		if term := a.Split.NewInfections[k]; !term.IsInt(0) {
-			terms = append(terms, doc.Equal(vectorEntry(`\mathcal{F}`, a.Model.Compartment(i)), term))
+			terms = append(terms, doc.Equal(VectorEntry(`\mathcal{F}`, a.Model.Compartment(i)), term))
 		}
 	}
 	for k, i := range a.Split.Infected {
-		terms = append(terms, doc.Equal(vectorEntry(`\mathcal{V}`, a.Model.Compartment(i)), a.Split.Transitions[k]))
+		terms = append(terms, doc.Equal(VectorEntry(`\mathcal{V}`, a.Model.Compartment(i)), a.Split.Transitions[k]))
 	}
 	return terms
 }
 
-func vectorEntry(vector string, compartment *dsl.Expr) *dsl.Expr {
+// VectorEntry is the symbol of a vector, with a compartment as its subscript.
+func VectorEntry(vector string, compartment *dsl.Expr) *dsl.Expr {
 	return dsl.Symbol(vector + "[" + compartment.Name + "]")
 }
 

@@ -58,7 +58,7 @@ func unstarred(linear *symbolic.Linearization) string {
 }
 
 func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Block {
-	x := eigenvalueSymbol(m)
+	x := EigenvalueSymbol(m)
 	var factors, conditions []*dsl.Expr
 	var unknown []prose.Note
 	counts := map[string]int64{}
@@ -66,7 +66,7 @@ func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Bl
 		factor := dsl.Call(doc.FreeName(m, "p", "q", "g", "chi")+strconv.Itoa(len(unknown)+1), x)
 		switch {
 		case block.Eigenvalue != nil:
-			factor = minusRoot(x, block.Eigenvalue)
+			factor = MinusRoot(x, block.Eigenvalue)
 		case block.Coefficients != nil:
 			factor = polynomialIn(x, append([]*dsl.Expr{dsl.Int(1)}, block.Coefficients...))
 		default:
@@ -104,17 +104,17 @@ func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Bl
 	return append(blocks, doc.Say(sayConditions("view.stability.conditions", conditions)))
 }
 
-// minusRoot is x - root, without needless brackets.
-func minusRoot(x, root *dsl.Expr) *dsl.Expr {
+// MinusRoot is x - root, without needless brackets.
+func MinusRoot(x, root *dsl.Expr) *dsl.Expr {
 	const longest = 16 // nodes; a longer entry may get a name
 	if root.Size(longest) > longest {
 		return dsl.Sub(x, root)
 	}
 	switch root.Op {
 	case dsl.OpAdd:
-		return minusRoot(minusRoot(x, root.Args[0]), root.Args[1])
+		return MinusRoot(MinusRoot(x, root.Args[0]), root.Args[1])
 	case dsl.OpSub:
-		return dsl.Add(minusRoot(x, root.Args[0]), root.Args[1])
+		return dsl.Add(MinusRoot(x, root.Args[0]), root.Args[1])
 	}
 	return dsl.Sub(x, root)
 }
@@ -131,7 +131,7 @@ func spectrumBlocks(a *numeric.Analysis, i int) []doc.Block {
 	e := a.Equilibria[i]
 	tones := map[numeric.Stability]doc.Tone{numeric.Stable: doc.Good, numeric.Unstable: doc.Bad, numeric.NonHyperbolic: doc.Caution}
 	verdict := doc.Paragraph{
-		Lead: prose.New("view.stability."+stabilityKey(e), prose.Math(pointLabel(a, i))), Tone: tones[e.Stability],
+		Lead: prose.New("view.stability."+stabilityKey(e), prose.Math(PointLabel(a, i))), Tone: tones[e.Stability],
 	}
 	if e.Stability != numeric.Undetermined {
 		verdict.Notes = []prose.Note{prose.New("view.stability." + stabilityKey(e) + ".why"), prose.New("view.stability.floating")}
@@ -143,9 +143,9 @@ func spectrumBlocks(a *numeric.Analysis, i int) []doc.Block {
 	if len(e.Eigenvalues) == 0 {
 		return []doc.Block{verdict}
 	}
-	x, shown := eigenvalueSymbol(a.Model).Name, min(len(e.Eigenvalues), largestShown)
+	x, shown := EigenvalueSymbol(a.Model).Name, min(len(e.Eigenvalues), largestShown)
 	withTest := len(e.Hurwitz) == shown && len(e.Characteristic) == shown+1
-	table := doc.Table{Label: SpectrumLabel(i), Caption: prose.New("view.caption.spectrum", prose.Math(pointLabel(a, i))), Header: []prose.Note{doc.Math(dsl.Symbol("j")), prose.New("view.column.eigenvalue", prose.Math(dsl.Symbol(x+"_j")))}}
+	table := doc.Table{Label: SpectrumLabel(i), Caption: prose.New("view.caption.spectrum", prose.Math(PointLabel(a, i))), Header: []prose.Note{doc.Math(dsl.Symbol("j")), prose.New("view.column.eigenvalue", prose.Math(dsl.Symbol(x+"_j")))}}
 	if withTest {
 		table.Header = append(table.Header,
 			prose.New("view.column.coefficient"), prose.New("view.column.hurwitz", prose.Math(dsl.Symbol("Delta_j"))))

@@ -19,12 +19,13 @@ func reproductionSymbol(m *dsl.Model) *dsl.Expr {
 	return dsl.Symbol("R0")
 }
 
-func eigenvalueSymbol(m *dsl.Model) *dsl.Expr {
+// EigenvalueSymbol is lambda, unless the model has that name.
+func EigenvalueSymbol(m *dsl.Model) *dsl.Expr {
 	return dsl.Symbol(doc.FreeName(m, "lambda", "x", "z", "s", "zeta"))
 }
 
-// pointLabel names equilibrium i: P0 if it is the first disease-free one, and else P1, P2 and so on.
-func pointLabel(a *numeric.Analysis, i int) *dsl.Expr {
+// PointLabel names equilibrium i: P0 if it is the first disease-free one, and else P1, P2 and so on.
+func PointLabel(a *numeric.Analysis, i int) *dsl.Expr {
 	number := i + 1
 	switch first := slices.IndexFunc(a.Equilibria, func(e numeric.Equilibrium) bool { return e.Kind == symbolic.DiseaseFree }); {
 	case i == first:
