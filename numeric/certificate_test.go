@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -47,6 +49,30 @@ func TestCertificatesHoldModelsOfEveryForm(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			certify(t, source, proof.NonNegative, proof.Bounded, proof.DFELocal, proof.DFEGlobal, proof.Persistence, proof.Cooperative)
 		})
+	}
+}
+
+func TestACertificateNeedsNoTableBesideIt(t *testing.T) {
+	folder := t.TempDir()
+	for name, text := range map[string]string{
+		"rates.csv": "name,value\nA,10\nmu,0.1\nbeta,0.05\np,0.3\n",
+		"model.epi": "compartments S, I\nvalues \"rates.csv\"\nparam p in (0, 1)\nS' = (1 - p)*A - beta*S*I - mu*S\nI' = beta*S*I - mu*I - I/(1 + I)\n",
+	} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	m, err := parser.ReadFile(filepath.Join(folder, "model.epi"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	proofs, err := numeric.Prove(t.Context(), m, numeric.ProveOptions{Theorems: []proof.ID{proof.NonNegative, proof.DFEGlobal}})
+	if err = errors.Join(err, os.RemoveAll(folder)); err != nil {
+		t.Fatal(err)
+	}
+	// One is proved and one refuted, so both kinds of evidence are stored.
+	if data := expectCertificate(t, proofs); proofs.Theorems[0].Verdict != numeric.Proved || proofs.Theorems[1].Verdict != numeric.Refuted || strings.Contains(string(data), "rates.csv") {
+		t.Errorf("the verdicts are %s and %s, in\n%s", proofs.Theorems[0].Verdict, proofs.Theorems[1].Verdict, data)
 	}
 }
 

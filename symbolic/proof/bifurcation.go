@@ -2,9 +2,11 @@ package proof
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -80,16 +82,38 @@ func (n *narrator) shorten(b *Bifurcation, a, slope poly.Frac) {
 	}
 }
 
+// atThreshold is a writer that knows the names in R0 which a parameter leaves alone, and those of sums at the DFE.
+func (n *narrator) atThreshold(parameter int) *algebra.Writer {
+	writer := n.Space.NewWriter()
+	stars := n.At(check.FaceOf(lists.Where(len(n.State), func(i int) bool { return !n.DFE[i].IsZero() })...))
+	n.Ring.Try(writeWork, func() {
+		for _, name := range dsl.Definitions(slices.Concat(slices.Concat(n.generation.F...), slices.Concat(n.generation.V...), []*dsl.Expr{n.r0})...) {
+			value, defined := n.Read(name)
+			if !defined || value[0].Has(parameter) || n.Symbols[name.Name] {
+				continue
+			}
+			writer.Know(name, value[0])
+			for _, d := range n.Denominators() {
+				if d.Subs(n.At(0)).Equal(value[0]) {
+					writer.Know(name, d.Subs(stars))
+				}
+			}
+		}
+	})
+	return writer
+}
+
 // naming returns a writer that gives a bifurcation's symbols their names and meanings, and the critical value.
 func (n *narrator) naming(b *search.Bifurcation) (write func(poly.Frac) *dsl.Expr, critical *dsl.Expr) {
 	meanings, parameter := map[string]*dsl.Expr{}, n.Space.Variables[b.Parameter].Expr
+	writer := n.atThreshold(b.Parameter)
 	write = func(f poly.Frac) *dsl.Expr {
 		return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 			if meaning := meanings[e.Name]; meaning != nil && (e.Op == dsl.OpSymbol || e.Op == dsl.OpParameter) {
 				return meaning
 			}
 			return e
-		})(n.withTotals(n.writeWith(n.plain, f)))
+		})(n.withTotals(n.writeWith(writer, f)))
 	}
 	for i, level := range n.generation.State {
 		meanings[n.starred(i).Name] = level

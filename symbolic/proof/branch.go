@@ -18,6 +18,7 @@ type branch struct {
 	system   *symbolic.System
 	rewrite  func(*dsl.Expr) *dsl.Expr // from the whole model's formulas to this one's
 	edge     *dsl.Expr                 // the equation that made this branch, if one did
+	special  bool                      // it has more conditions than open ranges
 	theories map[bool]*theory
 	inside   *branch
 	parts    []*branch
@@ -31,6 +32,7 @@ func (p *Prover) newBranch(m *dsl.Model) *branch {
 func (b *branch) theory(fixed bool) *theory {
 	if fixed = fixed && len(b.theory(false).Symbols) > 0; b.theories[fixed] == nil {
 		b.theories[fixed] = b.newTheory(b.model, b.system, fixed)
+		b.theories[fixed].special = b.special
 	}
 	return b.theories[fixed]
 }
@@ -54,13 +56,15 @@ func (b *branch) changed(change func(m *dsl.Model)) *branch {
 	m.Infected = b.system.Infected()
 	change(m)
 	next := b.newBranch(m)
-	next.rewrite = b.rewrite
+	next.rewrite, next.special = b.rewrite, b.special
 	return next
 }
 
 // assuming is the branch in which more conditions hold.
 func (b *branch) assuming(conditions ...*dsl.Expr) *branch {
-	return b.changed(func(m *dsl.Model) { m.Assumptions = slices.Concat(m.Assumptions, conditions) })
+	next := b.changed(func(m *dsl.Model) { m.Assumptions = slices.Concat(m.Assumptions, conditions) })
+	next.special = true
+	return next
 }
 
 // opened is the branch without the ends of some ranges.
@@ -84,6 +88,7 @@ func (b *branch) setting(value *big.Rat, parameters ...int) *branch {
 		*m = *m.Rewritten(put)
 		m.Flows = slices.DeleteFunc(m.Flows, func(flow dsl.Flow) bool { return flow.Rate.IsInt(0) })
 	})
+	next.special = true
 	next.rewrite = func(e *dsl.Expr) *dsl.Expr { return put(b.rewrite(e)) }
 	return next
 }

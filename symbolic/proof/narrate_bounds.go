@@ -52,6 +52,9 @@ func (n *narrator) bounds(bounds check.Bounds, lemma check.Ground) []Step {
 			line = equal(rateOf(sum), bound)
 		}
 		note, ceiling := prose.New("proof.group", prose.Math(sum)), region.ceiling(g.Inflow, decay)
+		if sum.Op == dsl.OpCompartment {
+			note = prose.New("proof.single", prose.Math(sum))
+		}
 		for _, level := range g.Beyond {
 			note = prose.New("proof.groupBeyond", prose.Math(sum), prose.Math(n.write(level)))
 			if g.Inflow.IsZero() && len(g.Beyond) == 1 {

@@ -44,7 +44,7 @@ func (n *narrator) linearFunction() []prose.Note {
 	if c == nil || algebra.Length(n.combination(c, y)) > 3*shortLength {
 		return nil
 	}
-	names, l := &weights{narrator: n}, dsl.Symbol(n.FreeName("L", "W", "U", "H"))
+	names, l := &weights{narrator: n, letter: n.FreeName("q", "nu", "chi", "xi")}, dsl.Symbol(numbered(n.lyapunovName(), 0))
 	var function, exact, bound []*dsl.Expr
 	for k, i := range n.Infected {
 		weight := names.name(c[k])

@@ -5,7 +5,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
@@ -15,7 +14,6 @@ func init() {
 	narrates((*narrator).subcritical)
 	narrates((*narrator).index)
 	narrates((*narrator).supercritical)
-	narrates((*narrator).descartes)
 }
 
 func (n *narrator) burnout(check.Burnout, check.Ground) []Step {
@@ -67,59 +65,4 @@ func (n *narrator) supercritical(argument check.Supercritical, lemma check.Groun
 		key = "proof.collatz"
 	}
 	return paragraph("supercritical", append([]prose.Note{prose.New(key)}, n.signs(lemma.Obligations, check.Main)...)...)
-}
-
-func (n *narrator) descartes(d check.Descartes, lemma check.Ground) []Step {
-	meaning, _ := d.Meaning.Subs(n.At(n.checker.Known.Live[0])) // the checker did the same
-	z := n.write(meaning)
-	if len(z.Args) > 0 {
-		letters := []string{"lambda", "z", "x", "zeta"}
-		if !z.Contains(dsl.OpParameter) { // a ratio of compartments, not a force of infection
-			letters = letters[1:]
-		}
-		z = dsl.Named(n.FreeName(letters...)+"*", z)
-	}
-	var state []*dsl.Expr
-	for i, x := range d.State {
-		if !x.Equal(n.Space.Var(d.Unknown)) {
-			state = append(state, equal(n.starred(i), renamed(n.write(x), unknownName, z)))
-		}
-	}
-	notes := []prose.Note{prose.New("proof.reduce", prose.Math(z)).Showing(state...)}
-	if len(state) == 0 || slices.ContainsFunc(state, func(e *dsl.Expr) bool { return !isShort(e.Args[1]) }) {
-		notes[0] = prose.New("proof.reduceLong", prose.Math(z))
-	}
-	letter, coefficients := n.FreeName("B", "D", "P", "H"), d.Polynomial.Coeffs(d.Unknown)
-	var names, lines []*dsl.Expr
-	sum := dsl.Int(0)
-	for k, c := range slices.Backward(coefficients) {
-		name := dsl.Symbol(numbered(letter, k))
-		names, sum = append(names, name), dsl.Add(sum, dsl.Mul(name, dsl.Pow(z, dsl.Int(int64(k)))))
-		if c.Len() <= writtenTerms {
-			lines = append(lines, equal(name, n.withR0(c.Frac())))
-		}
-	}
-	notes = append(notes, prose.New("proof.polynomial").Showing(append([]*dsl.Expr{equal(sum, dsl.Int(0))}, lines...)...))
-	if len(lines) < len(names) {
-		notes = append(notes, prose.New("proof.tooLong", prose.Count(slices.MaxFunc(coefficients, func(a, b poly.Poly) int { return a.Len() - b.Len() }).Len())))
-	}
-	pattern := []*dsl.Expr{signed(names[0], check.Positive)}
-	for k := len(names) - 2; k > 0; k-- {
-		if k > d.Turn {
-			pattern = append(pattern, signed(names[len(names)-1-k], check.NonNegative))
-		} else if k < d.Turn {
-			pattern = append(pattern, signed(names[len(names)-1-k], check.NonPositive))
-		}
-	}
-	notes = append(notes, prose.New("proof.oneChange", prose.Math(append(pattern, signed(names[len(names)-1], check.Negative))...)))
-	if d.Rootless {
-		notes = append(notes, prose.New("proof.noChange"))
-	}
-	if len(names) > 2 { // the ends of the polynomial speak for themselves
-		inner := func(o check.Obligation) bool {
-			return slices.ContainsFunc(coefficients[1:len(names)-1], o.Goal.Num().Equal)
-		}
-		notes = append(notes, n.signs(slices.DeleteFunc(slices.Clone(lemma.Obligations), func(o check.Obligation) bool { return !inner(o) }), check.Coefficient, check.Main)...)
-	}
-	return paragraph("descartes", notes...)
 }

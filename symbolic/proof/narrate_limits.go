@@ -103,7 +103,7 @@ func (n *narrator) linear(steps []check.Limit) []prose.Note {
 		relation, keys = dsl.OpLessEqual, [2]string{"proof.compare", "proof.compared"}
 	}
 	if len(steps) > 1 {
-		keys[0] = "proof.inTurn"
+		keys[0] += "InTurn"
 	}
 	var lines, results []*dsl.Expr
 	for _, l := range steps {

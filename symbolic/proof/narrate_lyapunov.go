@@ -63,6 +63,7 @@ func (n *narrator) exclusion(a check.Exclusion, _ check.Ground) []Step {
 // weights names the weights of a Lyapunov function, and writes other formulas as multiples of them.
 type weights struct {
 	*narrator
+	letter string
 	values []poly.Frac
 	names  []*dsl.Expr
 }
@@ -74,7 +75,7 @@ func (w *weights) name(value poly.Frac) *dsl.Expr {
 	at := slices.IndexFunc(w.values, value.Equal)
 	if at < 0 {
 		at, w.values = len(w.values), append(w.values, value)
-		w.names = append(w.names, dsl.Named(numbered(w.FreeName("c", "w", "m", "q"), at+1), w.write(value)))
+		w.names = append(w.names, dsl.Named(numbered(w.letter, at+1), w.write(value)))
 	}
 	return w.names[at]
 }
@@ -91,10 +92,12 @@ func (w *weights) multiple(f poly.Frac) *dsl.Expr {
 	return best
 }
 
+func (n *narrator) lyapunovName() string { return n.FreeName("L", "W", "U", "H", "Phi") }
+
 func (n *narrator) function(l check.Lyapunov, log []check.Obligation) Step {
 	notes := n.settling(l.Totals)
-	w, g := &weights{narrator: n}, n.FreeName("g", "h", "phi", "psi")
-	name, u := dsl.Symbol(n.FreeName("L", "W", "U", "H")), dsl.Symbol(n.Letter)
+	w, g := &weights{narrator: n, letter: n.FreeName("c", "s", "omega", "kappa")}, n.FreeName("g", "h", "phi", "psi")
+	name, u := dsl.Symbol(n.lyapunovName()), dsl.Symbol(n.Letter)
 	var function []*dsl.Expr
 	for i, c := range l.Volterra {
 		if !c.IsZero() {

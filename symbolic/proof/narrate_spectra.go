@@ -1,12 +1,10 @@
 package proof
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
-	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -111,68 +109,6 @@ func (n *narrator) localThreshold(_ check.LocalThreshold, lemma check.Ground) []
 	notes = append(notes, n.routhHurwitz(n.Jacobian(0, uninfected), log, n.write)...)
 	notes = append(notes, n.signs(log, check.Coefficient, check.Determinant)...)
 	return paragraph("uninfected", append(notes, prose.New("proof.thresholdDecides"))...)
-}
-
-// infectedBlock shows where R0 enters the characteristic polynomial. The proof does not need it.
-func (n *narrator) infectedBlock() Step {
-	const maxDegree = 6
-	g, letter, cycles := n.checker.Known.Generation, n.FreeName("A", "C", "Q", "G"), n.checker.Cycles()
-	if g.Power == 0 || len(cycles) != 1 || len(cycles[0]) > maxDegree {
-		return Step{}
-	}
-	var rows []int
-	for _, i := range cycles[0] {
-		rows = append(rows, slices.Index(n.Infected, i))
-	}
-	var coefficients, abridged []poly.Frac
-	matrix, meanings := n.abridgedLinear()
-	if !n.Ring.Try(writeWork, func() {
-		coefficients, abridged = poly.CharPoly(check.Principal(g.Linear, rows))[1:], poly.CharPoly(check.Principal(matrix, rows))[1:]
-	}) {
-		return Step{}
-	}
-	var names, lines []*dsl.Expr
-	for k := range coefficients {
-		names = append(names, dsl.Symbol(numbered(letter, k+1)))
-	}
-	last := len(names) - 1
-	for k, c := range coefficients[:last] {
-		value := meanings(n.write(abridged[k]))
-		if c.Len() <= arrangedTerms {
-			value = algebra.Shortest(value, n.withR0(c))
-		}
-		if algebra.Length(value) <= 2*shortLength {
-			lines = append(lines, equal(names[k], value))
-		}
-	}
-	// det(V - F) = det V det(I - K), and the other blocks are the same in both.
-	lines = append(lines, equal(names[last], dsl.Mul(n.write(poly.Det(check.Principal(g.V, rows))), dsl.Sub(dsl.Int(1), dsl.Pow(n.r0, dsl.Int(int64(g.Power)))))))
-	key := "proof.infectedBlock"
-	if len(rows) < len(g.Linear) {
-		key = "proof.infectedFactor"
-	}
-	return step("infected", prose.New(key, prose.Math(monic(n.eigenvalue(), names))).Showing(lines...), prose.New("proof.lastCoefficient"))
-}
-
-// abridgedLinear is F - V with a symbol for each entry of F, and a function that writes those symbols out.
-func (n *narrator) abridgedLinear() (matrix [][]poly.Frac, meanings func(*dsl.Expr) *dsl.Expr) {
-	entries := map[string]*dsl.Expr{}
-	for i, row := range n.checker.Known.Generation.V {
-		matrix = append(matrix, nil)
-		for j, x := range row {
-			if x = x.Neg(); !n.F[i][j].IsZero() {
-				symbol := dsl.Symbol(fmt.Sprint("#F", i, ",", j))
-				x, entries[symbol.Name] = x.Add(n.Space.Var(n.Space.FreeVar(symbol))), n.births(i, j)
-			}
-			matrix[i] = append(matrix[i], x)
-		}
-	}
-	return matrix, dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if entry := entries[e.Name]; entry != nil {
-			return entry
-		}
-		return e
-	})
 }
 
 // hurwitzAt words the Routh-Hurwitz test of the equilibria with one support.

@@ -80,11 +80,8 @@ func (n *narrator) theorem(id ID) (steps []Step) {
 	if !n.Smooth() {
 		steps = append(steps, step("pieces", prose.New("proof.pieces")))
 	}
-	switch id {
-	case DFELocal:
-		return append(steps, n.infectedBlock())
-	case DFEGlobal:
-		return append(steps, n.critical()...)
+	if id == DFEGlobal {
+		steps = append(steps, n.critical()...)
 	}
 	return steps
 }

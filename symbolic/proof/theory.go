@@ -20,6 +20,7 @@ type theory struct {
 	err         error                    // why nothing can be proved
 	noThreshold error                    // why nothing about R0 can
 
+	special   bool // it has conditions that the model has not
 	search    *search.Search
 	checker   *check.Checker
 	obstacles map[ID]*check.Obligation // where the search for a theorem stuck

@@ -22,6 +22,7 @@ var sources = []source{
 	{"Kamke 1932", "Kamke, E. (1932). Zur Theorie der Systeme gewöhnlicher Differentialgleichungen II. Acta Mathematica 58, 57–85."},
 	{"Lajmanovich and Yorke", "Lajmanovich, A. & Yorke, J. A. (1976). A deterministic model for gonorrhea in a nonhomogeneous population. Mathematical Biosciences 28, 221–236."},
 	{"LaSalle 1976", "LaSalle, J. P. (1976). The Stability of Dynamical Systems. SIAM, Philadelphia."},
+	{"Li and Muldowney", "Li, M. Y. & Muldowney, J. S. (1996). A geometric approach to global-stability problems. SIAM Journal on Mathematical Analysis 27, 1070–1083."},
 	{"Liénard and Chipart", "Liénard, A. & Chipart, H. (1914). Sur le signe de la partie réelle des racines d’une équation algébrique. Journal de Mathématiques Pures et Appliquées 10, 291–346."},
 	{"Nagumo 1942", "Nagumo, M. (1942). Über die Lage der Integralkurven gewöhnlicher Differentialgleichungen. Proceedings of the Physico-Mathematical Society of Japan 24, 551–559."},
 	{"Perko 2001", "Perko, L. (2001). Differential Equations and Dynamical Systems, third edition. Springer, New York."},

@@ -21,7 +21,7 @@ func direction(p *numeric.Proofs) []doc.Block {
 	}
 	parameter := m.Parameter(d.Parameter)
 	a, b := dsl.Symbol(doc.FreeName(m, "a", `\mathbf{a}`)), dsl.Symbol(doc.FreeName(m, "b", `\mathbf{b}`))
-	verdict := doc.Paragraph{Lead: prose.New("direction.forward"), Tone: doc.Good, Notes: []prose.Note{prose.New("direction.always")}}
+	verdict := doc.Paragraph{Lead: prose.New("direction.forward"), Tone: doc.Good, Notes: []prose.Note{prose.New("direction.always", prose.Math(dsl.Node(dsl.OpLess, a, dsl.Int(0))), prose.Math(dsl.Node(dsl.OpGreater, b, dsl.Int(0))))}}
 	if !d.Forward {
 		conditions := slices.Clone(d.Backward)
 		for i, c := range conditions { // a long coefficient is written once, below
@@ -35,19 +35,19 @@ func direction(p *numeric.Proofs) []doc.Block {
 		verdict.Notes = append(verdict.Notes, prose.New("direction.assumed", prose.Math(d.Assumed...)))
 	}
 	var vectors []*dsl.Expr
+	letters := []string{doc.FreeName(m, "w", `\mathbf{w}`), doc.FreeName(m, "v", `\mathbf{v}`)}
 	for k, vector := range [][]*dsl.Expr{d.Right, d.Left} {
-		letter := []string{doc.FreeName(m, "w", `\mathbf{w}`), doc.FreeName(m, "v", `\mathbf{v}`)}[k]
 		for i, entry := range vector {
 			if entry.Op == dsl.OpNamed {
 				vectors = append(vectors, doc.Define(entry))
 			} else if !entry.IsInt(0) {
-				vectors = append(vectors, doc.Equal(dsl.Symbol(letter+"["+strconv.Itoa(i+1)+"]"), entry))
+				vectors = append(vectors, doc.Equal(dsl.Symbol(letters[k]+"["+strconv.Itoa(i+1)+"]"), entry))
 			}
 		}
 	}
 	notes := append([]prose.Note{
 		prose.New("direction.critical", prose.Math(parameter)).Showing(doc.Define(d.Critical)),
-		prose.New("direction.vectors", abridged(allCompartments(m))).Showing(vectors...),
+		prose.New("direction.vectors", abridged(allCompartments(m)), prose.Math(dsl.Symbol(letters[0])), prose.Math(dsl.Symbol(letters[1]))).Showing(vectors...),
 		prose.New("direction.coefficients").Showing(doc.Equal(a, d.A), doc.Equal(b, d.B)),
 	}, d.Argument...)
 	blocks := []doc.Block{heading, doc.Say(notes...), verdict} // the verdict speaks of a and b

@@ -16,19 +16,21 @@ func (s *Search) descartes() bool {
 		if !ok || !s.Seek(check.Threshold) || s.Known.Generation.Power == 0 || !s.Rational() {
 			return false
 		}
-		return s.within(2*largeWork, func() bool {
-			all := s.reductionsToOne(face)
-			for k := range all {
-				s.within(smallWork/2, func() bool { return s.solveFor(face, &all[k]) })
-			}
-			slices.SortStableFunc(all, func(a, b reduction) int { return cmp.Compare(a.size(), b.size()) })
-			for _, r := range all {
-				if s.within(largeWork, func() bool { return s.solveFor(face, &r) && s.countRoots(r) }) {
-					return true
-				}
-			}
-			return false
-		})
+		return s.within(2*largeWork, func() bool { return s.CountRootsIn(s.unknowns(face)...) })
+	})
+}
+
+// CountRootsIn tries Descartes' rule with each of some unknowns, the shortest first. The endemic equilibria must be
+// known to share one support.
+func (s *Search) CountRootsIn(unknowns ...poly.Frac) bool {
+	face := s.Known.Live[0]
+	all := s.reductionsToOne(face, unknowns)
+	for k := range all {
+		s.within(smallWork/2, func() bool { return s.solveFor(face, &all[k]) })
+	}
+	slices.SortStableFunc(all, func(a, b reduction) int { return cmp.Compare(a.size(), b.size()) })
+	return slices.ContainsFunc(all, func(r reduction) bool {
+		return s.within(largeWork, func() bool { return s.solveFor(face, &r) && s.countRoots(r) })
 	})
 }
 
@@ -53,7 +55,7 @@ func (r reduction) size() (terms int) {
 
 // reductionsToOne pairs each unknown with each order of the equations. The last order spares the first equation, and
 // so finds the susceptible from the balance of the infected.
-func (s *Search) reductionsToOne(face check.Face) (all []reduction) {
+func (s *Search) reductionsToOne(face check.Face, unknowns []poly.Frac) (all []reduction) {
 	plain := s.equations(face)
 	ways := [][]poly.Frac{plain, s.separated(face)}
 	if len(s.Denominators()) > 0 {
@@ -61,7 +63,7 @@ func (s *Search) reductionsToOne(face check.Face) (all []reduction) {
 	} else {
 		ways = append(ways, append(slices.Clone(plain[1:]), plain[0]))
 	}
-	for _, unknown := range s.unknowns(face) {
+	for _, unknown := range unknowns {
 		for _, equations := range ways {
 			all = append(all, reduction{meaning: unknown, equations: equations})
 		}
