@@ -1,6 +1,14 @@
 package main
 
-import "testing"
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/epi-lang/epi/numeric"
+	"github.com/epi-lang/epi/parser"
+)
 
 // The files under testdata/stored are as a release wrote or read them, in a folder for each format. Never change one.
 func TestStoredFilesStillOpen(t *testing.T) {
@@ -18,5 +26,27 @@ func TestStoredFilesStillOpen(t *testing.T) {
 		"epi simulate every-statement.epi --scenario calm --until 30",
 	} {
 		runExample(t, "testdata/stored/1", example)
+	}
+}
+
+// The stored certificates have, between them, every method and kind of step that a certificate can hold.
+func TestEveryKindOfStoredLemmaStillVerifies(t *testing.T) {
+	files, _ := filepath.Glob("testdata/stored/1/*.certificate.json") // the pattern is valid
+	var all strings.Builder
+	for _, file := range files {
+		data, err := os.ReadFile(file)
+		if err == nil {
+			_, err = numeric.Verify(t.Context(), data, parser.Parse)
+		}
+		if all.Write(data); err != nil {
+			t.Errorf("%s: %v", file, err)
+		}
+	}
+	for name := range strings.FieldsSeq(`inward cooperation bounds regularity next-generation local-threshold anchor comparison critical-comparison
+		supports burnout supercritical subcritical descartes index persistence strain-persistence lone routh-hurwitz feedback lyapunov attraction
+		planar compound squeeze dominance exclusion compare decay fade average wane repel invade stationary barrier ceiling floor`) {
+		if !strings.Contains(all.String(), `:"`+name+`"`) {
+			t.Errorf("no stored certificate has %s", name)
+		}
 	}
 }
