@@ -103,5 +103,13 @@ func (b *bench) stiff() error {
 	if err != nil {
 		return err
 	}
-	return b.reportAgreeing(work, "`epi simulate`", c, peer, first)
+	if err := b.reportAgreeing(work, "`epi simulate`", c, peer, first); err != nil {
+		return err
+	}
+	// The peer's model is compiled beforehand, and epi's in each run.
+	ready, err := b.fastest(b.epi, strings.Fields("simulate peers/models/row.epi --until 1e-9 --step 1e-9 --method stiff "+tolerances)...)
+	if err == nil {
+		b.report(work, "Of that, starting, reading and compiling", ready, fmt.Sprintf("the steps take %.3f s", (c.wall-ready.wall).Seconds()))
+	}
+	return err
 }
