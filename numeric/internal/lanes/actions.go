@@ -30,8 +30,6 @@ func (r *half) arithmetic(action Action, a, x *half) {
 	switch action {
 	case Load:
 		*r = *x
-	case Add:
-		r.add(a, x)
 	case Sub:
 		r.each(func(i int) float64 { return a[i] - x[i] })
 	case SubFrom:
@@ -103,6 +101,19 @@ func (r *half) fuse(x, y, z *half) {
 		r[i+1] = math.FMA(x[i+1], y[i+1], z[i+1])
 		r[i+2] = math.FMA(x[i+2], y[i+2], z[i+2])
 		r[i+3] = math.FMA(x[i+3], y[i+3], z[i+3])
+	}
+}
+
+func (w window) addAll(p *pass) {
+	switch r, a, x0, x1, x2, x3 := w.at(p.result), w.at(p.a), w.at(p.x[0]), w.at(p.x[1]), w.at(p.x[2]), w.at(p.x[3]); p.terms {
+	case 1:
+		r.add(a, x0)
+	case 2:
+		r.each(func(i int) float64 { return a[i] + x0[i] + x1[i] })
+	case 3:
+		r.each(func(i int) float64 { return a[i] + x0[i] + x1[i] + x2[i] })
+	default:
+		r.each(func(i int) float64 { return a[i] + x0[i] + x1[i] + x2[i] + x3[i] })
 	}
 }
 

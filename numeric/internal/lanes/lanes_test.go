@@ -105,7 +105,7 @@ func randomPrograms() (all []example) {
 				action = Load
 			}
 			for range random.IntN(8) * random.IntN(2) * min(i, 1) { // plain Go does a run of these in one loop
-				code = append(code, layout.Encode([]Action{Product, AddProduct}[min(random.IntN(5), 1)], operand(), operand(), Nowhere))
+				code = append(code, layout.Encode([]Action{Product, AddProduct, Add}[min(random.IntN(5), 1)*(1+i%2)], operand(), operand(), Nowhere))
 			}
 			code = append(code, layout.Encode(action, operand(), operand(), operand()))
 		}

@@ -10,16 +10,20 @@ import (
 // accumulator is wherever the last result is, so loads and stores cost nothing.
 type half [Width / 2]float64
 
-// mostTerms is the number of products that one loop adds up.
+// mostTerms is the number of numbers or products that one loop adds up.
 const mostTerms = 4
 
-// pass is an instruction, or a run of them that adds products. Its operands are places in
+// pass is an instruction, or a run of them that adds. Its operands are places in
 // a memory that holds the registers, an accumulator, and each uniform number in all lanes.
 type pass struct {
 	action    Action
 	terms     int
 	a, result uint32
 	x, y      [mostTerms]uint32
+}
+
+func (p *pass) extends(action Action) bool {
+	return p.terms%mostTerms > 0 && (action == Add && p.action == Add || action == AddProduct && p.action != Add)
 }
 
 func (l *Layout) passes(code []Instruction) (passes []pass) {
@@ -40,12 +44,12 @@ func (l *Layout) passes(code []Instruction) (passes []pass) {
 		switch last := len(passes) - 1; {
 		case action == Load && result == own:
 			result = x
-		case action == AddProduct && a == own && last >= 0 && passes[last].terms%mostTerms > 0:
+		case a == own && last >= 0 && passes[last].extends(action):
 			p := &passes[last]
 			p.x[p.terms], p.y[p.terms], p.result, p.terms = x, y, result, p.terms+1
 		case action == MulAdd:
 			passes = append(passes, pass{AddProduct, 1, y, result, [mostTerms]uint32{a}, [mostTerms]uint32{x}})
-		case action == Product || action == AddProduct:
+		case action == Add || action == Product || action == AddProduct:
 			passes = append(passes, pass{action, 1, a, result, [mostTerms]uint32{x}, [mostTerms]uint32{y}})
 		default:
 			passes = append(passes, pass{action, 0, a, result, [mostTerms]uint32{x}, [mostTerms]uint32{y}})
@@ -66,6 +70,8 @@ func (m *Machine) interpret(passes []pass, lanes int) {
 		w := window{unsafe.Pointer(&m.memory[first])}
 		for i := range passes {
 			switch p := &passes[i]; {
+			case p.action == Add:
+				w.addAll(p)
 			case p.action == Product:
 				w.sumProducts(p)
 			case p.action == AddProduct:
