@@ -29,6 +29,9 @@ type trial struct {
 	curvature []kernel.Value // bounds the second derivative by the fraction of the step
 	// along gives formulas as polynomials in that fraction, with the highest power first.
 	along func(formulas []*dsl.Expr) [][]kernel.Value
+	// Those can be checked against the state at a fraction that they were not made from.
+	probe  float64
+	probed []kernel.Value
 }
 
 func (s *stepper) explicit(h kernel.Value) trial {
@@ -141,9 +144,11 @@ func (s *stepper) interpolated(tried trial, h kernel.Value, bends [3][]kernel.Va
 	for i, from := range s.y {
 		change, first, second, third := g.Sub(tried.y[i], from), bends[0][i], bends[1][i], bends[2][i]
 		tried.curvature = append(tried.curvature, g.Scale(2, g.Add(g.Add(g.Abs(first), g.Abs(third)), g.Scale(2, g.Abs(second)))))
+		tried.probed = append(tried.probed, g.Add(from, s.weighted(ode.Rodas.Value, [][]kernel.Value{{change}, {first}, {second}, {third}}, 0)))
 		middle[i] = g.Polynomial([]kernel.Value{third, second, first, change, from}, g.Const(0.5))
 		leaving[i], arriving[i] = g.Add(change, first), g.Sub(g.Sub(change, first), second)
 	}
+	tried.probe = ode.Rodas.Check
 	// Each formula gets the quartic with its own values and slopes at the ends, and its value in the middle.
 	tried.along = func(formulas []*dsl.Expr) (curves [][]kernel.Value) {
 		leaving[n], arriving[n] = h, h

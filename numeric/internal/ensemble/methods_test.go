@@ -120,3 +120,16 @@ func TestTheTopOfAFastCompartmentIsFoundInsideAStiffStep(t *testing.T) {
 		}
 	}
 }
+
+// The steps that suffice for the state need not suffice for a formula of it.
+func TestPeaksOfFormulasThatBendMoreThanTheState(t *testing.T) {
+	for _, method := range []string{"", "when x > 1e9: k = 2"} { // a switch rules out series
+		m := modelOf(t, "compartments x, y; param k = 1; x' = k; y' = x; let share = x/(1e-4 + x^2), root = sqrt(x) - x, ratio = y/(x + y^2), lost = log(x) - x;"+method)
+		rows, careful := ends(t, m, ode.Options{Until: 100}, []float64{1}, m.Lookup("share"), m.Lookup("root"), m.Lookup("ratio"), m.Lookup("lost"))
+		for i, want := range []float64{100, 5000, 50, 0.01, 0.25, 0.25, math.Cbrt(2) / 3, math.Cbrt(2), -1, 1} {
+			if careful > 0 || !(math.Abs(rows[0][i]/want-1) < []float64{1e-6, 1e-4}[i%2]) {
+				t.Errorf("with %q, entry %d is %.9g, want %.9g (%d careful)", method, i, rows[0][i], want, careful)
+			}
+		}
+	}
+}

@@ -1,6 +1,8 @@
 package ensemble
 
 import (
+	"slices"
+
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/ode"
@@ -75,16 +77,40 @@ func (r *Runner) climb(step *ode.Step) {
 	}
 }
 
-// trackPeaks raises each peak to the highest point of the step's interpolant.
-func (s *stepper) trackPeaks(accepted, h kernel.Value, tried trial) {
+// misfit is how many times further than it may the curve of a peak's formula is from the formula,
+// which can bend where the state does not.
+func (s *stepper) misfit(h kernel.Value, curves [][]kernel.Value, tried trial) kernel.Value {
+	const leeway, noise = 20, 1000 * kernel.Roundoff
+	g, o, worst := s.g, s.options, kernel.Zero
+	for i, value := range s.evaluate(o.Peaks, g.Add(s.t, g.Scale(tried.probe, h)), tried.probed) {
+		if slices.Contains(tried.probed, value) {
+			continue
+		}
+		allowed := g.Add(g.Scale(leeway*o.RelTol, g.Max(s.top[i], g.Abs(value))), g.Scale(noise, s.rounding(value, tried.probed)))
+		miss := g.Quo(g.Abs(g.Sub(g.Polynomial(curves[i], g.Const(tried.probe)), value)), g.Add(allowed, g.Const(o.AbsTol+ode.Smallest)))
+		worst = g.Max(miss, worst) // which passes over a NaN
+	}
+	return worst
+}
+
+// rounding bounds the rounding of a formula of a state that is taken as given.
+func (s *stepper) rounding(value kernel.Value, state []kernel.Value) kernel.Value {
+	for _, y := range state {
+		s.g.SetRounding(y, s.g.Abs(y))
+	}
+	return s.g.Rounding(value)
+}
+
+// trackPeaks raises each peak to the highest point of its curve.
+func (s *stepper) trackPeaks(accepted, misfit, h kernel.Value, curves [][]kernel.Value, tried trial) {
 	g, peaks := s.g, s.options.Peaks
 	from, to := s.evaluate(peaks, s.t, s.y), s.evaluate(peaks, tried.end, tried.y)
-	for i, curve := range tried.along(peaks) {
+	for i, curve := range curves {
 		x, crest := s.crest(curve, to[i])
 		inside := g.Mul(g.Less(kernel.Zero, x), g.Less(x, kernel.One))
 		top, when := s.top[i], s.when[i]
 		for _, candidate := range [][3]kernel.Value{
-			{from[i], s.t, kernel.One}, {crest, g.Add(s.t, g.Mul(x, h)), g.Mul(inside, accepted)}, {to[i], tried.end, accepted},
+			{from[i], s.t, kernel.One}, {crest, g.Add(s.t, g.Mul(x, h)), g.Mul(g.Mul(inside, accepted), g.LessEqual(misfit, kernel.One))}, {to[i], tried.end, accepted},
 		} {
 			higher := g.Mul(g.Less(top, candidate[0]), candidate[2])
 			top, when = g.Select(higher, candidate[0], top), g.Select(higher, candidate[1], when)

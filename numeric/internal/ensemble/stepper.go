@@ -105,12 +105,17 @@ func (s *stepper) buildStep() {
 	if coarseness != kernel.Zero {
 		logError = g.Max(logError, g.Scale(2*float64(tried.order), g.RoughLog2(coarseness)))
 	}
+	curves := tried.along(s.options.Peaks)
+	misfit := s.misfit(h, curves, tried)
+	if misfit != kernel.Zero { // no step fits a share that is leaving 0/0
+		logError = g.Select(g.Less(g.Const(ode.FinestStep*s.span()), h), g.Max(logError, g.Scale(2, g.RoughLog2(misfit))), logError)
+	}
 	accurate, blocked := g.LessEqual(logError, kernel.Zero), kernel.Zero
 	if inside != kernel.One { // the smooth rates may be undefined past a switch
 		blocked = g.Mul(g.Less(kernel.Zero, left), g.Select(accurate, g.Not(inside), g.Less(g.Const(undefinedLogError), logError)))
 	}
 	accepted := g.Mul(accurate, inside)
-	s.trackPeaks(accepted, h, tried)
+	s.trackPeaks(accepted, misfit, h, curves, tried)
 	for i, y := range tried.y {
 		s.step.Set(s.y[i], g.Select(accepted, y, s.y[i]))
 	}

@@ -70,6 +70,7 @@ func (s *stepper) taylor(h kernel.Value) (tried trial, ok bool) {
 	// The stability limit is close to this, and the last two terms of a decay are as its rate times h is to the order.
 	limit := nearTaylorLimit * (float64(order)/math.E + 1.4) / float64(order)
 	tried.limited = g.Less(g.Scale(limit*limit, run), rise)
+	tried.probe, tried.probed = 1, near
 	tried.along = func(formulas []*dsl.Expr) (curves [][]kernel.Value) {
 		for _, v := range series.Of(formulas) {
 			curve := make([]kernel.Value, order)
