@@ -19,7 +19,7 @@ type Method string
 const (
 	Automatic Method = "auto"     // Explicit or Stiff, whichever is cheaper at the time
 	Explicit  Method = "explicit" // the Dormand-Prince pair of orders 5 and 4
-	Stiff     Method = "stiff"    // a Rosenbrock pair of orders 4 and 3, with the exact Jacobian
+	Stiff     Method = "stiff"    // a Rosenbrock pair of orders 5 and 4, with the exact Jacobian
 	RK4       Method = "rk4"      // the classical Runge-Kutta method, with a fixed step
 	RK5       Method = "rk5"      // Butcher's method of order 5, with a fixed step
 )
