@@ -42,7 +42,7 @@ func Float(x float64) *dsl.Expr {
 
 // Close reports whether two numbers differ only by rounding.
 func Close(a, b float64) bool {
-	return a == b || math.Abs(a-b) <= 1e-10*max(math.Abs(a), math.Abs(b))
+	return a == b || math.Abs(a-b) <= 1e-10*min(math.Abs(a), math.Abs(b))
 }
 
 // Arbitrary is a number between 0.5 and 1.5 that depends only on the name.

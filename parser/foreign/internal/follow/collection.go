@@ -40,6 +40,10 @@ func (m *machine) constructor(name string, c call) value {
 		if given, _ := c.matched("ax", "label", "valmin", "valmax", "valinit"); given[4] != nil {
 			return scalar{m.bare(given[4], c.Node)}
 		}
+	case "FloatSlider", "IntSlider", "FloatText", "IntText", "BoundedFloatText", "BoundedIntText":
+		if given, _ := c.matched("value"); given[0] != nil {
+			return scalar{m.bare(given[0], c.Node)}
+		}
 	case "slider", "number_input": // of a dashboard, which starts at its value
 		given, _ := c.matched("label", "min_value", "max_value", "value")
 		if given[3] != nil {

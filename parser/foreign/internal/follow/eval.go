@@ -154,6 +154,8 @@ func (m *machine) lookup(n *code.Node) value {
 		return scalar{m.mapleSymbol(n, name)}
 	case name == "None" || name == "NULL":
 		return none{}
+	case m.language == code.R && name == "input" && m.options.size > 0:
+		return m.startingOptions(outsider{path: name, name: name, imported: true, at: n.Place})
 	}
 	for s := m.scope; s != nil; s = s.parent {
 		if s.rest != nil && constants[n.Text] == nil {

@@ -1,11 +1,15 @@
 package follow
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 )
+
+// takesBody matches R's functions, most of them Shiny's, whose argument is followed as a function's body is.
+var takesBody = regexp.MustCompile(`^(local|reactive|eventReactive|observe|observeEvent|render[A-Z]\w*)$`)
 
 // rearranging follows the functions that hand on what they are given, in another form.
 func (m *machine) rearranging(name string, c call) value {
@@ -181,6 +185,16 @@ func (m *machine) specialForm(n *code.Node, name string) value {
 		return truth(c == nil || c.value == nil)
 	case m.language == code.R && (name == "quote" || name == "expression" || name == "aes" || name == "library"):
 		return m.unknown(n, "it is a quoted expression")
+	case m.language == code.R && takesBody.MatchString(name) && len(n.Kids) > 1:
+		body := n.Kids[max(1, slices.IndexFunc(n.Kids, func(kid *code.Node) bool { return kid.Kind == code.Block }))]
+		if name == "eventReactive" || name == "observeEvent" {
+			body = n.Kids[min(2, len(n.Kids)-1)]
+		}
+		v := m.enter(&function{Node: &code.Node{Kind: code.Function, Place: n.Place, Kids: []*code.Node{{}, body, nil}}, home: m.scope}, call{Node: n})
+		if name == "local" {
+			return v
+		}
+		return &function{native: func(call) value { return v }}
 	}
 	return nil
 }

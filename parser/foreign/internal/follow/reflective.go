@@ -36,9 +36,7 @@ func (m *machine) reflective(name string, c call) value {
 	case "ArgumentParser":
 		return outsider{path: "argparse", name: name, imported: true, at: c.Place}
 	case "parse_args": // the script as it runs with no arguments
-		options := snapshot(m.options)
-		options.rest = m.unknown(c.Node, "it comes from the command line")
-		return options
+		return m.startingOptions(m.unknown(c.Node, "it comes from the command line"))
 	case "super":
 		return m.super(c)
 	case "namedtuple":
@@ -77,6 +75,12 @@ func (m *machine) reflective(name string, c call) value {
 		if id, ok := given[0].(text); ok && given[slices.Index(order, "value")] != nil {
 			m.options = m.options.with(string(id), m.option(given[slices.Index(order, "value")], string(id), c.Node))
 		}
+	case "interact", "interactive", "interact_manual":
+		if f, ok := first.(*function); ok {
+			return m.interact(f, rest)
+		}
+	case "fixed":
+		return first
 	case "feval":
 		return m.invoke(first, rest)
 	case "partial":
@@ -123,6 +127,24 @@ func (m *machine) reflective(name string, c call) value {
 		}
 	}
 	return nil
+}
+
+// startingOptions are the defaults of the command line or of Shiny's controls. Rest stands for all others.
+func (m *machine) startingOptions(rest value) *list {
+	options := snapshot(m.options)
+	options.rest = rest
+	return options
+}
+
+// interact calls a notebook's function as its widgets start. A range or a list of choices leaves the default.
+func (m *machine) interact(f *function, c call) value {
+	given := slices.DeleteFunc(slices.Clone(c.args), func(a argument) bool { _, ok := a.value.(scalar); return !ok || a.label == "" })
+	for _, a := range m.unknownArguments(f, len(f.bound)) {
+		if !slices.ContainsFunc(given, func(b argument) bool { return b.label == a.label }) {
+			given = append(given, a)
+		}
+	}
+	return m.invoke(f, call{c.Node, given})
 }
 
 func (m *machine) option(v value, name string, n *code.Node) value {

@@ -66,9 +66,8 @@ func (m *machine) unknownArguments(f *function, skip int) (args []argument) {
 	for _, p := range f.Kids[0].Kids[min(skip, len(f.Kids[0].Kids)):] {
 		if p.Kids[0] == nil && p.Label == "" {
 			v := m.named(m.doubt(doubt{Remark: *p.Remarkf("nothing calls this function with values")}), p.Text, p)
-			if p.Text == "input" && m.language == code.R { // Shiny's controls, as they start
-				options := snapshot(m.options)
-				options.rest, v = v, options
+			if p.Text == "input" && m.language == code.R {
+				v = m.startingOptions(v)
 			}
 			args = append(args, argument{label: p.Text, value: v, node: p})
 		}

@@ -246,6 +246,11 @@ func (s *splitter) end(i int) {
 	if c.equation = equationOf(c.sides[0]); c.equation != nil && c.at(0).plain && s.format == LaTeX {
 		c.equation = nil
 	}
+	if q := equationOf(c.sides[1]); c.equation != nil && q != nil && q.state == c.state && q.negated == c.negated { // two ways to write it
+		if c.sides = slices.Delete(c.sides, 1, 2); len(c.sides) == 1 {
+			return
+		}
+	}
 	if s.stray != nil && c.at(0).plain && c.at(0).isLetter("d") && (c.equation == nil || c.barLost) && c.broken == nil {
 		c.broken = s.At(s.stray[0].line).Remarkf("%q stands alone above an equation; it may be the top of a fraction whose bar was lost. Write the fraction as (a)/(b)", s.stray.String())
 	}
