@@ -36,9 +36,11 @@ func Ems(text string) float64 {
 		switch {
 		case strings.ContainsRune("MWm", r):
 			total += 1.08
-		case strings.ContainsRune("Iijlt,. \u00a0–", r):
+		case strings.ContainsRune(",. \u00a0", r):
+			total += 0.36
+		case strings.ContainsRune("Iijlt–", r):
 			total += 0.5
-		case unicode.IsUpper(r) || strings.ContainsRune("w−×∈¬", r):
+		case unicode.IsUpper(r) || strings.ContainsRune("w−×∈¬±", r):
 			total += 0.85
 		case unicode.IsDigit(r):
 			total += 0.51

@@ -14,6 +14,7 @@ import (
 type mathNode struct {
 	XMLName  xml.Name
 	Variant  string     `xml:"mathvariant,attr"`
+	Form     string     `xml:"form,attr"`
 	Space    string     `xml:"lspace,attr"`
 	Text     string     `xml:",chardata"`
 	Children []mathNode `xml:",any"`
@@ -112,7 +113,7 @@ func row(nodes []mathNode) string {
 	var out strings.Builder
 	for i := 0; i < len(nodes); i++ {
 		node := nodes[i]
-		if i == 0 && node.is("mo") && strings.ContainsAny(node.Text, "=≈<>≤≥×·∧∨∈:") {
+		if i == 0 && node.Form == "infix" {
 			out.WriteString(uprightRun("")) // a continued line; the sign needs something on its left
 		}
 		if !node.is("munder") {

@@ -79,7 +79,11 @@ func Extinction(m *dsl.Model, e *chance.Extinction) []doc.Block {
 		if e.Formula != nil && !e.Formula.IsInt(1) {
 			formulas = append(formulas, doc.Equal(dsl.Symbol("P_ext"), e.Formula))
 		}
-		notes = append(notes, prose.New("chance.extinction.formulas").Showing(formulas...), prose.New("chance.extinction.regime"))
+		notes = append(notes, prose.New("chance.extinction.formulas").Showing(formulas...))
+		if e.Formula != nil && !e.Formula.IsInt(1) {
+			notes = append(notes, prose.New("chance.extinction.whole", prose.Math(dsl.Symbol("P_ext"))))
+		}
+		notes = append(notes, prose.New("chance.extinction.regime"))
 	}
 	blocks := []doc.Block{doc.Say(notes...)}
 	if !math.IsNaN(e.Each[0]) && len(e.Each) <= mostListed {
@@ -99,7 +103,7 @@ func Extinction(m *dsl.Model, e *chance.Extinction) []doc.Block {
 
 // withRatesNamed names the rates that are fractions, in generating functions: each is a sum over its value at 1.
 func withRatesNamed(m *dsl.Model, functions []*dsl.Expr) []*dsl.Expr {
-	letter, count := doc.FreeName(m, "nu", "eta", "chi", "zeta"), 0
+	letter, count := doc.FreeName(m, "chi", "eta", "zeta", "nu"), 0
 	var name func(*dsl.Expr) *dsl.Expr
 	name = func(e *dsl.Expr) *dsl.Expr {
 		if e.Contains(dsl.OpSymbol) {
