@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"html"
 	"image/png"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -62,7 +61,7 @@ func (r *wordRenderer) counter(at place) string {
 }
 
 func (r *wordRenderer) styled(style string, notes ...prose.Note) string {
-	return tiedMarks.ReplaceAllString(r.sentences(func(text string) string { return styledRun(style, text) }, func(e *dsl.Expr) string {
+	return r.sentences(func(text string) string { return styledRun(style, text) }, func(e *dsl.Expr) string {
 		if number := r.plainNumber(style, e); number != "" {
 			return number
 		}
@@ -71,11 +70,8 @@ func (r *wordRenderer) styled(style string, notes ...prose.Note) string {
 			out.WriteString(wrap("m:oMath", officeMath(line)))
 		}
 		return out.String()
-	}, notes...), "$1\u2060$2")
+	}, notes...)
 }
-
-// tiedMarks finds the punctuation after a formula, which needs a word joiner lest it start a line.
-var tiedMarks = regexp.MustCompile(`(</m:oMath><w:r><w:t [^>]*>)([.,;:)])`)
 
 // plainNumber sets a number as text, which takes the size of its table and is easier to edit than an equation. It is empty for any other formula.
 func (r *wordRenderer) plainNumber(style string, e *dsl.Expr) string {

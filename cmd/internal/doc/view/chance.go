@@ -95,7 +95,9 @@ func Extinction(m *dsl.Model, e *chance.Extinction) []doc.Block {
 		}
 		blocks = append(blocks, doc.Say(prose.New("chance.extinction.each")), table)
 	}
-	if !math.IsNaN(e.Probability) {
+	if e.Probability == 0 && slices.Min(e.Each) > 0 { // a power of those is too small for a float, but is not 0
+		blocks = append(blocks, doc.Say(prose.New("chance.extinction.negligible")))
+	} else if !math.IsNaN(e.Probability) {
 		blocks = append(blocks, doc.Say(prose.New("chance.extinction.result", prose.Math(doc.Number(e.Probability)), prose.Math(doc.Number(1-e.Probability)))))
 	}
 	return blocks

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
+	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
@@ -85,6 +86,9 @@ func stage(n int) *dsl.Expr { return dsl.Symbol(`\mathbf{k}_` + strconv.Itoa(n))
 
 func (s *Steps) scheme(h *dsl.Expr) []doc.Block {
 	x, n := doc.FreeName(s.m, "x", "y", "X", "Y"), doc.FreeName(s.m, "n", "j", "i")
+	if x == view.EigenvalueSymbol(s.m).Name {
+		x = doc.FreeName(s.m, "y", "X", "Y")
+	}
 	now, time := dsl.Symbol(x+"_"+n), dsl.Symbol("t_"+n)
 	f := func(t, state *dsl.Expr) *dsl.Expr {
 		return dsl.Call(doc.FreeName(s.m, "f", "g", "phi", "Phi"), t, state)
