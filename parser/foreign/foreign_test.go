@@ -173,3 +173,19 @@ func TestLimits(t *testing.T) {
 		t.Run(name, func(t *testing.T) { expect(t, name, []byte(c[0]), foreign.Options{}, c[1]) })
 	}
 }
+
+func TestASearchThatIsCutShortLeavesNoValues(t *testing.T) {
+	const script = `from scipy.integrate import odeint
+for a in range(1, 11):
+    for b in range(1, 11):
+        for c in range(1, 11):
+            for d in range(1, 11):
+                odeint(lambda x, t: [-a*b*c*d*x[0]], [1], range(9))
+def rates(y, t):
+    S, I = y
+    return -a*S*I, a*S*I - b*I
+odeint(rates, [9, 1], range(9))
+`
+	expect(t, "grid.py", []byte(script), foreign.Options{System: 2},
+		"# not followed to its end\ncompartments S, I\nparam a, b\nS -> I: a*S*I\nI -> : b*I\ninit S = 9, I = 1\n")
+}

@@ -164,7 +164,7 @@ func readNotebook(in input) ([]*draft.System, error) {
 }
 
 var languages = map[string]*code.Language{
-	"r": code.R, "python": code.Python, "py": code.Python, "ipython": code.Python, "matlab": code.MATLAB, "octave": code.MATLAB, "maple": code.Maple,
+	"r": code.R, "webr": code.R, "pyodide": code.Python, "python": code.Python, "py": code.Python, "ipython": code.Python, "matlab": code.MATLAB, "octave": code.MATLAB, "maple": code.Maple,
 }
 
 // readMixed prefers code, which has the values, to equations of the same size in the text round it.

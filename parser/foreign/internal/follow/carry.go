@@ -74,7 +74,7 @@ func (m *machine) stepping(n *code.Node, source *list) bool {
 			return false
 		}
 	}
-	r := &run{Place: n.Place, notes: reading.notes, open: m.open}
+	r := &run{Place: n.Place, notes: reading.notes, open: m.open, steps: n}
 	rounds := math.Inf(1)
 	if source != nil && source.size != unknownSize {
 		rounds = float64(source.size)

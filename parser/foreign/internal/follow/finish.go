@@ -66,7 +66,7 @@ func stem(pattern *regexp.Regexp, e *dsl.Expr) string {
 func derivativeOf(e *dsl.Expr) string { return stem(derivativeName, e) }
 
 func (m *machine) finish(r *run) *draft.System {
-	s := &draft.System{Place: r.Place, Notes: r.notes, Refusal: r.refusal, About: map[*dsl.Expr]draft.About{}}
+	s := &draft.System{Place: r.Place, Notes: slices.Compact(slices.Clone(r.notes)), Refusal: r.refusal, About: map[*dsl.Expr]draft.About{}}
 	if s.Refusal != nil {
 		return s
 	}

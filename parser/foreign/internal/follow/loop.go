@@ -68,17 +68,36 @@ func (m *machine) loop(n *code.Node) {
 	m.forget(n, changes)
 }
 
+// advances reports whether a loop inside a while sets a variable that the while tests.
+func advances(inner, outer *code.Node) (found bool) {
+	tested := map[string]bool{}
+	outer.Kids[0].Visit(func(n *code.Node) { tested[n.Text] = tested[n.Text] || n.Kind == code.Name })
+	outer.Visit(func(loop *code.Node) {
+		if loop == inner {
+			inner.Visit(func(n *code.Node) {
+				found = found || n.Kind == code.Assign && n.Kids[0].Kind == code.Name && tested[n.Kids[0].Text]
+			})
+		}
+	})
+	return found
+}
+
 func isIf(n *code.Node) bool { return n != nil && n.Kind == code.If }
 
 // repeatedRuns follows the first rounds of a loop that solves equations in each.
 func (m *machine) repeatedRuns(n *code.Node, source *list, start *dsl.Expr, changes []change) {
 	first := len(m.runs)
 	if source != nil && source.complete() && source.size <= mostRuns {
-		m.within(4*stepsForLoop, func() { m.unrolled(n, source, mostRuns) })
+		if !m.within(4*stepsForLoop, func() { m.unrolled(n, source, mostRuns) }) {
+			m.forget(n, changes)
+		}
 		return
 	}
 	m.within(stepsForLoop, func() { m.round(n, source, start) })
 	for _, r := range m.runs[first:] {
+		if n.Kind == code.While && r.steps != nil && advances(r.steps, n) {
+			r.refusal = r.Remarkf("this loop takes only some of the steps of time, and the one on line %d goes on from it; write the rates once, with an if", n.Line)
+		}
 		r.notes = append(r.notes, *n.Remarkf("the equations are solved in each round of this loop; the model has the first round's numbers, and not what the loop changes"))
 	}
 	m.flow = onward
@@ -144,14 +163,24 @@ func (m *machine) forget(n *code.Node, changes []change) {
 		}
 		m.apply(c, v)
 	}
+	lose := func(target *code.Node) {
+		if target.Root() == "" {
+			return
+		}
+		c := m.scope.cell(target.Root())
+		if (!isList(c.value) || m.language != code.Python) && !slices.ContainsFunc(changes, change{cell: c}.sameTarget) && (c.value != nil || target.Kind == code.Name) {
+			m.set(c, m.named(lost(), c.name, n))
+		}
+	}
 	n.Visit(func(s *code.Node) {
-		m.spend(1)
-		if s.Kind == code.Assign && s.Kids[0].Root() != "" {
-			c := m.scope.cell(s.Kids[0].Root())
-			_, isList := c.value.(*list)
-			if (!isList || m.language != code.Python) && !slices.ContainsFunc(changes, change{cell: c}.sameTarget) && (c.value != nil || s.Kids[0].Kind == code.Name) {
-				m.set(c, m.named(lost(), c.name, n))
-			}
+		if m.spend(1); s.Kind != code.Assign && s.Kind != code.For {
+			return
+		} else if s.Kids[0].Kind != code.List {
+			lose(s.Kids[0])
+			return
+		}
+		for _, target := range s.Kids[0].Kids {
+			lose(target)
 		}
 	})
 }

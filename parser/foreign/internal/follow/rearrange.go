@@ -50,6 +50,10 @@ func (m *machine) rearranging(name string, c call) value {
 		return listOf(outputs, args...)
 	case "vertcat":
 		return m.stacked(c.Node, args)
+	case "vstack":
+		if l != nil && l.complete() {
+			return m.stacked(c.Node, l.items)
+		}
 	case "horzcat":
 		return m.beside(c.Node, args)
 	case "len", "length", "numel", "nrow", "nops":

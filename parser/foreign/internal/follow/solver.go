@@ -22,7 +22,8 @@ type run struct {
 	open    bool // its names may be defined somewhere else
 
 	function     *code.Node
-	plottedWhole bool // so that a legend is in the order of its states
+	steps        *code.Node // its loop, if no solver is called
+	plottedWhole bool       // so that a legend is in the order of its states
 }
 
 // A problem is what a solver is given.
@@ -94,6 +95,12 @@ func (m *machine) solver(name string, c call) value {
 		}
 	case m.language == code.Python && name == "ode" && len(c.args) > 0:
 		return m.integrator(c)
+	case m.language == code.R && (name == "rk4sys" || name == "ode45" || name == "ode23"): // of pracma
+		given, _ := c.matched("f", "t0", "tfinal", "y0")
+		if name == "rk4sys" {
+			given, _ = c.matched("f", "a", "b", "y0")
+		}
+		p.rates, p.times, p.initial = given[0], given[1], given[3]
 	case m.language == code.R && name == "odeModel":
 		given, _ := c.matched("main", "init", "parms")
 		p.rates, p.initial, p.extra = given[0], given[1], callWith(c.Node, cmp.Or[value](given[2], none{})).args

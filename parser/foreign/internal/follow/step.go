@@ -225,6 +225,8 @@ func (m *machine) differentiate(r *run, updates, core []update, step *dsl.Expr) 
 			formulas[u.slot] = dsl.Named(u.name, newExpansion(step).atZero(u.next))
 		case u.next != nil && !reads(u.next, u.slot):
 			formulas[u.slot] = dsl.Named(u.name, u.next)
+		case isCore && step != nil && rate != nil && rate.IsInt(0) && draft.Holder(func(e *dsl.Expr) bool { return e == step })(u.next):
+			r.refusal = r.Remarkf("the change of %s is multiplied by the step %s twice, so it is no rate; take one of them out", u.name, step.Name)
 		case rate != nil && rate.IsInt(1) && u.initial != nil:
 			formulas[u.slot] = dsl.Add(clock, unnamed(u.initial))
 		case rate != nil && (isCore || step != nil || !draft.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && m.doubts[e.Index].fatal })(rate)):

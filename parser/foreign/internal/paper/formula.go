@@ -119,6 +119,8 @@ func (p *parser) product() *dsl.Expr {
 			return product
 		case t.kind == number && (t.plain || before.kind == number):
 			panic(slipf(t, "%s after %s may be a factor, a power, a subscript or the bottom of a fraction; write it with *, ^, _ or /", t.text, before.text))
+		case t.plain && t.is("[") && p.ts.at(p.at+1).kind == number && p.ts.at(p.at+2).is("]"):
+			panic(slipf(t, "[%s] after %s may be a subscript or a citation; write it with _, or take it out", p.ts[p.at+1].text, before.text))
 		case p.barLost && t.kind == name && (t.text[0] == 'N' || t.text == "K") && (p.isState(before.text) || before.closes() && t.spaced) && !p.isState(t.text):
 			panic(slipf(t, "this text has lost the bars of its fractions, so %s %s may be %[1]s/%[2]s or %[1]s*%[2]s; write the one that is meant", before.text, t.text))
 		case t.plain && t.kind == name && t.text == before.text && p.isState(t.text):

@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -123,9 +124,12 @@ func (d *document) joined(blocks []*block) (all []*block) {
 	return all
 }
 
+var accent = regexp.MustCompile(`_(tilde|bar|hat)$`)
+
 func (d *document) belongs(before, b *block) bool {
 	first, last := b.equations[0], before.last()
-	if slices.ContainsFunc(b.states(), func(state string) bool { return slices.Contains(before.states(), state) }) ||
+	isNew := func(state string) bool { return !before.has(accent.ReplaceAllString(state, "")) }
+	if slices.ContainsFunc(b.states(), before.has) || len(b.equations) > 1 && !slices.ContainsFunc(b.states(), isNew) ||
 		first.words-last.words > 4*nearby || first.time != last.time && first.time != "" && last.time != "" ||
 		len(before.equations)+len(b.equations) > draft.MaxStates || len(b.equations) == 1 && d.isTotal(first.state, before) {
 		return false
@@ -135,7 +139,7 @@ func (d *document) belongs(before, b *block) bool {
 		return len(before.equations) > 1 || len(b.equations) == 1 || d.mentions(b, before.states())
 	}
 	oneByOne := len(b.equations) == 1 && (before.pieces > 1 && before.pieces == len(before.equations) || len(before.equations) == 1 || first.words-last.words < 30)
-	return oneByOne && first.shown && first.section == last.section && first.words-last.words < nearby && first.state[0] != 'N' && len(first.sides) == 2 &&
+	return oneByOne && first.shown && first.section-last.section <= 1 && first.words-last.words < nearby && first.state[0] != 'N' && len(first.sides) == 2 &&
 		d.mentions(b, before.states())
 }
 
@@ -175,6 +179,8 @@ func principal(all []*candidate) []*candidate {
 			continue
 		} else if j < 0 {
 			kept = append(kept, c)
+		} else if all[j].Refusal == nil && len(c.names) == 1 && !c.analysis && !c.schematic && all[j].leans(c) {
+			all[j].Notef(c.Place, "left out this equation, so %s is a constant; if it belongs to the system, put it beside the others", c.names[0])
 		} else if all[j].Refusal == nil && len(c.names) > 1 && !c.agreesWith(all[j]) && !c.analysis && !c.schematic {
 			all[j].Notef(c.Place, "left out these equations for %s, which are not a whole system of their own or could not be read", strings.Join(c.names, ", "))
 		}
