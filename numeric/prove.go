@@ -115,25 +115,28 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 	for i, id := range ids {
 		result.Theorems[i] = Theorem{ID: id, Verdict: Open}
 	}
-	prove := func(quickOnly bool) {
+	// A counterexample costs far less than a proof that fails. That is likely in a large model, and once the
+	// disease-free state may not attract, as with a backward bifurcation.
+	doubtful := len(m.Compartments) >= largeForProof
+	prove := func(all bool) {
 		for i := range result.Theorems {
 			t := &result.Theorems[i]
-			if quick := !slices.Contains(slowToFail, t.ID); t.Verdict == Open && t.Obstacle == nil && (quick || !quickOnly) {
+			if quick := !slices.Contains(slowToFail, t.ID); t.Verdict == Open && t.Obstacle == nil && (quick || all || !doubtful) {
 				progress("proving " + string(t.ID))
 				found := prover.Prove(t.ID)
 				if t.Argument, t.Obstacle = found.Argument, found.Obstacle; found.Proved {
 					t.Verdict, t.Agreed, t.evidence = Proved, 0, found.Evidence
 				}
+				doubtful = doubtful || t.ID == proof.DFEGlobal && !found.Proved
 			}
 		}
 	}
-	// In a large model, a counterexample costs far less than a proof that fails.
-	prove(len(m.Compartments) >= largeForProof)
+	prove(false)
 	if system.NoFormulas() == nil {
 		r := newRefuter(ctx, m, system, prover, options.Effort)
 		r.refute(result.Theorems, progress)
 	}
-	prove(false)
+	prove(true)
 	for i, theorem := range result.Theorems {
 		if theorem.Verdict == Open {
 			progress("proving " + string(theorem.ID) + " where R0 exists")
