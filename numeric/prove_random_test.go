@@ -101,9 +101,10 @@ var families = []struct {
 	model string
 	id    proof.ID
 }{
-	{"measles-doses", proof.DFEGlobal}, {"virus-cure", proof.DFEGlobal}, {"virus-cure", proof.EndemicGlobal}, {"seir-deaths", proof.EndemicGlobal},
+	{"measles-doses", proof.DFEGlobal}, {"virus-cure", proof.DFEGlobal}, {"virus-antibodies", proof.DFEGlobal}, {"virus-cure", proof.EndemicGlobal}, {"seir-deaths", proof.EndemicGlobal},
 	{"mseir", proof.EndemicGlobal}, {"sirs-deaths", proof.EndemicGlobal}, {"sis-standard", proof.EndemicGlobal}, {"sis-snails", proof.EndemicGlobal},
 	{"eco-epi", proof.EndemicGlobal}, {"seir-media", proof.EndemicLocal}, {"seir-media", proof.EndemicThreshold}, {"sis-crowded", proof.EndemicThreshold},
+	{"contact-capped", proof.EndemicThreshold}, {"contact-capped", proof.EndemicLocal}, {"contact-capped", proof.EndemicGlobal},
 	{"sis-harmless", proof.EndemicExists}, {"aquatic-stage", proof.DFEGlobal}, {"two-strains", proof.Persistence}, {"sir-closed", proof.EndemicLocal},
 	{"reservoir", proof.Cooperative},
 }

@@ -126,14 +126,22 @@ func (n *narrator) critical() []Step {
 	return n.criticalComparison(n.checker.Known.By(check.DFECritical).Argument.(check.CriticalComparison), check.Ground{})
 }
 
+// below says that y is negative, with the compartments on the left.
+func (n *narrator) below(y poly.Frac) *dsl.Expr {
+	if part, value := n.deviation(y); part.Op != dsl.OpNeg {
+		return dsl.Node(dsl.OpLess, part, value)
+	}
+	part, value := n.deviation(y.Neg())
+	return dsl.Node(dsl.OpGreater, part, value)
+}
+
 func (n *narrator) criticalComparison(argument check.CriticalComparison, _ check.Ground) []Step {
 	var strict []*dsl.Expr
 	var seen []poly.Frac
 	for _, l := range argument.Steps {
 		for _, y := range l.Y {
 			if l.Kind == check.Wane && !slices.ContainsFunc(seen, y.Equal) {
-				part, value := n.deviation(y)
-				seen, strict = append(seen, y), append(strict, dsl.Node(dsl.OpLess, part, value))
+				seen, strict = append(seen, y), append(strict, n.below(y))
 			}
 		}
 	}

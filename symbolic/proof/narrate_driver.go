@@ -36,16 +36,33 @@ func (n *narrator) driven(a check.Driver, theorem string) Step {
 }
 
 func (n *narrator) planar(a check.Planar, lemma check.Ground) []Step {
+	var divergences []*dsl.Expr
+	for _, o := range lemma.Obligations {
+		if o.Topic == check.Main {
+			divergences = append(divergences, signed(algebra.Shortest(n.divergenceByTerms(a), n.shortest(o.Goal)), check.Negative))
+		}
+	}
+	notes := append(n.driving(a.Driver), prose.New(counted("proof.divergence", len(divergences)), prose.Math(n.write(a.Multiplier))).Showing(divergences...))
+	notes = append(append(notes, n.signs(lemma.Obligations, check.Main)...), prose.New("proof.dulac"))
+	steps := []Step{step("dulac", notes...), n.driven(a.Driver, "proof.bendixson")}
+	if slices.Contains(lemma.For, check.Stable(n.Whole())) {
+		steps = append(steps, step("stability", prose.New("proof.stableAlone")))
+	}
+	return steps
+}
+
+// divergenceByTerms is nil if the rates have corners.
+func (n *narrator) divergenceByTerms(a check.Planar) *dsl.Expr {
+	if !n.Smooth() {
+		return nil
+	}
 	var parts []poly.Frac
 	for k, i := range a.Members {
 		for _, term := range a.Terms[k] {
 			parts = append(parts, n.Diff(term.Mul(a.Multiplier), i))
 		}
 	}
-	divergence := algebra.Shortest(n.sum(parts), n.write(a.Divergence(n.Problem)))
-	notes := append(n.driving(a.Driver), prose.New("proof.divergence", prose.Math(n.write(a.Multiplier))).Showing(signed(divergence, check.Negative)))
-	notes = append(append(notes, n.signs(lemma.Obligations, check.Main)...), prose.New("proof.dulac"))
-	return []Step{step("dulac", notes...), n.driven(a.Driver, "proof.bendixson")}
+	return n.sum(parts)
 }
 
 func (n *narrator) compound(a check.Compound, lemma check.Ground) []Step {
@@ -148,7 +165,7 @@ func (n *narrator) parts(f poly.Frac) (parts []poly.Frac) {
 func (n *narrator) norm(groups [3]int) *dsl.Expr {
 	sums := slices.Repeat([]*dsl.Expr{dsl.Int(0)}, slices.Max(groups[:])+1)
 	for k, group := range groups {
-		sums[group] = dsl.Add(sums[group], dsl.Call("abs", dsl.Symbol(numbered(n.FreeName("z", "y", "zeta"), k+1))))
+		sums[group] = dsl.Add(sums[group], dsl.Call("abs", dsl.Symbol(numbered(n.FreeName("zeta", "y", "z"), k+1))))
 	}
 	if len(sums) == 1 {
 		return sums[0]

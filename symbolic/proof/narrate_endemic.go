@@ -43,17 +43,24 @@ func (n *narrator) supports(supports check.Supports, _ check.Ground) []Step {
 	return paragraph("supports", append(notes, prose.New("proof.faces", prose.Math(faces...)))...)
 }
 
-func (n *narrator) index(index check.Index, lemma check.Ground) []Step {
+func (n *narrator) index(index check.Index, lemma check.Ground) (steps []Step) {
 	log := lemma.Obligations
-	notes := slices.Concat([]prose.Note{prose.New("proof.withoutInfection")}, n.limits(index.Healthy), []prose.Note{prose.New("proof.index")})
-	if index.Unique {
-		chart := changes(n.checker.Equilibria(n.Whole()), index.Chart)
-		determinant := log[len(log)-1].Goal
-		notes = append(notes, prose.New("proof.solveForWithNew", prose.Math(n.chartSymbol())).Showing(n.substitutions(chart)...))
-		notes = append(notes, prose.New("proof.sameIndex", prose.Count(determinant.Num().Len())))
-		notes = append(notes, n.signs(log[len(log)-1:], check.Determinant)...)
+	if slices.Contains(lemma.For, check.Exists) || !index.Unique {
+		steps = paragraph("existence", slices.Concat([]prose.Note{prose.New("proof.withoutInfection")}, n.limits(index.Healthy), []prose.Note{prose.New("proof.index")})...)
 	}
-	return paragraph("existence", notes...)
+	if !index.Unique {
+		return steps
+	}
+	notes := []prose.Note{prose.New("proof.sameIndexByPieces")}
+	if n.Smooth() {
+		chart := changes(n.checker.Equilibria(n.Whole()), index.Chart)
+		notes = []prose.Note{
+			prose.New("proof.solveForWithNew", prose.Math(n.chartSymbol())).Showing(n.substitutions(chart)...),
+			prose.New("proof.sameIndex", prose.Count(log[len(log)-1].Goal.Num().Len())),
+		}
+		log = log[len(log)-1:]
+	}
+	return append(steps, step("unique", append(notes, n.signs(log, check.Determinant)...)...))
 }
 
 func (n *narrator) supercritical(argument check.Supercritical, lemma check.Ground) []Step {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
@@ -108,6 +109,10 @@ func (n *narrator) linear(steps []check.Limit) []prose.Note {
 	var lines, results []*dsl.Expr
 	for _, l := range steps {
 		var moving, gaps []*dsl.Expr
+		relation := relation
+		if part, _ := n.deviation(l.Y[0]); part.Op == dsl.OpNeg && l.Kind == check.Compare {
+			relation, l.Y = dsl.OpGreaterEqual, lists.Map(l.Y, poly.Frac.Neg)
+		}
 		for _, y := range l.Y {
 			part, value := n.deviation(y)
 			moving, gaps, results = append(moving, part), append(gaps, dsl.Sub(part, value)), append(results, dsl.Node(relation, part, value))

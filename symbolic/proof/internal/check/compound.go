@@ -125,6 +125,7 @@ func (a Compound) Bounds(p *Problem, b [3][3]poly.Frac, sum []Cell) []poly.Frac 
 func (a Compound) verify(c *Checker) {
 	inside := a.drives(c, 3, c.Whole(), slices.Concat(a.Coordinates[:], a.Weights[:], []poly.Frac{a.Clock})...)
 	_, oneCycle := c.Known.By(Persistent).Argument.(Persistence)
+	require(c.Smooth(), "the rates have corners")
 	require(oneCycle, "no compact set is known to absorb the positive solutions")
 	for _, f := range append(a.Weights[:], a.Clock) {
 		c.need(Routine, inside, f, Positive)

@@ -42,12 +42,12 @@ func (a Driver) Inside(c *Checker, positive Face) *Region {
 	return c.Occupied(c.Settled(c.orthant, a.Totals), positive)
 }
 
-// drives demands all that Driver says, and that the field and some formulas in the members be smooth Inside.
+// drives demands all that Driver says, and that the field, piece by piece, and some formulas in the members be smooth Inside.
 func (a Driver) drives(c *Checker, size int, positive Face, formulas ...poly.Frac) (inside *Region) {
 	members, field := FaceOf(a.Members...), a.Field(c.Problem)
 	c.use(AtMostOne)
 	require(len(a.Members) == size && len(slices.Compact(slices.Sorted(slices.Values(a.Members)))) == size, "the compartments are too many or too few")
-	require(members&FaceOf(c.Infected...) != 0 && c.Smooth(), "no member is infected")
+	require(members&FaceOf(c.Infected...) != 0, "no member is infected")
 	require(positive&^c.Enduring() == 0, "infection may persist on the boundary")
 	for _, total := range a.Totals {
 		require(total.Kind == Decay, "a total is not linear")
@@ -64,13 +64,20 @@ func (a Driver) drives(c *Checker, size int, positive Face, formulas ...poly.Fra
 	for _, atom := range c.Atoms {
 		formulas = append(formulas, c.Var(atom.Var)) // Over gives it one value at a state and at the equilibrium
 	}
-	for _, f := range slices.Concat(field, formulas) {
-		require(!slices.ContainsFunc(c.Starred, f.Has), "a formula names the equilibrium")
-		for i := range c.State {
-			require(members.Has(i) || c.Diff(f, i).IsZero(), "a formula has other compartments than the members")
+	own := func(r *Region, formulas []poly.Frac) {
+		for _, f := range formulas {
+			require(!slices.ContainsFunc(c.Starred, f.Has) && !c.Cornered(f), "a formula names the equilibrium, or has a corner")
+			for i := range c.State {
+				require(members.Has(i) || c.Diff(f, i).IsZero(), "a formula has other compartments than the members")
+			}
+			c.defined(r, f)
 		}
-		c.defined(inside, f)
 	}
+	for _, piece := range c.smoothings() {
+		own(piece.within(inside, nil), piece.of(field))
+		formulas = append(formulas, piece.sides...)
+	}
+	own(inside, formulas)
 	for _, i := range a.Members {
 		c.defined(settled, field[i])
 		c.need(Routine, settled, c.Rates[i].Sub(field[i]), Zero)

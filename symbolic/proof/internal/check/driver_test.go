@@ -44,6 +44,16 @@ func init() {
 	}, gives(check.Attracts), "without Descartes", "without Persistence", "without Rest", "pair S I => pair S R", "pair S I => pair I I", "1/I => -1/I", "1/I => 1",
 		"1/I => 1/(I*R)", "A, -beta*S*I => 2*A, -beta*S*I")
 
+	tries("planar", func(b *bench) check.Argument {
+		const treatment = "max(r*I, 2*r*I - K)"
+		b.capped(treatment)
+		healthy := []check.Limit{b.step(check.Decay, "S - A/mu", "-mu")}
+		b.given(check.Inward{}, b.cappedBounds(), check.Regularity{}, check.NextGeneration{}, check.Supports{Feeds: []check.Feed{{To: 0}}},
+			check.Persistence{Healthy: healthy}, check.Index{Healthy: healthy, Unique: true}, check.Supercritical{})
+		terms := [][]poly.Frac{b.list("A, -beta*S*I, -mu*S"), {b.f("beta*S*I - mu*I"), b.f("-" + treatment)}}
+		return check.Planar{Multiplier: b.f("1/I"), Driver: check.Driver{Members: []int{0, 1}, Terms: terms}, Stable: true}
+	}, gives(check.Attracts, check.Stable(3)), "without Index", "without Supercritical", "1/I => 1", "1/I => 1/max(r*I, 2*r*I - K)", "-max(r*I, 2*r*I - K) => -r*I")
+
 	tries("compound", func(b *bench) check.Argument {
 		b.seir()
 		const up, down = check.NonNegative, check.NonPositive

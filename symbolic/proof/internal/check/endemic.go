@@ -31,7 +31,10 @@ func (s Supercritical) verify(c *Checker) {
 	c.use(Faces, Threshold)
 	for k, f := range c.Known.Live {
 		if s.Vectors == nil {
-			c.need(Main, c.Equilibria(f), c.Excess(), Positive)
+			for _, piece := range c.smoothings() {
+				_, r := c.onPiece(piece, f)
+				c.need(Main, r, c.Excess(), Positive)
+			}
 			continue
 		}
 		z, some := s.Vectors[k], false
@@ -128,7 +131,8 @@ func (d Descartes) toEquilibrium(c *Checker, face Face, roots *Region) {
 // Index shows by the fixed point index that an endemic equilibrium exists if R0 > 1. The indices of the equilibria
 // of a dissipative flow on a convex set add up to 1. The DFE is the only one without infection, and as it repels
 // into the orthant, its index is 0 (Dancer 1983). Where all endemic equilibria are positive and have det(-J) > 0,
-// each has index 1, so there is just one.
+// each has index 1, so there is just one. On a corner, if that holds for each piece that meets there, the equilibrium is
+// isolated and every nearby value is taken with the same orientation, so its index is at least 1.
 type Index struct {
 	Healthy []Limit
 	Unique  bool
@@ -143,9 +147,23 @@ func (a Index) verify(c *Checker) {
 	c.give(Exists)
 	if a.Unique {
 		require(c.onlyFace() == c.Whole(), "an endemic equilibrium may lie on the boundary")
+		a.oriented(c)
+		c.give(AtMostOne)
+	}
+}
+
+func (a Index) oriented(c *Checker) {
+	if c.Smooth() {
 		r, jacobian := Linearized{Face: c.Whole(), Chart: a.Chart}.jacobian(c)
 		c.need(Determinant, r, negatedDet(jacobian), Positive)
-		c.give(AtMostOne)
+		return
+	}
+	require(a.Chart == nil, "each piece has its own chart")
+	for _, piece := range c.smoothings() {
+		p, r := c.onPiece(piece, c.Whole())
+		jacobian := p.Jacobian(c.Whole(), c.Kept())
+		require(jacobian != nil, "the Jacobian is undefined")
+		c.need(Determinant, r, negatedDet(jacobian), Positive)
 	}
 }
 

@@ -97,6 +97,19 @@ func init() {
 		"r, K => r, K in [0, 1]", "min(r*I, K) => I*min(S, K)", "min(r*I, K) => max(r*I, K)")
 	tries("next-generation", func(b *bench) check.Argument { b.capped("r*log(1 + I)"); return check.NextGeneration{} }, gives(check.Threshold),
 		"log(1 + I) => log(2 + I)", "r*log(1 + I) => r*log(1 + I + S) - r*log(1 + A/mu)", "r*log(1 + I) => -r*log(1 + I)")
+	// Treatment that speeds up leaves one equilibrium, and treatment that is capped may not.
+	for method, lemma := range map[string]func(b *bench) check.Argument{
+		"supercritical": func(*bench) check.Argument { return check.Supercritical{} },
+		"index": func(b *bench) check.Argument {
+			return check.Index{Healthy: []check.Limit{b.step(check.Decay, "S - A/mu", "-mu")}, Unique: true}
+		},
+	} {
+		tries(method, func(b *bench) check.Argument {
+			b.capped("max(r*I, 2*r*I - K)")
+			b.given(check.Inward{}, b.cappedBounds(), check.Regularity{}, check.NextGeneration{}, check.Supports{Feeds: []check.Feed{{To: 0}}})
+			return lemma(b)
+		}, map[string][]check.Finding{"supercritical": {check.NoneBelow}, "index": {check.Exists, check.AtMostOne}}[method], "max(r*I, 2*r*I - K) => min(r*I, K)")
+	}
 	tries("regularity", func(b *bench) check.Argument {
 		b.capped("if(I < K, r*I, r*K)")
 		b.given(check.Inward{}, b.cappedBounds())

@@ -1,8 +1,10 @@
 package check
 
 import (
+	"maps"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -49,6 +51,50 @@ func (c *Checker) byPieces(topic Topic, r *Region, goal poly.Frac, wanted []Sign
 	}
 	require(slices.ContainsFunc(wanted, shown.Within), "the pieces have different signs")
 	return shown
+}
+
+// smoothing is one piece of each corner: their values, and where those hold.
+type smoothing struct {
+	values map[int]poly.Frac
+	sides  []poly.Frac
+}
+
+// smoothings covers all states. Without corners there is just one.
+func (p *Problem) smoothings() []smoothing {
+	const mostCorners = 4
+	require(len(p.Corners) <= mostCorners, "there are too many corners")
+	all := []smoothing{{values: map[int]poly.Frac{}}}
+	for _, corner := range p.Corners {
+		var finer []smoothing
+		for _, s := range all {
+			for _, piece := range corner.Pieces {
+				next := smoothing{maps.Clone(s.values), append(slices.Clip(s.sides), piece.Side)}
+				next.values[corner.Var] = piece.Value
+				finer = append(finer, next)
+			}
+		}
+		all = finer
+	}
+	return all
+}
+
+func (s smoothing) of(formulas []poly.Frac) []poly.Frac {
+	return lists.Map(formulas, func(f poly.Frac) poly.Frac { return subs(f, s.values) })
+}
+
+// within is the part of r that the smoothing covers, with the state taken at some values.
+func (s smoothing) within(r *Region, at map[int]poly.Frac) *Region {
+	return r.With(lists.Map(s.sides, func(side poly.Frac) Fact { return That(subs(side, at), NonNegative) })...)
+}
+
+// onPiece is the problem on a smoothing, and the region of the equilibria with support f that lie there.
+func (c *Checker) onPiece(s smoothing, f Face) (*Problem, *Region) {
+	if c.Smooth() {
+		return c.Problem, c.Equilibria(f)
+	}
+	p := *c.Problem
+	p.Corners, p.Rates = nil, s.of(p.Rates)
+	return &p, s.within(c.parameters, c.At(f)).With(p.equilibriumFacts(f)...)
 }
 
 // Query checks one sign, piece by piece, and establishes nothing. It is for the search.

@@ -155,7 +155,13 @@ func (s *Search) index() bool {
 func (s *Search) sameIndex() bool {
 	_, one := s.onlyFace()
 	steps, ok := s.healthy(false)
-	return one && ok && s.Seek(check.Regular) && s.inCharts(usualWork, s.Equilibria(s.Whole()), func(chart []check.Step) check.Argument {
+	if !one || !ok || !s.Seek(check.Regular) {
+		return false
+	}
+	if !s.Smooth() {
+		return s.attempt(usualWork, check.Index{Healthy: steps, Unique: true})
+	}
+	return s.inCharts(usualWork, s.Equilibria(s.Whole()), func(chart []check.Step) check.Argument {
 		return check.Index{Healthy: steps, Unique: true, Chart: chart}
 	})
 }

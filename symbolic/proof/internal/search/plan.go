@@ -44,6 +44,7 @@ func (s *Search) waysToStability(f check.Face) []func() bool {
 		func() bool { return f == s.Whole() && s.feedback() },
 		func() bool { return s.Hurwitz(f, nil) },
 		s.monotone,
+		func() bool { return !s.Smooth() && (s.Known.Has(check.AtMostOne) || s.sameIndex()) && s.planar() },
 	}
 }
 

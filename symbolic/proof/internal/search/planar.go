@@ -15,7 +15,7 @@ func (s *Search) planar() bool {
 			if !s.Seek(check.AtMostOne, check.Persistent) {
 				return false
 			}
-			a := check.Planar{Driver: s.driver(system)}
+			a := check.Planar{Driver: s.driver(system), Stable: !s.Smooth() && f == s.Whole() && s.Seek(check.NoneBelow)}
 			for _, a.Multiplier = range s.multipliers(system, a.Members) {
 				if s.attempt(smallWork, a) {
 					return true
