@@ -76,7 +76,8 @@ type ProveOptions struct {
 	Progress func(stage string) // told, in a few English words, what is being worked on
 }
 
-const largeForProof = 7
+// So many compartments, or parameters, make a proof that fails slow.
+const largeForProof, manyParameters = 7, 12
 
 var slowToFail = []proof.ID{proof.EndemicThreshold, proof.EndemicLocal, proof.EndemicGlobal}
 
@@ -115,8 +116,8 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 	for i, id := range ids {
 		result.Theorems[i] = Theorem{ID: id, Verdict: Open}
 	}
-	// A counterexample costs far less than a proof that fails. That is likely in a large model, and once the
-	// disease-free state may not attract, as with a backward bifurcation.
+	// A counterexample costs far less than a slow proof that fails, which is likely once the disease-free state may
+	// not attract. A small model's proofs still come first, as their failure suggests a condition.
 	doubtful := len(m.Compartments) >= largeForProof
 	prove := func(all bool) {
 		for i := range result.Theorems {
@@ -127,7 +128,7 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 				if t.Argument, t.Obstacle = found.Argument, found.Obstacle; found.Proved {
 					t.Verdict, t.Agreed, t.evidence = Proved, 0, found.Evidence
 				}
-				doubtful = doubtful || t.ID == proof.DFEGlobal && !found.Proved
+				doubtful = doubtful || t.ID == proof.DFEGlobal && !found.Proved && len(m.Parameters) >= manyParameters
 			}
 		}
 	}
