@@ -125,7 +125,11 @@ func breakLines(row []box, notation Notation, limit float64) [][]box {
 		used, depth, i := 0.0, 0, 0
 		for ; i < len(row) && (used <= room || best == 0); i++ {
 			if i > 1 || i == 1 && len(lines) == 0 {
-				if cost := breakCost(row, i) + costOfDepth*float64(depth) + 1 - used/room; cost < bestCost {
+				cost := breakCost(row, i) + costOfDepth*float64(depth) + 1 - used/room
+				if depth > 0 && row[i].kind == operator && strings.ContainsAny(row[i].text, "<≤>≥∈") { // a condition of a set stays whole
+					cost += 0.5
+				}
+				if cost < bestCost {
 					best, bestCost = i, cost
 				}
 				if depth == 0 && used <= room && startsVector(row[i:]) && width(row, notation) > room && width(row[i:], notation) <= limit-indent {

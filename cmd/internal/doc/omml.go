@@ -63,9 +63,7 @@ func (n mathNode) omml() string {
 	part := func(tag string, i int) string { return wrap(tag, n.Children[i].omml()) }
 	switch n.XMLName.Local {
 	case "mi":
-		if n.Variant != "" {
-			return wrap("m:r", `<m:rPr><m:sty m:val="p"/></m:rPr>`, mathFont, wrap("m:t", html.EscapeString(n.Text)))
-		} else if utf8.RuneCountInString(n.Text) > 1 || strings.ContainsAny(n.Text, "∂′⋯∞?%") {
+		if n.Variant != "" || utf8.RuneCountInString(n.Text) > 1 || strings.ContainsAny(n.Text, "∂′⋯∞?%") {
 			return uprightRun(n.Text)
 		}
 		return mathRun(n.Text)
@@ -78,7 +76,11 @@ func (n mathNode) omml() string {
 		switch {
 		case n.Text == "\u2062":
 			return ""
-		case strings.ContainsAny(n.Text, "∗()|⌊⌋⌈⌉{}/"), n.Space == "0" && n.Text == "+": // those that are paired were taken by the row
+		case n.Text == "{": // its partner is on another line, and as text LibreOffice would show it with a backslash
+			return delimited("{", uprightRun(""), "")
+		case n.Text == "}":
+			return delimited("", uprightRun(""), "}")
+		case strings.ContainsAny(n.Text, "∗()|⌊⌋⌈⌉/"), n.Space == "0" && n.Text == "+": // those that are paired were taken by the row
 			return uprightRun(n.Text)
 		}
 		return mathRun(n.Text)

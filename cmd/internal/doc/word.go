@@ -141,7 +141,7 @@ type displayLine struct {
 // display sets lines of OMML in columns of that many ems, with the number at the right of the last, as theses do: in a table without rules.
 func (r *wordRenderer) display(lines []displayLine, columns int, ems float64, at place) string {
 	widths := append(slices.Repeat([]int{(wordLine - numberRoom) / columns}, columns), numberRoom)
-	indent, count := max(0, (widths[0]-int(ems*wordEm))/2), (len(lines)+columns-1)/columns
+	indent, count := max(wordEm, (widths[0]-int(ems*wordEm))/2), (len(lines)+columns-1)/columns
 	rows := make([]string, count)
 	for i := range rows {
 		kept, number := "", ""
@@ -255,7 +255,7 @@ func (*wordRenderer) code(c Code) string {
 	return out.String()
 }
 
-const wordPicture = `<w:r><w:drawing><wp:inline><wp:extent cx="%[2]d" cy="%[3]d"/><wp:docPr id="%[1]d" name="Picture %[1]d" descr="%[4]s"/>` +
+const wordPicture = `<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent cx="%[2]d" cy="%[3]d"/><wp:docPr id="%[1]d" name="Picture %[1]d" descr="%[4]s"/>` +
 	`<a:graphic><a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture"><pic:pic>` +
 	`<pic:nvPicPr><pic:cNvPr id="%[1]d" name="picture%[1]d.png"/><pic:cNvPicPr/></pic:nvPicPr>` +
 	`<pic:blipFill><a:blip r:embed="picture%[1]d"/><a:stretch><a:fillRect/></a:stretch></pic:blipFill>` +
