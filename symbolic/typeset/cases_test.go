@@ -77,7 +77,9 @@ func TestEveryFunctionIsSetAsTeXKnowsIt(t *testing.T) {
 }
 
 func TestALongSetIsBrokenBetweenItsConditions(t *testing.T) {
-	bound := func(name string) *dsl.Expr { return dsl.Node(dsl.OpLessEqual, s(name), dsl.Add(s("a"), s("b"), s("c"))) }
+	bound := func(name string) *dsl.Expr {
+		return dsl.Node(dsl.OpLessEqual, s(name), dsl.Add(s("a"), s("b"), s("c")))
+	}
 	if got := For(nil).Lines(dsl.Call("set", s("x"), bound("N"), bound("W")), Unicode, 24); len(got) != 2 || got[1] != "W ≤ a + b + c}" {
 		t.Errorf("got %q", got)
 	}

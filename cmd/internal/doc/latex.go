@@ -276,6 +276,9 @@ func (r latexRenderer) document(title prose.Note, body []string) string {
 		if i > 0 && !r.runsOn(body[i-1], text) {
 			out.WriteString("\n")
 		}
+		if i+1 < len(body) && body[i+1] == endOfProof && strings.HasPrefix(text, `\begin{align`) { // or the square could start a page
+			text = "\\begingroup\\postdisplaypenalty=10000\n" + text + "\n\\endgroup"
+		}
 		out.WriteString(text + "\n")
 	}
 	const fewBlocks = 3 // a display and its "where" list
