@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/ensemble"
 	"github.com/epi-lang/epi/numeric/internal/ode"
 	"github.com/epi-lang/epi/symbolic"
@@ -39,7 +40,8 @@ func planTrajectories(ctx context.Context, e *Evaluator, places []int) error {
 		}
 		t.readings = append(t.readings, read)
 	}
-	if err := e.requireValues(t.problem.Formulas()...); err != nil {
+	t.resolvePeaks()
+	if err := e.requireValues(slices.Concat(t.problem.Formulas(), t.peaks)...); err != nil {
 		return err
 	}
 	options := ensemble.Options{Options: settings, Parameters: e.model.Values(), Peaks: t.peaks, Instructions: e.set.Name}
@@ -79,13 +81,22 @@ func (t *trajectories) record(b *batch, row int, r *ensemble.Result) {
 
 // accumulate gives a formula with calls of accrued the states that they need, counting from time 0.
 func (t *trajectories) accumulate(formula *dsl.Expr) *dsl.Expr {
+	rewritten, rates := dsl.Integrals(len(t.problem.Rates), formula)
+	t.integrate(rates)
+	return rewritten[0]
+}
+
+func (t *trajectories) integrate(rates []*dsl.Expr) {
 	p := &t.problem
-	rewritten, rates := dsl.Integrals(len(p.Rates), formula)
 	for _, rate := range rates {
 		p.Kinds = append(p.Kinds, make([]ode.Kind, len(p.Rates)-len(p.Kinds))...)
 		p.Rates, p.Kinds = append(p.Rates, rate), append(p.Kinds, ode.Signed)
 	}
-	return rewritten[0]
+}
+
+// resolvePeaks also integrates each formula that may have a pulse or a window of its own, which no step may then pass over.
+func (t *trajectories) resolvePeaks() {
+	t.integrate(lists.Filter(t.peaks, func(e *dsl.Expr) bool { return !ode.Smooth([]*dsl.Expr{e}) || !t.problem.Gentle(e) }))
 }
 
 func trackFinal(_ context.Context, t *trajectories, subject *dsl.Expr) (reading, error) {

@@ -73,3 +73,19 @@ func TestRowsCarryTheWarningsOfTheirSimulations(t *testing.T) {
 		t.Errorf("got %v, with the warnings %v", block.Outputs, block.Warnings)
 	}
 }
+
+func TestPeakOfAFormulaWithItsOwnPulse(t *testing.T) {
+	m := modelOf(t, "compartments X; param a = 0.001, c = 437; X' = -a*X; init X = 1")
+	for column, want := range map[string]float64{
+		"peak(X*exp(-100*(t - c)^2))":             math.Exp(-0.437),
+		"peak(if(t > 437 and t < 437.01, X, 0))":  math.Exp(-0.437),
+		"peak(exp(-1e8*(X - 0.6)^2))":             1,
+		"peak(if(X > 0.6 and X < 0.60001, 1, 0))": 1,
+		"peak(X*sin(t)^200)":                      math.Exp(-0.001 * math.Pi / 2),
+	} {
+		block := evaluated(t, evaluatorOf(t, m, "a", column, Options{Until: 1000}).Worker(), []float64{0.001})
+		if got := block.Outputs[0][0]; !agree(got, want, 1e-6) {
+			t.Errorf("%s is %.10g, want %.10g", column, got, want)
+		}
+	}
+}

@@ -111,6 +111,11 @@ func (s *System) Gentle(formulas []*dsl.Expr) bool {
 	return findFeatures(&board{system: s, reads: map[*dsl.Expr]uint8{}}, takeCensus(formulas...).curves).rules == nil
 }
 
+// Gentle is that of the compiled problem.
+func (p Problem) Gentle(formulas ...*dsl.Expr) bool {
+	return (&System{Problem: p, parameters: math.MaxInt}).Gentle(formulas)
+}
+
 // Features are the formulas that Coarseness needs enclosed. They read what Smooth does.
 func (s *System) Features() []*dsl.Expr {
 	return slices.Concat(s.features.arguments, s.features.exponents)
