@@ -185,7 +185,12 @@ func (m *machine) assignItem(target *code.Node, v value, by *code.Node) {
 	if _, many := v.(*list); many && len(subscripts) == 2 && l.row() == nil && l.size > 1 && m.language == code.MATLAB {
 		l = asMatrix(l)
 	}
-	m.replace(target.Kids[0], old, m.stored(target, l, m.fitted(l, subscripts), v), by)
+	changed := m.stored(target, l, m.fitted(l, subscripts), v)
+	if d := m.doubtOf(old); d != nil && len(changed.items) == 0 && m.language == code.R && m.study == nil {
+		m.assign(target.Kids[0], m.doubt(doubt{Remark: d.Remark}), by)
+		return
+	}
+	m.replace(target.Kids[0], old, changed, by)
 }
 
 // asMatrix is a vector as a matrix of one row or one column.

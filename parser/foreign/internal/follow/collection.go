@@ -49,6 +49,10 @@ func (m *machine) constructor(name string, c call) value {
 		if given[3] != nil {
 			return scalar{m.bare(given[3], c.Node)}
 		}
+	case "array":
+		if given, _ := c.matched("data", "dim"); m.language == code.R && given[0] != nil && given[1] != nil && !isList(given[0]) {
+			return m.filled(callWith(c.Node, given[1]), given[0])
+		}
 	case "ones", "ones_like":
 		return m.filled(c, whole(1))
 	case "vector", "full":

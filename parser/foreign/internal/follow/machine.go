@@ -99,7 +99,13 @@ func Script(language *code.Language, script draft.Text, folder fs.FS, fragment b
 		return []*draft.System{refused(script.At(1).Remarkf("following this script takes more than the limit of %d steps", MaxSteps))}
 	}
 	m.stopAt = math.MaxInt
-	return m.systems(tree)
+	found := m.systems(tree)
+	for _, s := range found {
+		if !finished {
+			s.Notef(m.runs[len(m.runs)-1].Place, "the script was followed little further than here, for the limit of %d steps; later runs are left out", MaxSteps)
+		}
+	}
+	return found
 }
 
 func refused(why *draft.Remark) *draft.System { return &draft.System{Place: why.Place, Refusal: why} }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 )
 
@@ -143,8 +144,8 @@ func (m *machine) converted(v value, kind listKind, levels int) value {
 // renamed is R's names(x) <- names.
 func (m *machine) renamed(n *code.Node, v, names value) value {
 	l, given := m.flat(v), m.flat(names)
-	if l == nil || given == nil || l.size != given.size {
-		return m.unknown(n, "it could not be followed before it was given names")
+	if l == nil || given == nil || l.size != given.size || m.doubtOf(names) != nil {
+		return m.unknown(n, "it or its names could not be followed")
 	}
 	l.names = make([]string, l.size)
 	for i, name := range given.items {
@@ -154,23 +155,42 @@ func (m *machine) renamed(n *code.Node, v, names value) value {
 	return l
 }
 
+// withColumns is a matrix whose rows have the names.
+func (m *machine) withColumns(matrix, names *list) *list {
+	keys := lists.Map(names.items, func(name value) string { key, _ := m.key(name); return key })
+	named := func(v value) value {
+		if row, ok := v.(*list); ok && row.size == len(keys) {
+			row = snapshot(row)
+			row.names = keys
+			return row
+		}
+		return v
+	}
+	m.spend(len(matrix.items))
+	result := snapshot(matrix)
+	if result.items = lists.Map(matrix.items, named); matrix.fill != nil {
+		result.fill = func(index *dsl.Expr) value { return named(matrix.fill(index)) }
+	}
+	return result
+}
+
 func (m *machine) zip(c call) value {
-	var lists []*list
+	var sources []*list
 	size, regular := unknownSize, true
 	for _, a := range c.args {
 		l := m.iterable(a.value)
 		if l == nil {
 			return m.unknown(c.Node, "this runs over something that could not be followed")
 		}
-		if lists = append(lists, snapshot(l)); size == unknownSize || l.size != unknownSize && l.size < size {
+		if sources = append(sources, snapshot(l)); size == unknownSize || l.size != unknownSize && l.size < size {
 			size = l.size
 		}
 		regular = regular && l.fill != nil && !l.stored
 	}
 	m.spend(min(max(size, 0), longest))
 	zipped := generated(size, func(index *dsl.Expr) value {
-		items := make([]value, len(lists))
-		for i, l := range lists {
+		items := make([]value, len(sources))
+		for i, l := range sources {
 			items[i] = m.item(c.Node, l, scalar{dsl.Add(index, whole(m.language.Base).Expr)})
 		}
 		return listOf(sequence, items...)
@@ -233,6 +253,11 @@ func (m *machine) assignSpecial(target *code.Node, v value, by *code.Node) bool 
 		return false
 	case target.Kids[0].Text == "names" && len(target.Kids) == 2:
 		m.assign(target.Kids[1], m.renamed(by, m.eval(target.Kids[1]), v), &code.Node{Place: by.Place})
+	case target.Kids[0].Text == "colnames" && len(target.Kids) == 2:
+		l, _ := m.eval(target.Kids[1]).(*list)
+		if names := m.flat(v); l != nil && names != nil && l.row() != nil && l.row().size == names.size && l.row().complete() {
+			m.assign(target.Kids[1], m.withColumns(l, names), &code.Node{Place: by.Place})
+		}
 	case target.Kids[0].Text == "diag" && len(target.Kids) == 2:
 		m.assign(target.Kids[1], m.unknown(by, "its diagonal is changed, which is not followed"), &code.Node{Place: by.Place})
 	}
