@@ -87,7 +87,8 @@ func (h *shares) born(i int, terms []term, levels []level) []term {
 // balance reads the rate of a compartment, and fails unless each term is plainly a gain or a loss.
 func (h *shares) balance(i int, terms []term, l level) bool {
 	supply, own := h.coefficient(terms, h.Int(1)), h.coefficient(terms, h.x(i)).Neg()
-	if !supply.IsZero() && !own.IsZero() && len(terms) > 2 {
+	infected := slices.ContainsFunc(terms, func(t term) bool { return !t.linear() && h.positive(t.coef.Neg()) })
+	if !supply.IsZero() && !own.IsZero() && infected {
 		h.losses[i] = own
 		terms = addTerm(addTerm(slices.Clone(terms), term{own, h.x(i)}), term{own.Mul(h.star(h.x(i))).Neg(), h.Int(1)})
 	}
