@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Random degenerate programs: both solvers agree, and what they return solves the equations.
@@ -47,5 +49,18 @@ func TestSolversAgree(t *testing.T) {
 	}
 	if feasible < 100 || feasible > 300 {
 		t.Errorf("%d of 400 programs are feasible, so one outcome is hardly tested", feasible)
+	}
+}
+
+// Two suppliers of 1 and 2 serve two customers of 2 and 1. One of the four balances follows from the others.
+func TestCheapestSolvesATransportProblem(t *testing.T) {
+	for _, c := range []struct{ costs, want []float64 }{
+		{[]float64{1, 5, 5, 1}, []float64{1, 0, 1, 1}},
+		{[]float64{5, 1, 1, 5}, []float64{0, 1, 2, 0}},
+	} {
+		a := [][]float64{{1, 1, 0, 0}, {0, 0, 1, 1}, {1, 0, 1, 0}, {0, 1, 0, 1}}
+		if x, ok := Cheapest(a, []float64{1, 2, 2, 1}, c.costs, func(int) {}); !ok || !floats.EqualApprox(x, c.want, 1e-12) {
+			t.Errorf("at the costs %v it gives %v", c.costs, x)
+		}
 	}
 }
