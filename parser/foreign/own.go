@@ -44,7 +44,7 @@ func sentence(keys ...string) *regexp.Regexp {
 		for _, language := range []prose.Language{prose.English, prose.Indonesian} {
 			longest := ""
 			for _, part := range prose.New(key).Parts(language) {
-				if len(part.Text) > len(longest) {
+				if len(strings.TrimSpace(part.Text)) > len(strings.TrimSpace(longest)) {
 					longest = part.Text
 				}
 			}

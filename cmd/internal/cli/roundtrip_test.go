@@ -123,3 +123,14 @@ func TestWhatDoesNotComeBackIsListed(t *testing.T) {
 		}
 	}
 }
+
+func TestAReportWithoutMarksListsNone(t *testing.T) {
+	model, report := filepath.Join(t.TempDir(), "plain.epi"), filepath.Join(t.TempDir(), "plain.md")
+	if err := os.WriteFile(model, []byte("compartments S, I\nparam beta = 0.4\nS -> I : beta*S*I\nI -> S : I\ninit S = 9, I = 1\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	printed(t, "report", model, "--sections", "model,r0", "-o", report)
+	if text := printed(t, "import", report); strings.Contains(text, "left out") {
+		t.Error(text)
+	}
+}

@@ -18,7 +18,7 @@ var (
 		"geq": ">=", "geqslant": ">=", "ne": "!=", "neq": "!=", "lt": "<", "gt": ">", "approx": "~", "simeq": "~", "sim": "~", "equiv": "=",
 		"coloneqq": "=", "triangleq": "=", "{": "(", "}": ")", "lbrace": "(", "rbrace": ")", "lbrack": "[", "rbrack": "]", "%": "%", "_": "_",
 		"vert": "|", "lvert": "|", "rvert": "|", "cdotp": "×", "bullet": "×", "to": "→", "rightarrow": "→", "*": "*",
-		"infty": "∞", "lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉",
+		"textless": "<", "textgreater": ">", "infty": "∞", "lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉",
 	}
 	latexAccents = map[string]string{
 		"dot": "dot", "ddot": "ddot", "hat": "hat", "widehat": "hat", "bar": "bar", "overline": "bar", "tilde": "tilde", "widetilde": "tilde", "vec": "vec",

@@ -19,7 +19,7 @@ var (
 	wideSpace = regexp.MustCompile(`\t| {3,}`)
 
 	plainDecimal  = regexp.MustCompile(`^0[.,]\d+$`)
-	ofSensitivity = regexp.MustCompile(`(?i)(caption|tab(le|el) \d)[^{}]{0,10}\{?[^{}]{0,60}(sensitivit|elasti[cs]it)`)
+	ofSensitivity = regexp.MustCompile(`(?i)(caption|tab(le|el) \d)[^{}]{0,10}\{?[^{}]{0,60}(sensitivit|elasti[cs]it|rank correlation|korelasi|PRCC)`)
 	valueHeading  = regexp.MustCompile(`(?i)value|nilai|baseline|estima`)
 )
 
