@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 //go:embed peers
@@ -112,12 +114,7 @@ func (b *bench) report(work, by string, c cost, results ...string) {
 	if c.megabytes > 0 {
 		memory = fmt.Sprintf("%.0f MB", c.megabytes)
 	}
-	var said []string
-	for _, result := range results {
-		if result != "" {
-			said = append(said, result)
-		}
-	}
+	said := lists.Filter(results, func(result string) bool { return result != "" })
 	fmt.Fprintf(b.table, "| %s | %s | %.3f s | %.3f s | %s | %s |\n", work, by, c.wall.Seconds(), c.cpu.Seconds(), memory, strings.Join(said, "; "))
 }
 

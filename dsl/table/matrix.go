@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 const maxMatrixCells = 4_000_000
@@ -58,10 +60,7 @@ func (b *Block) Matrix(columns ...int) (matrix *Matrix, err error) {
 	if r.columns = columns; columns != nil {
 		rows = nil
 		for _, row := range b.Rows {
-			cells := make([]string, len(columns))
-			for j, column := range columns {
-				cells[j] = cellAt(row, column)
-			}
+			cells := lists.Map(columns, func(column int) string { return cellAt(row, column) })
 			if cells = tidy(cells); len(cells) > 0 {
 				rows = append(rows, Row{row.Line, cells})
 			}

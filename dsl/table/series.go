@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // MaxSeriesRows is the most rows that a file of observations may have.
@@ -128,7 +130,7 @@ func (s *Series) gather(g *grid, w *wanted, when int, times []float64, fields []
 		if err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) }) {
+		if lists.All(values, func(x float64) bool { return math.IsNaN(x) }) {
 			g.reader.warn("%s: there is no value of %s in any row", s.File, w.Names[name])
 		}
 		s.Names, s.Values, s.cells = append(s.Names, w.Names[name]), append(s.Values, values), append(s.cells, column)

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -19,7 +20,7 @@ func (p prover) characteristic(m matrix) []kernel.Value {
 		return nil
 	}
 	// The sparsest rows are expanded first, which leaves the fewest minors.
-	order := upTo(len(m))
+	order := lists.UpTo(len(m))
 	zeros := func(i int) int {
 		return len(slices.DeleteFunc(slices.Clone(m[i]), func(v kernel.Value) bool { return v != kernel.Zero }))
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // kind is a result that columns can name. A new one is a row in kinds, and a
@@ -72,10 +73,7 @@ func kindNamed(name string) kind {
 }
 
 func knownKinds() string {
-	names := make([]string, len(kinds))
-	for i, k := range kinds {
-		names[i] = k.name
-	}
+	names := lists.Map(kinds, func(k kind) string { return k.name })
 	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }
 

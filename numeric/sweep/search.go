@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/newton"
 	"github.com/epi-lang/epi/symbolic"
@@ -50,7 +51,7 @@ func (p *steadyPlan) newSearch(empty []int) *search {
 		population = p.Add(population, x)
 	}
 	// The infected go last, since their own block is singular at an endemic state.
-	unknowns := slices.Concat(slices.DeleteFunc(upTo(len(state)), p.isInfected), p.model.Infected)
+	unknowns := slices.Concat(slices.DeleteFunc(lists.UpTo(len(state)), p.isInfected), p.model.Infected)
 	unknowns = slices.DeleteFunc(unknowns, func(i int) bool { return slices.Contains(empty, i) })
 	for _, i := range unknowns {
 		state[i] = p.Variable()

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/numeric/internal/lanes"
 )
@@ -68,7 +69,7 @@ func without(all, some []int) []int {
 // resist uses that empty compartments only feed each other: they die out exactly
 // when their block of -J is an M-matrix, whose pivots are positive.
 func (p *steadyPlan) resist(r *resistance, state []kernel.Value, invaders func(*search) []int) {
-	jacobian := p.jacobian(p.model.Rates(), state, upTo(len(state)))
+	jacobian := p.jacobian(p.model.Rates(), state, lists.UpTo(len(state)))
 	r.repels = make([]kernel.Value, len(p.searches))
 	for k, s := range p.searches {
 		block, repels := jacobian.part(invaders(s)), kernel.One

@@ -3,6 +3,7 @@ package sweep
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -74,7 +75,7 @@ func (m matrix) blocks() (blocks []matrix) {
 		}
 	}
 	for i := range m {
-		members := slices.DeleteFunc(upTo(len(m)), func(j int) bool { return !reaches[i][j] || !reaches[j][i] })
+		members := slices.DeleteFunc(lists.UpTo(len(m)), func(j int) bool { return !reaches[i][j] || !reaches[j][i] })
 		if members[0] == i {
 			blocks = append(blocks, m.part(members))
 		}
@@ -82,17 +83,9 @@ func (m matrix) blocks() (blocks []matrix) {
 	return blocks
 }
 
-func upTo(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
-}
-
 // outputs is output for each entry that is not zero.
 func (p prover) outputs(r *kernel.Routine, m matrix) matrix {
-	kept := m.part(upTo(len(m)))
+	kept := m.part(lists.UpTo(len(m)))
 	for _, row := range kept {
 		for j, entry := range row {
 			if entry != kernel.Zero {

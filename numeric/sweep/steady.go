@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/lanes"
 	"github.com/epi-lang/epi/symbolic"
@@ -108,7 +109,7 @@ func (s *steadyStates) plan(ctx context.Context, on edges) (*steadyPlan, error) 
 	if s.plans[on] != nil {
 		return s.plans[on], nil
 	}
-	m, free := s.model, upTo(len(s.inputs))
+	m, free := s.model, lists.UpTo(len(s.inputs))
 	for _, edge := range on {
 		if edge > 0 {
 			in := s.inputs[(edge-1)/2]

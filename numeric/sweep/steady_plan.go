@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/symbolic"
@@ -74,7 +75,7 @@ func (p *steadyPlan) matrixAt(rows [][]symbolic.Partial, state []kernel.Value, c
 
 // reducedJacobian is the Jacobian with the conserved totals removed.
 func (p *steadyPlan) reducedJacobian(state []kernel.Value) matrix {
-	kept := upTo(len(state))
+	kept := lists.UpTo(len(state))
 	m := p.jacobian(p.model.Rates(), state, kept)
 	for _, total := range p.system.Conserved() {
 		gone := total.Eliminated
@@ -92,7 +93,7 @@ func (p *steadyPlan) reducedJacobian(state []kernel.Value) matrix {
 
 // uninfectedJacobian says how the population behaves while there is no disease.
 func (p *steadyPlan) uninfectedJacobian(state []kernel.Value) matrix {
-	all := upTo(len(state))
+	all := lists.UpTo(len(state))
 	m := p.jacobian(p.model.Rates(), state, all)
 	return m.part(slices.DeleteFunc(all, p.isInfected))
 }

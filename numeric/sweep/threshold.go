@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -23,7 +24,7 @@ func (p *steadyPlan) newThreshold(state []kernel.Value) *threshold {
 		special.Transitions = append(special.Transitions, p.rewrite(p.split.Transitions[k]))
 	}
 	gains, losses := special.Matrices()
-	f, v := p.matrixAt(gains, state, upTo(len(gains))), p.matrixAt(losses, state, upTo(len(gains)))
+	f, v := p.matrixAt(gains, state, lists.UpTo(len(gains))), p.matrixAt(losses, state, lists.UpTo(len(gains)))
 	sound := kernel.One
 	var fed []int // the compartments that receive new infections
 	for i := range f {

@@ -1,6 +1,9 @@
 package kernel
 
-import "github.com/epi-lang/epi/numeric/internal/lanes"
+import (
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/numeric/internal/lanes"
+)
 
 // Bank holds the inputs of an Assembly, one value a lane. It is not safe for
 // concurrent use.
@@ -19,11 +22,7 @@ func (b *Bank) Lanes(input Value) *lanes.Vector { return b.machine.Register(b.as
 
 // All is where each of the inputs is kept.
 func (b *Bank) All(inputs []Value) []*lanes.Vector {
-	vectors := make([]*lanes.Vector, len(inputs))
-	for i, input := range inputs {
-		vectors[i] = b.Lanes(input)
-	}
-	return vectors
+	return lists.Map(inputs, b.Lanes)
 }
 
 // Prepare must be called after a parameter changes.

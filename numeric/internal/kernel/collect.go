@@ -1,6 +1,9 @@
 package kernel
 
-import "github.com/epi-lang/epi/dsl"
+import (
+	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
+)
 
 // Collected is like Values, but arranged so that as much as can be depends on
 // parameters alone: p*S + mu*S becomes (p + mu)*S, and c*I/N becomes c*(I/N).
@@ -13,11 +16,7 @@ func (s *Scope) Collected(formulas []*dsl.Expr) []Value {
 		c.done[given] = term{One, given}
 		c.count[given]++ // so that no sum takes it apart
 	}
-	results := make([]Value, len(roots))
-	for i, root := range roots {
-		results[i] = c.whole(root)
-	}
-	return results
+	return lists.Map(roots, c.whole)
 }
 
 // term is factor*core, where the factor does not vary.

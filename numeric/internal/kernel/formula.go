@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Scope puts formulas into a graph, and says what their leaves stand for.
@@ -22,11 +23,7 @@ type Scope struct {
 
 // Values are the nodes of the formulas.
 func (s *Scope) Values(formulas []*dsl.Expr) []Value {
-	values := make([]Value, len(formulas))
-	for i, formula := range formulas {
-		values[i] = s.Value(formula)
-	}
-	return values
+	return lists.Map(formulas, s.Value)
 }
 
 // Value is the node of a formula.

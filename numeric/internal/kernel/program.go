@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Program evaluates a list of formulas at one point at a time. It is
@@ -104,11 +105,7 @@ func (s *Scope) program(roots []Value) *Program {
 }
 
 func (g *Graph) builtins() []func(float64) float64 {
-	functions := make([]func(float64) float64, len(g.functions))
-	for i, name := range g.functions {
-		functions[i] = dsl.Function(name)
-	}
-	return functions
+	return lists.Map(g.functions, dsl.Function)
 }
 
 func (w *writer) newRegister(x float64) int32 {

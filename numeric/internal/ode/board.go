@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -54,26 +55,12 @@ func (b *board) detach(e *dsl.Expr) *dsl.Expr {
 		return e
 	}
 	if b.detached[e] == nil && b.varies(e) {
-		b.detached[e] = withArgs(e, mapped(e.Args, b.detach))
+		b.detached[e] = e.WithArgs(b.detach)
 	} else if b.detached[e] == nil {
 		b.detached[e] = &dsl.Expr{Op: dsl.OpParameter, Name: "coefficient", Index: b.system.parameters + len(b.formulas) - b.coefficients}
 		b.formulas = append(b.formulas, e)
 	}
 	return b.detached[e]
-}
-
-func mapped(formulas []*dsl.Expr, f func(*dsl.Expr) *dsl.Expr) []*dsl.Expr {
-	results := make([]*dsl.Expr, len(formulas))
-	for i, formula := range formulas {
-		results[i] = f(formula)
-	}
-	return results
-}
-
-func withArgs(e *dsl.Expr, args []*dsl.Expr) *dsl.Expr {
-	clone := *e
-	clone.Args = args
-	return &clone
 }
 
 // balance rebuilds long sums, products, alternatives and chains of if as trees.
@@ -87,14 +74,14 @@ func (b *board) balance(e *dsl.Expr) *dsl.Expr {
 	op, links := e.Op, chain(e)
 	switch {
 	case len(links) < longChain:
-		b.balanced[e] = withArgs(e, mapped(e.Args, b.balance))
+		b.balanced[e] = e.WithArgs(b.balance)
 	case op == dsl.OpIf:
-		_, b.balanced[e] = firstCase(mapped(links, b.balance))
+		_, b.balanced[e] = firstCase(lists.Map(links, b.balance))
 	case op == dsl.OpSub:
 		op = dsl.OpAdd
 		fallthrough
 	default:
-		b.balanced[e] = balancedTree(op, mapped(links, b.balance))
+		b.balanced[e] = balancedTree(op, lists.Map(links, b.balance))
 	}
 	return b.balanced[e]
 }
@@ -178,7 +165,7 @@ func (b *board) sides(g *guard) (subject, threshold *dsl.Expr) {
 }
 
 func (b *board) compile() *kernel.Program {
-	program := kernel.Compile(mapped(b.formulas, b.balance))
+	program := kernel.Compile(lists.Map(b.formulas, b.balance))
 	b.reads, b.detached, b.balanced = nil, nil, nil
 	return program
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Problem is differential equations with events. Its formulas read the state as
@@ -75,13 +76,8 @@ func (p Problem) Assigned() (parameters []int) {
 
 // mirrored is the problem in the time -t, which a backward run follows forward.
 func (p Problem) mirrored() Problem {
-	mirror := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpTime {
-			return dsl.Neg(e)
-		}
-		return e
-	})
-	p.Rates = mapped(p.Rates, func(rate *dsl.Expr) *dsl.Expr { return dsl.Neg(mirror(rate)) })
+	mirror := dsl.Substitution(dsl.OpTime, func(e *dsl.Expr) *dsl.Expr { return dsl.Neg(e) })
+	p.Rates = lists.Map(p.Rates, func(rate *dsl.Expr) *dsl.Expr { return dsl.Neg(mirror(rate)) })
 	return p
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
@@ -99,7 +100,7 @@ func (s *System) isPlain(e *dsl.Expr, plain map[*dsl.Expr]bool) bool {
 		return s.isPlain(e.Args[0], plain)
 	case dsl.OpNamed, dsl.OpNew, dsl.OpAdd, dsl.OpMul, dsl.OpDiv:
 		if _, known := plain[e]; !known {
-			plain[e] = !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return !s.isPlain(arg, plain) })
+			plain[e] = lists.All(e.Args, func(arg *dsl.Expr) bool { return s.isPlain(arg, plain) })
 		}
 		return plain[e]
 	}

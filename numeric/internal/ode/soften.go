@@ -5,6 +5,7 @@ import (
 	"math/big"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // softened is s without switches that flip without end. A kink is unlocked.
@@ -22,7 +23,7 @@ func (s *System) softened(widths map[*dsl.Expr]float64) *System {
 		if result, ok := done[e]; ok {
 			return result
 		}
-		clone := withArgs(e, mapped(e.Args, soften))
+		clone := new(*e.WithArgs(soften))
 		result := blended(clone, partial)
 		width, chatters := widths[e]
 		if isKink(e) || width == 0 {
@@ -35,7 +36,7 @@ func (s *System) softened(widths map[*dsl.Expr]float64) *System {
 		return result
 	}
 	p := s.Problem
-	p.Rates = mapped(s.Rates, soften)
+	p.Rates = lists.Map(s.Rates, soften)
 	return compile(p, loose)
 }
 

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/internal/kernel"
 )
 
@@ -62,7 +63,7 @@ func compile(m Problem, loose map[*dsl.Expr]bool) *System {
 	s := &System{Problem: m, parameters: m.countParameters(found), readsTime: found.readsTime, tangents: tangents{m.By, len(m.Rates), m.Assigned()}, loose: loose}
 	l := &locker{system: s, done: map[*dsl.Expr]locked{}}
 	if found.switches {
-		rates = mapped(m.Rates, func(rate *dsl.Expr) *dsl.Expr { return l.lock(rate).Expr })
+		rates = lists.Map(m.Rates, func(rate *dsl.Expr) *dsl.Expr { return l.lock(rate).Expr })
 	}
 	switched := len(s.guards) > 0
 	initial := slices.Repeat([]*dsl.Expr{dsl.Int(0)}, len(m.Rates))
@@ -75,15 +76,12 @@ func compile(m Problem, loose map[*dsl.Expr]bool) *System {
 		if event.When != nil {
 			conditions[i] = l.condition(l.lock(event.When), event.When).Expr
 		}
-		var values []*dsl.Expr
-		for _, assignment := range event.Assignments {
-			values = append(values, assignment.Value)
-		}
+		values := lists.Map(event.Assignments, func(assignment dsl.Assignment) *dsl.Expr { return assignment.Value })
 		s.effects = append(s.effects, kernel.Compile(s.tangents.follow(values, true)))
 	}
 	s.board = newBoard(s, conditions)
 	if s.Smooth = s.tangents.extend(rates); switched {
-		s.Smooth, found = mapped(s.Smooth, s.board.detach), takeCensus(rates...)
+		s.Smooth, found = lists.Map(s.Smooth, s.board.detach), takeCensus(rates...)
 	}
 	s.features = findFeatures(s.board, found.curves)
 	s.sheet, s.coarseness = s.board.compile(), s.compileCoarseness()

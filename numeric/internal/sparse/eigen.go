@@ -7,10 +7,10 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/numeric/internal/dense"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/epi-lang/epi/numeric/internal/dense"
 )
 
 // IsFinite reports whether every entry is a number.
@@ -70,10 +70,7 @@ func rightmost(a *mat.Dense) (complex128, []float64) {
 }
 
 func shares(vector []float64) []float64 {
-	result := make([]float64, len(vector))
-	for i, x := range vector {
-		result[i] = math.Abs(x)
-	}
+	result := lists.Map(vector, math.Abs)
 	if total := floats.Sum(result); total > 0 {
 		floats.Scale(1/total, result)
 	}

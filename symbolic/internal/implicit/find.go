@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
@@ -41,7 +42,7 @@ func (c *class) doubt() int {
 	switch {
 	case c.isOfTotal():
 		return 0
-	case c.isCrowding, len(c.members) == 1 && !slices.ContainsFunc(c.contacts, func(k contact) bool { return !slices.Equal(k.drivers, c.members) }):
+	case c.isCrowding, len(c.members) == 1 && lists.All(c.contacts, func(k contact) bool { return slices.Equal(k.drivers, c.members) }):
 		return mayBeGrowth
 	}
 	return 1

@@ -120,16 +120,7 @@ func (x *Model) changeAnew(e *dsl.Expr) *dsl.Expr {
 			return sum
 		}
 	}
-	return rebuilt(e, x.change)
-}
-
-func rebuilt(e *dsl.Expr, change func(*dsl.Expr) *dsl.Expr) *dsl.Expr {
-	node := *e
-	node.Args = slices.Clone(e.Args)
-	for i, arg := range e.Args {
-		node.Args[i] = change(arg)
-	}
-	return &node
+	return e.WithArgs(x.change)
 }
 
 // withClass writes a remainder such as N - I - (1 - sigma)*V as S + sigma*V, and is nil for any other sum.
@@ -188,7 +179,7 @@ func (x *Model) Back(e *dsl.Expr) *dsl.Expr {
 	if !x.of(e).hasState {
 		return e
 	}
-	return rebuilt(e, x.Back)
+	return e.WithArgs(x.Back)
 }
 
 // Part is a class's place in the explicit model, and the compartments that make up the whole with it.

@@ -187,11 +187,7 @@ func Pattern(matrix [][]poly.Frac) [][]int {
 
 // Map applies a function to every entry of a matrix.
 func Map[From, To any](matrix [][]From, change func(From) To) [][]To {
-	result := make([][]To, len(matrix))
-	for i, row := range matrix {
-		result[i] = lists.Map(row, change)
-	}
-	return result
+	return lists.Map(matrix, func(row []From) []To { return lists.Map(row, change) })
 }
 
 // Submatrix keeps the given rows, and the same columns.

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // The limits of every reader.
@@ -92,20 +93,12 @@ func (s *System) Notef(at Place, format string, args ...any) {
 
 // Names lists the states.
 func (s *System) Names() []string {
-	names := make([]string, len(s.States))
-	for i, state := range s.States {
-		names[i] = state.Name
-	}
-	return names
+	return lists.Map(s.States, func(state State) string { return state.Name })
 }
 
 // Rates lists the right sides.
 func (s *System) Rates() []*dsl.Expr {
-	rates := make([]*dsl.Expr, len(s.States))
-	for i, state := range s.States {
-		rates[i] = state.Rate
-	}
-	return rates
+	return lists.Map(s.States, func(state State) *dsl.Expr { return state.Rate })
 }
 
 // Distinct keeps the first of the systems that have the same equations, with

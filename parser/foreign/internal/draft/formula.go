@@ -99,28 +99,9 @@ func Constants() func(*dsl.Expr) float64 {
 // Compartment stands for a system's state i.
 func Compartment(i int) *dsl.Expr { return &dsl.Expr{Op: dsl.OpCompartment, Index: i} }
 
-// Holder returns a test of whether a formula has a node of some kind, which
-// looks at each node once over all its calls.
-func Holder(wanted func(*dsl.Expr) bool) func(*dsl.Expr) bool {
-	known := map[*dsl.Expr]bool{}
-	var holds func(*dsl.Expr) bool
-	holds = func(e *dsl.Expr) bool {
-		found, ok := known[e]
-		if !ok {
-			found = wanted(e)
-			for i := 0; i < len(e.Args) && !found; i++ {
-				found = holds(e.Args[i])
-			}
-			known[e] = found
-		}
-		return found
-	}
-	return holds
-}
-
 // Varying returns a test of whether a formula depends on a state or on time.
 func Varying() func(*dsl.Expr) bool {
-	return Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment || e.Op == dsl.OpTime })
+	return dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment || e.Op == dsl.OpTime })
 }
 
 // Substitution is like dsl.Rewriter, but works from the top down: where change

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
@@ -182,10 +183,7 @@ func (t *tidier) christen(states []string) []string {
 		}
 		taken["pi"] = taken["pi"] || e.Op == dsl.OpPi
 	}, t.formulas...)
-	names := make([]string, len(states))
-	for i, name := range states {
-		names[i] = taken.claim(name)
-	}
+	names := lists.Map(states, taken.claim)
 	var all []*dsl.Expr
 	dsl.Walk(func(e *dsl.Expr) {
 		if isName(e) {

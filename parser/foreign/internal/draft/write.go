@@ -102,7 +102,7 @@ func (w *writer) declarations() {
 		return cmp.Or(cmp.Compare(w.about[a].File, w.about[b].File), cmp.Compare(w.about[a].Line, w.about[b].Line))
 	})
 	w.noteMissing(parameters)
-	hasName := Holder(isName)
+	hasName := dsl.Holder(isName)
 	for _, e := range parameters {
 		about := w.about[e]
 		w.printf("param %s", e.Name)
@@ -217,6 +217,6 @@ func (w *writer) changes(rerun *System) (changes []string, ok bool) {
 // feedsAnother reports whether some parameter is given in terms of this one, and so would follow it.
 func (w *writer) feedsAnother(name string) bool {
 	varies := Varying()
-	uses := Holder(func(e *dsl.Expr) bool { return isName(e) && e.Name == name })
+	uses := dsl.Holder(func(e *dsl.Expr) bool { return isName(e) && e.Name == name })
 	return slices.ContainsFunc(dsl.Definitions(w.rates()...), func(e *dsl.Expr) bool { return !varies(e) && uses(e.Args[0]) })
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 )
 
@@ -29,11 +30,7 @@ func callWith(n *code.Node, given ...value) call {
 }
 
 func values(args []argument) []value {
-	all := make([]value, len(args))
-	for i, a := range args {
-		all[i] = a.value
-	}
-	return all
+	return lists.Map(args, func(a argument) value { return a.value })
 }
 
 // matched sorts the arguments under the names: by label, by the start of a label as R allows, then in order.

@@ -55,7 +55,7 @@ func (m *machine) stepping(n *code.Node, source *list) bool {
 		m.attempt(func() {
 			for i, c := range carriers {
 				if counters[c.cell] {
-					m.apply(c, scalar{dsl.Add(unnamed(m.formula(c.was, n)), counter)})
+					m.apply(c, scalar{dsl.Add(m.formula(c.was, n).Unnamed(), counter)})
 				} else {
 					m.apply(c, m.placeholder(c.was, c.now, label{name: m.nameOf(c), rank: byLabel}, location{carrier: i}))
 				}
@@ -100,7 +100,7 @@ func (m *machine) countsUp(c change, initial value) bool {
 	if _, ok := m.integer(initial); !ok || was.Expr == nil || now.Expr == nil || was.Op != dsl.OpCompartment {
 		return false
 	}
-	e := unnamed(now.Expr)
+	e := now.Expr.Unnamed()
 	return e.Op == dsl.OpAdd && slices.Contains(e.Args, was.Expr) && slices.ContainsFunc(e.Args, func(e *dsl.Expr) bool { return e.IsInt(1) })
 }
 

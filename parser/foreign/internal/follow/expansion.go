@@ -37,7 +37,7 @@ type expansion struct {
 }
 
 func newExpansion(step *dsl.Expr) *expansion {
-	x := &expansion{step: step, slopes: map[*dsl.Expr]*dsl.Expr{}, depends: draft.Holder(func(e *dsl.Expr) bool { return e == step })}
+	x := &expansion{step: step, slopes: map[*dsl.Expr]*dsl.Expr{}, depends: dsl.Holder(func(e *dsl.Expr) bool { return e == step })}
 	x.atZero = draft.Substitution(func(e *dsl.Expr) *dsl.Expr {
 		switch {
 		case e == step:
@@ -179,7 +179,7 @@ func (m *machine) gathered(rate *dsl.Expr) *dsl.Expr {
 func increment(u update) *dsl.Expr {
 	var without func(*dsl.Expr) *dsl.Expr
 	without = func(e *dsl.Expr) *dsl.Expr {
-		switch e = unnamed(e); {
+		switch e = e.Unnamed(); {
 		case e == u.node:
 			return dsl.Int(0)
 		case e.Op == dsl.OpMul && slices.Contains(e.Args, u.node): // (1 - gamma)*I
@@ -205,14 +205,14 @@ func (m *machine) simultaneous(r *run, updates, core []update) []update {
 	present := map[*dsl.Expr]*dsl.Expr{}
 	for _, u := range updates {
 		if reads(u.next, u.slot) {
-			present[u.next], present[unnamed(u.next)] = u.node, u.node
+			present[u.next], present[u.next.Unnamed()] = u.node, u.node
 		}
 	}
 	now := draft.Substitution(func(e *dsl.Expr) *dsl.Expr { return present[e] })
 	updates = slices.Clone(updates)
 	for i, u := range updates {
 		if reads(u.next, u.slot) {
-			updates[i].next = draft.Rebuilt(unnamed(u.next), now)
+			updates[i].next = draft.Rebuilt(u.next.Unnamed(), now)
 		} else {
 			updates[i].next = now(u.next)
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
 
@@ -91,7 +92,7 @@ func (m *machine) finish(r *run) *draft.System {
 func (m *machine) isUsed(initial *dsl.Expr, r *run) bool {
 	used := map[*dsl.Expr]bool{}
 	dsl.Walk(func(e *dsl.Expr) { used[e] = true }, r.rates...)
-	return !draft.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && !used[e] })(initial)
+	return !dsl.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && !used[e] })(initial)
 }
 
 // settler returns a function that turns the machine's formulas into the system's.
@@ -162,16 +163,9 @@ func withConditions(e *dsl.Expr) *dsl.Expr {
 	return dsl.Node(e.Op, args...)
 }
 
-func unnamed(e *dsl.Expr) *dsl.Expr {
-	for e.Op == dsl.OpNamed {
-		e = e.Args[0]
-	}
-	return e
-}
-
 // unclamped is x for max(x, 0) and if(x < 0, 0, x), where x is of a kind that is never negative.
 func unclamped(e *dsl.Expr, positive func(*dsl.Expr) bool) *dsl.Expr {
-	isZero := func(e *dsl.Expr) bool { return unnamed(e).IsInt(0) }
+	isZero := func(e *dsl.Expr) bool { return e.Unnamed().IsInt(0) }
 	switch {
 	case e.Op == dsl.OpCall && e.Name == "max" && len(e.Args) == 2:
 		if i := slices.IndexFunc(e.Args, isZero); i >= 0 && positive(e.Args[1-i]) {
@@ -182,7 +176,7 @@ func unclamped(e *dsl.Expr, positive func(*dsl.Expr) bool) *dsl.Expr {
 			return (test.Op == dsl.OpLess || test.Op == dsl.OpLessEqual) && isZero(test.Args[1])
 		}
 		for i, test := range e.Args[0].Args {
-			if other := e.Args[0].Args[1-i]; isLow(test) && isLow(other) && positive(test.Args[0]) && unnamed(other.Args[0]) == unnamed(e.Args[2]) {
+			if other := e.Args[0].Args[1-i]; isLow(test) && isLow(other) && positive(test.Args[0]) && other.Args[0].Unnamed() == e.Args[2].Unnamed() {
 				return e.Args[2]
 			}
 		}
@@ -194,7 +188,7 @@ func unclamped(e *dsl.Expr, positive func(*dsl.Expr) bool) *dsl.Expr {
 		case dsl.OpLess, dsl.OpLessEqual:
 			kept = 2
 		}
-		if x := e.Args[kept]; kept > 0 && isZero(e.Args[3-kept]) && positive(x) && unnamed(x) == unnamed(test.Args[0]) {
+		if x := e.Args[kept]; kept > 0 && isZero(e.Args[3-kept]) && positive(x) && x.Unnamed() == test.Args[0].Unnamed() {
 			return x
 		}
 	}
@@ -218,10 +212,7 @@ func (m *machine) legend(c call) {
 var shortLabel = regexp.MustCompile(`^\pL\w{0,14}(\(t\))?$`)
 
 func listed(names []string) string {
-	shown := make([]string, len(names))
-	for i, name := range names {
-		shown[i] = cmp.Or(name, "?")
-	}
+	shown := lists.Map(names, func(name string) string { return cmp.Or(name, "?") })
 	return strings.Join(shown, ", ")
 }
 
@@ -233,7 +224,7 @@ func (m *machine) nameStates(r *run, s *draft.System) {
 	for i, state := range r.states {
 		if e := state.initial; m.numbered[scalar{e}] {
 			started[i] = ""
-		} else if started[i] == "" && e != nil && e.Op == dsl.OpNamed && len(e.Name) <= 3 && state.rank < byAlias && !slices.ContainsFunc(r.rates, draft.Holder(func(x *dsl.Expr) bool { return x.Name == e.Name })) {
+		} else if started[i] == "" && e != nil && e.Op == dsl.OpNamed && len(e.Name) <= 3 && state.rank < byAlias && !slices.ContainsFunc(r.rates, dsl.Holder(func(x *dsl.Expr) bool { return x.Name == e.Name })) {
 			started[i] = e.Name // y0 = [S, I, R]
 		}
 	}

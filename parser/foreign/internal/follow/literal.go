@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 )
 
@@ -181,10 +182,7 @@ func (m *machine) matrixLiteral(n *code.Node) value {
 
 // beside joins MATLAB's matrices side by side.
 func (m *machine) beside(n *code.Node, parts []value) value {
-	turned := make([]value, len(parts))
-	for i, part := range parts {
-		turned[i] = m.transpose(n, part)
-	}
+	turned := lists.Map(parts, func(part value) value { return m.transpose(n, part) })
 	return m.transpose(n, m.stacked(n, turned))
 }
 

@@ -84,7 +84,7 @@ func Script(language *code.Language, script draft.Text, folder fs.FS, fragment b
 		globals: newScope(nil), scope: newScope(nil), frame: &frame{},
 		abouts: make([]draft.About, 1), children: map[child]value{}, numbered: map[value]bool{}, options: listOf(record), called: map[*code.Node]bool{},
 		constant: draft.Constants(), atFirstStep: atStep(0), atSecondStep: atStep(1),
-		varies: draft.Varying(), counts: draft.Holder(isCounter), doubtful: draft.Holder(isDoubt),
+		varies: draft.Varying(), counts: dsl.Holder(isCounter), doubtful: dsl.Holder(isDoubt),
 	}
 	tree := code.Read(language, script)
 	m.set(m.scope.cell("__name__"), text("__main__"))

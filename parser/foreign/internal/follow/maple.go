@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/foreign/internal/code"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 )
@@ -143,10 +144,7 @@ func (m *machine) mapleBuiltIn(name string, c call, args []value) value {
 			return results
 		}
 	case "dsolve", "DEplot", "DEplot3d", "phaseportrait", "dfieldplot":
-		var given []equation
-		for _, e := range m.equalities(listOf(sequence, args...)) {
-			given = append(given, equation{e, c.Place})
-		}
+		given := lists.Map(m.equalities(listOf(sequence, args...)), func(e *dsl.Expr) equation { return equation{e, c.Place} })
 		m.mapleSystem(given)
 		return m.unknown(c.Node, "it comes from a solver")
 	}

@@ -12,7 +12,7 @@ import (
 // mapleState is the unknown function whose derivative is one side of an equation, or nil.
 func mapleState(e *dsl.Expr) *dsl.Expr {
 	for _, side := range e.Args {
-		if side = unnamed(side); side.Op == dsl.OpRate && side.Args[0].Op == dsl.OpTuple && side.Args[0].Args[0].Op == dsl.OpSymbol {
+		if side = side.Unnamed(); side.Op == dsl.OpRate && side.Args[0].Op == dsl.OpTuple && side.Args[0].Args[0].Op == dsl.OpSymbol {
 			return side.Args[0]
 		}
 	}
@@ -39,7 +39,7 @@ func (m *machine) mapleSystem(equations []equation) {
 		s.suggest(strings.ReplaceAll(state.Name, "__", "_"), byLabel, "")
 		states[state.Name], r.states, time = s, append(r.states, s), state.Args[0]
 		rate := e.Args[1]
-		if unnamed(e.Args[0]).Op != dsl.OpRate {
+		if e.Args[0].Unnamed().Op != dsl.OpRate {
 			rate = e.Args[0]
 		}
 		rates = append(rates, equation{rate, e.Place})

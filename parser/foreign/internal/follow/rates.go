@@ -89,7 +89,7 @@ func (m *machine) readRates(r *run, p problem) {
 	if r.refusal != nil {
 		return
 	}
-	remembers := draft.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment && slices.Contains(earlier, m.slots[e.Index]) })
+	remembers := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment && slices.Contains(earlier, m.slots[e.Index]) })
 	for _, item := range rates.items {
 		rate := m.formula(item, end)
 		if r.rates = append(r.rates, rate); remembers(rate) {

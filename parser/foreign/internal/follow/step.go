@@ -13,7 +13,7 @@ import (
 var isStepName = regexp.MustCompile(`(?i)^(h|hh|d_?t|ts|tau|del(ta)?_?t|Δt|t_?step|(time_?|t\.)?step(_?size|_?length)?|time\.step|step\.size|delta\.t|dx|paso|passo|pas|langkah)$`)
 
 func reads(e *dsl.Expr, s *slot) bool {
-	return e != nil && draft.Holder(func(node *dsl.Expr) bool { return node == s.node })(e)
+	return e != nil && dsl.Holder(func(node *dsl.Expr) bool { return node == s.node })(e)
 }
 
 // replaced puts a formula in the place of a slot, and of other nodes that mean the same, in all the updates.
@@ -42,8 +42,8 @@ func (m *machine) limit(r *run, updates []update, rounds float64) bool {
 		}
 	}
 	for i, u := range updates {
-		for u.next != nil && unclamped(unnamed(u.next), m.varies) != unnamed(u.next) {
-			u.next = unclamped(unnamed(u.next), m.varies)
+		for u.next != nil && unclamped(u.next.Unnamed(), m.varies) != u.next.Unnamed() {
+			u.next = unclamped(u.next.Unnamed(), m.varies)
 			r.notes = append(r.notes, *r.Remarkf("left out the step that keeps a state from falling below 0"))
 		}
 		updates[i] = u
@@ -109,8 +109,8 @@ func (m *machine) obstacle(r *run, updates, core []update) *draft.Remark {
 // switched is the formula in the counter of a constant that the loop changes at given rounds, or nil.
 func (m *machine) switched(u update, rounds float64) *dsl.Expr {
 	const mostChecked = 20000
-	other := draft.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment && e != u.node })
-	if u.next == nil || unnamed(u.next).Op != dsl.OpIf || other(u.next) || !reads(u.next, u.slot) || rounds > mostChecked {
+	other := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment && e != u.node })
+	if u.next == nil || u.next.Unnamed().Op != dsl.OpIf || other(u.next) || !reads(u.next, u.slot) || rounds > mostChecked {
 		return nil
 	}
 	var lasting func(*dsl.Expr) *dsl.Expr
@@ -151,7 +151,7 @@ func (m *machine) sample(zero *dsl.Expr) func(*dsl.Expr) float64 {
 		case e.Op == dsl.OpTime:
 			return 3, true
 		case e.Op == dsl.OpNamed && !m.varies(e) && m.constant(e) == 0:
-			return draft.Arbitrary(e.Name), zero == nil || !draft.Holder(func(inner *dsl.Expr) bool { return inner == zero })(e)
+			return draft.Arbitrary(e.Name), zero == nil || !dsl.Holder(func(inner *dsl.Expr) bool { return inner == zero })(e)
 		case e.Op == dsl.OpCompartment || isDoubt(e):
 			return draft.Arbitrary(strconv.Itoa(int(e.Op)) + "/" + strconv.Itoa(e.Index)), true
 		}
@@ -165,7 +165,7 @@ func (m *machine) stepSize(core []update) (step, rival *dsl.Expr) {
 	for _, u := range core {
 		nexts = append(nexts, u.next)
 	}
-	hasState := draft.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment })
+	hasState := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment })
 	size, direct := 0, map[*dsl.Expr]bool{}
 	dsl.Walk(func(e *dsl.Expr) {
 		size++
@@ -225,11 +225,11 @@ func (m *machine) differentiate(r *run, updates, core []update, step *dsl.Expr) 
 			formulas[u.slot] = dsl.Named(u.name, newExpansion(step).atZero(u.next))
 		case u.next != nil && !reads(u.next, u.slot):
 			formulas[u.slot] = dsl.Named(u.name, u.next)
-		case isCore && step != nil && rate != nil && rate.IsInt(0) && draft.Holder(func(e *dsl.Expr) bool { return e == step })(u.next):
+		case isCore && step != nil && rate != nil && rate.IsInt(0) && dsl.Holder(func(e *dsl.Expr) bool { return e == step })(u.next):
 			r.refusal = r.Remarkf("the change of %s is multiplied by the step %s twice, so it is no rate; take one of them out", u.name, step.Name)
 		case rate != nil && rate.IsInt(1) && u.initial != nil:
-			formulas[u.slot] = dsl.Add(clock, unnamed(u.initial))
-		case rate != nil && (isCore || step != nil || !draft.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && m.doubts[e.Index].fatal })(rate)):
+			formulas[u.slot] = dsl.Add(clock, u.initial.Unnamed())
+		case rate != nil && (isCore || step != nil || !dsl.Holder(func(e *dsl.Expr) bool { return isDoubt(e) && m.doubts[e.Index].fatal })(rate)):
 			rates = append(rates, update{u.slot, rate})
 		case isCore:
 			r.refusal = r.Remarkf("the next value of %s is not its present value plus a change, so this loop is no differential equation", u.name)
@@ -267,8 +267,8 @@ func (m *machine) timer(r *run, step *dsl.Expr) func(*dsl.Expr) *dsl.Expr {
 		}
 		return nil
 	})
-	hasState, far := draft.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment }), atStep(1000)
-	hasStep := draft.Holder(func(e *dsl.Expr) bool { return e == step })
+	hasState, far := dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpCompartment }), atStep(1000)
+	hasStep := dsl.Holder(func(e *dsl.Expr) bool { return e == step })
 	var inTime, inside func(*dsl.Expr) *dsl.Expr
 	convert := func(e *dsl.Expr, sheltered bool) *dsl.Expr {
 		start := m.atFirstStep(e)

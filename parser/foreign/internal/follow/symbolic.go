@@ -75,7 +75,7 @@ func (m *machine) statedRates() (rates []statedRate) {
 	slices.SortStableFunc(stated, func(a, b *dsl.Expr) int { return a.Index - b.Index })
 	for _, e := range stated {
 		state, rate := derivativeOf(e), e.Args[0]
-		if equal := unnamed(e); equal.Op == dsl.OpEqual && equal.Args[0].Op == dsl.OpRate {
+		if equal := e.Unnamed(); equal.Op == dsl.OpEqual && equal.Args[0].Op == dsl.OpRate {
 			state, rate = equal.Args[0].Args[0].Name, equal.Args[1]
 		}
 		isListed := slices.ContainsFunc(rates, func(r statedRate) bool { return r.state == state })

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/foreign/internal/draft"
 	"github.com/epi-lang/epi/parser/internal/units"
@@ -136,7 +137,7 @@ func (d *document) build(b *block) *candidate {
 		}
 	}, c.Rates()...)
 	c.schematic = c.schematic || c.Refusal == nil && !slices.ContainsFunc(c.Rates(), draft.Varying())
-	c.analysis = c.analysis || !slices.ContainsFunc(w.names, func(name string) bool { return !isAdjoint.MatchString(name) })
+	c.analysis = c.analysis || lists.All(w.names, func(name string) bool { return isAdjoint.MatchString(name) })
 	if c.checkMatrices(); c.Refusal == nil {
 		w.initialValues()
 		c.finish()

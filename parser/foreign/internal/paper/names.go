@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
@@ -187,10 +189,7 @@ type reading struct {
 }
 
 func (r reading) String() string {
-	names := make([]string, len(r.pieces))
-	for i, p := range r.pieces {
-		names[i] = p.name
-	}
+	names := lists.Map(r.pieces, func(p piece) string { return p.name })
 	return strings.Join(names, "*")
 }
 

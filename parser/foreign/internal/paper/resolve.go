@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // A slip is a formula that cannot be read, or can be read in two ways.
@@ -130,7 +132,7 @@ func (v *vocabulary) standsAlone(text string) bool {
 }
 
 func (v *vocabulary) allDeclared(r reading) bool {
-	return !slices.ContainsFunc(r.pieces, func(p piece) bool { return !v.known[p.name] })
+	return lists.All(r.pieces, func(p piece) bool { return v.known[p.name] })
 }
 
 // doubted looks at the pieces of a reading that nothing else in the document bears out.

@@ -26,11 +26,7 @@ type block struct {
 }
 
 func (b *block) states() []string {
-	names := make([]string, len(b.equations))
-	for i, c := range b.equations {
-		names[i] = c.state
-	}
-	return names
+	return lists.Map(b.equations, func(c *clause) string { return c.state })
 }
 
 func (b *block) has(state string) bool { return slices.Contains(b.states(), state) }
@@ -71,7 +67,7 @@ func (d *document) blocks() (all []*block) {
 		return []*block{{stray: strayRemark(stray)}}
 	}
 	all = slices.DeleteFunc(all, func(b *block) bool {
-		return !slices.ContainsFunc(b.equations, func(c *clause) bool { return !isZero(c.sides[1]) })
+		return lists.All(b.equations, func(c *clause) bool { return isZero(c.sides[1]) })
 	})
 	return all[:min(len(all), maxBlocks)]
 }
@@ -155,10 +151,7 @@ func (d *document) systems() []*draft.System {
 		return []*draft.System{{Place: blocks[0].stray.Place, Refusal: blocks[0].stray}}
 	}
 	blocks = d.joined(blocks)
-	var found []*candidate
-	for _, b := range blocks {
-		found = append(found, d.build(b))
-	}
+	found := lists.Map(blocks, d.build)
 	found = principal(found)
 	var systems []*draft.System
 	for _, c := range found {
@@ -190,7 +183,7 @@ func principal(all []*candidate) []*candidate {
 
 func (c *candidate) isLesser(other *candidate, otherFirst bool) bool {
 	size, otherSize := len(c.names), len(other.names)
-	inside := !slices.ContainsFunc(c.names, func(name string) bool { return !slices.Contains(other.names, name) })
+	inside := lists.All(c.names, func(name string) bool { return slices.Contains(other.names, name) })
 	switch {
 	case other.schematic || other.analysis:
 		return false
@@ -231,12 +224,12 @@ func (c *candidate) isFaceOf(other *candidate) bool {
 
 func (c *candidate) isNonlinear() bool {
 	varies := draft.Varying()
-	return slices.ContainsFunc(c.Rates(), draft.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpMul && varies(e.Args[0]) && varies(e.Args[1]) }))
+	return slices.ContainsFunc(c.Rates(), dsl.Holder(func(e *dsl.Expr) bool { return e.Op == dsl.OpMul && varies(e.Args[0]) && varies(e.Args[1]) }))
 }
 
 // sampled is a function that evaluates at numbers which depend only on the names.
 func (c *candidate) sampled() func(*dsl.Expr) float64 {
-	hasName := draft.Holder(func(e *dsl.Expr) bool {
+	hasName := dsl.Holder(func(e *dsl.Expr) bool {
 		return e.Op == dsl.OpNamed || e.Op == dsl.OpSymbol || e.Op == dsl.OpCompartment || e.Op == dsl.OpTime
 	})
 	return draft.Evaluator(func(e *dsl.Expr) (float64, bool) {

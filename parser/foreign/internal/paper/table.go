@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/table"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
@@ -72,10 +73,7 @@ func (d *document) cell(text string) string {
 	ts := slices.DeleteFunc(d.lex(text, 1), func(t token) bool { return t.kind == boundary || t.kind == display || t.kind == row })
 	words := slices.DeleteFunc(slices.Clone(ts), func(t token) bool { return t.kind != prose })
 	symbols := ts.cut(isComma)
-	names := make([]string, len(symbols))
-	for i, symbol := range symbols {
-		names[i] = definedName(symbol)
-	}
+	names := lists.Map(symbols, definedName)
 	switch {
 	case !slices.Contains(names, ""):
 		return strings.Join(names, ", ")

@@ -60,7 +60,7 @@ func namesIn(e *dsl.Expr) (names []string) {
 // total is the sum of states that the name is defined as, or nil.
 func (w *builder) total(name string) *dsl.Expr {
 	isSum := func(e *dsl.Expr) bool {
-		return e.Op == dsl.OpAdd && !draft.Holder(func(e *dsl.Expr) bool {
+		return e.Op == dsl.OpAdd && !dsl.Holder(func(e *dsl.Expr) bool {
 			return e.Op != dsl.OpAdd && (e.Op != dsl.OpSymbol || !w.parser.isState(e.Name))
 		})(e)
 	}

@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/parser/internal/syntax"
 )
 
@@ -25,13 +26,8 @@ type typesetter struct{ budget int }
 func oneLine(b *box) string { return (&typesetter{budget: 200_000}).write(b, 0) }
 
 // shown lists a call's arguments that are not attributes, and gives the attribute with a name.
-func (b *box) shown() (parts []*box) {
-	for _, p := range b.parts[1].parts {
-		if p.kind != '/' {
-			parts = append(parts, p)
-		}
-	}
-	return parts
+func (b *box) shown() []*box {
+	return lists.Filter(b.parts[1].parts, func(p *box) bool { return p.kind != '/' })
 }
 
 func (b *box) attribute(name, fallback string) string {
