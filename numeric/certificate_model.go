@@ -2,12 +2,11 @@ package numeric
 
 import (
 	"context"
-	"fmt"
-	"math/big"
 	"regexp"
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -36,10 +35,7 @@ func selfContained(ctx context.Context, m *dsl.Model) (named *dsl.Model, lines [
 	lines = append(lines, "compartments "+strings.Join(names, ", "))
 	system := symbolic.Derive(ctx, m)
 	if infected := system.Infected(); len(infected) > 0 {
-		var list []string
-		for _, i := range infected {
-			list = append(list, names[i])
-		}
+		list := lists.Pick(names, infected)
 		lines = append(lines, "infected "+strings.Join(list, ", "))
 	}
 	for i, p := range m.Parameters {
@@ -100,11 +96,5 @@ func rangeText(r dsl.Range) string {
 	if r.Low != nil && r.Low.Sign() == 0 && !r.LowClosed && r.High == nil {
 		return ""
 	}
-	end := func(x *big.Rat, infinite string) string {
-		if x == nil {
-			return infinite
-		}
-		return x.RatString()
-	}
-	return fmt.Sprintf(" in %s%s, %s%s", map[bool]string{false: "(", true: "["}[r.LowClosed], end(r.Low, "-inf"), end(r.High, "inf"), map[bool]string{false: ")", true: "]"}[r.HighClosed])
+	return " in " + r.String()
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/proof"
@@ -112,10 +113,7 @@ func Prove(ctx context.Context, m *dsl.Model, options ProveOptions) (*Proofs, er
 		}
 	}
 	prover := proof.New(ctx, m, options.Effort)
-	result.Theorems = make([]Theorem, len(ids))
-	for i, id := range ids {
-		result.Theorems[i] = Theorem{ID: id, Verdict: Open}
-	}
+	result.Theorems = lists.Map(ids, func(id proof.ID) Theorem { return Theorem{ID: id, Verdict: Open} })
 	// A counterexample costs far less than a slow proof that fails, which is likely once the disease-free state may
 	// not attract. A small model's proofs still come first, as their failure suggests a condition.
 	doubtful := len(m.Compartments) >= largeForProof

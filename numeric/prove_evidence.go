@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/proof"
@@ -87,7 +88,7 @@ func neverNegative(e *dsl.Expr, parameters []*big.Rat) bool {
 	dsl.Walk(func(node *dsl.Expr) {
 		switch node.Op {
 		case dsl.OpCompartment, dsl.OpAdd, dsl.OpMul, dsl.OpDiv, dsl.OpNamed, dsl.OpNew:
-			plain[node] = !slices.ContainsFunc(node.Args, func(arg *dsl.Expr) bool { return !plain[arg] })
+			plain[node] = lists.All(node.Args, func(arg *dsl.Expr) bool { return plain[arg] })
 		}
 		if !plain[node] {
 			x := node.Exact(parameters, nil)
@@ -106,10 +107,7 @@ func allFound(n *Numbers, endemic []Equilibrium) bool {
 }
 
 func miscount(m *dsl.Model, n *Numbers, endemic []Equilibrium) []prose.Note {
-	var states []*dsl.Expr
-	for _, e := range endemic {
-		states = append(states, coordinates(m, e))
-	}
+	states := lists.Map(endemic, func(e Equilibrium) *dsl.Expr { return coordinates(m, e) })
 	switch above := n.R0.Side > 0; {
 	case len(endemic) > 1:
 		return []prose.Note{prose.New("refuted.several", prose.Count(len(endemic))).Showing(states...)}

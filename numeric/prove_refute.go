@@ -142,11 +142,10 @@ func (t *Theorem) refuted(w *witness) {
 }
 
 func (r *refuter) howVerified() prose.Note {
-	irrational := false
-	dsl.Walk(func(e *dsl.Expr) {
-		irrational = irrational || e.Op == dsl.OpPi || e.Op == dsl.OpCall || e.Op == dsl.OpPow && (e.Args[1].Op != dsl.OpNumber || !e.Args[1].Value.IsInt())
-	}, r.model.Rates()...)
-	if irrational {
+	isIrrational := func(e *dsl.Expr) bool {
+		return e.Op == dsl.OpPi || e.Op == dsl.OpCall || e.Op == dsl.OpPow && (e.Args[1].Op != dsl.OpNumber || !e.Args[1].Value.IsInt())
+	}
+	if dsl.Occurs(isIrrational, r.model.Rates()...) {
 		return prose.New("refuted.rounded")
 	}
 	return prose.New("refuted.exact")

@@ -7,7 +7,6 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/calculus"
 	"github.com/epi-lang/epi/symbolic/internal/system"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // unmarker drops new(), and the brackets that this leaves round a sum.
@@ -92,9 +91,9 @@ func (s *System) transitions(gain, rate *dsl.Expr) *dsl.Expr {
 	if !s.isWrittenOut() {
 		return dsl.Sub(gain, rate)
 	}
-	unmatched := terms.Summands(gain)
+	unmatched := gain.Summands()
 	var losses, gains []*dsl.Expr
-	for _, part := range terms.Summands(rate) {
+	for _, part := range rate.Summands() {
 		text := part.String()
 		switch i := slices.IndexFunc(unmatched, func(e *dsl.Expr) bool { return e.String() == text }); {
 		case i >= 0:

@@ -8,7 +8,6 @@ import (
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/internal/roots"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // existence says when a solution's coordinates are all positive, given that its
@@ -204,7 +203,7 @@ func (g *general) writeBound(bound poly.Frac) *dsl.Expr {
 // inequality writes p > 0 with its gains on one side and its losses on the other.
 func (g *general) inequality(p poly.Poly) *dsl.Expr {
 	var gains, losses []*dsl.Expr
-	for _, part := range terms.Summands(g.write(p.Frac())) {
+	for _, part := range g.write(p.Frac()).Summands() {
 		if part.Op == dsl.OpNeg {
 			losses = append(losses, part.Args[0])
 		} else {

@@ -118,5 +118,5 @@ func (g *general) authorsJacobian(jacobian [][]poly.Frac) [][]poly.Frac {
 			}
 		}
 	}
-	return system.Submatrix(jacobian, lists.UpTo(n))
+	return lists.Principal(jacobian, lists.UpTo(n))
 }

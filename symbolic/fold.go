@@ -6,7 +6,6 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // Fold is where the two roots of an endemic quadratic meet as a transmission rate
@@ -188,7 +187,7 @@ func (g *general) upperRoot(coefficients []poly.Poly, given premises) *dsl.Expr 
 		numerators, divisor = []poly.Poly{numerators[0].Neg(), numerators[1].Neg()}, divisor.Neg()
 	}
 	radical := dsl.Mul(g.write(numerators[1].Frac()), dsl.Call("sqrt", g.write(radicand)))
-	parts := append(terms.Summands(g.write(numerators[0].Frac())), radical)
+	parts := append(g.write(numerators[0].Frac()).Summands(), radical)
 	if parts[0].Op == dsl.OpNeg {
 		parts = append([]*dsl.Expr{radical}, parts[:len(parts)-1]...)
 	}

@@ -96,8 +96,8 @@ func (g *general) abbreviate() {
 		if !defined || value.Num().Len() < 2 {
 			continue
 		}
-		shown := g.tidySum(algebra.Join(terms.Summands(outflow)...))
-		wanted := n >= largeModel || len(terms.Summands(shown)) >= longSum || g.exact.IsInfected(c) && len(g.exact.Split.Infected) > 1
+		shown := g.tidySum(algebra.Join(outflow.Summands()...))
+		wanted := n >= largeModel || len(shown.Summands()) >= longSum || g.exact.IsInfected(c) && len(g.exact.Split.Infected) > 1
 		if byValue[value.Key()] == nil && wanted && shown.Precedence() == dsl.BindsSum {
 			byValue[value.Key()] = g.abbreviation(shown, value)
 		}

@@ -78,7 +78,7 @@ func (s *System) Invasions(form ClosedForm) (invasions []Invasion, decisive bool
 		}
 		var numbers []func() Invasion
 		var invaders []int
-		groups := graph.Components(system.Pattern(system.Submatrix(jacobian, at.zero)))
+		groups := graph.Components(system.Pattern(lists.Principal(jacobian, at.zero)))
 		slices.SortFunc(groups, slices.Compare)
 		for _, group := range groups {
 			for i, position := range group {
@@ -129,7 +129,7 @@ func (g *general) invasion(at *place, split *Split) func() Invasion {
 	}
 	return func() Invasion {
 		invasion := Invasion{Invaders: split.Infected}
-		r := g.blockRadius(at, system.Submatrix(system.Product(f, inverse), fed), fed)
+		r := g.blockRadius(at, lists.Principal(system.Product(f, inverse), fed), fed)
 		if r.formula == nil {
 			return invasion
 		}
@@ -188,7 +188,7 @@ func (g *general) isStableWithout(form ClosedForm, jacobian [][]poly.Frac, invad
 			} else if len(members) > largestBlock {
 				return true
 			}
-			coefficients := poly.CharPoly(system.Submatrix(matrix, members))
+			coefficients := poly.CharPoly(lists.Principal(matrix, members))
 			conditions := append(poly.FirstHurwitz(coefficients, len(members)-1), coefficients[len(members)])
 			return slices.ContainsFunc(conditions, func(f poly.Frac) bool { return !g.isPositiveAt(form, f) })
 		})

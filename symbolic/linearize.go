@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/graph"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -70,7 +71,7 @@ func (g *general) linearize(form ClosedForm) *Linearization {
 			block.Eigenvalue = g.writeAt(at, matrix[members[0]][members[0]], g.writeWithR0)
 			block.Conditions = []*dsl.Expr{negative(block.Eigenvalue)}
 		} else {
-			g.characteristic(&block, g.coefficients(at, system.Submatrix(matrix, members), system.Submatrix(result.Jacobian, members)))
+			g.characteristic(&block, g.coefficients(at, lists.Principal(matrix, members), lists.Principal(result.Jacobian, members)))
 		}
 		result.Blocks = append(result.Blocks, block)
 	}

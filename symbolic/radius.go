@@ -37,7 +37,7 @@ func (g *general) spectralRadius(result *NextGeneration, at *place, k, reversed 
 	components := graph.Components(system.Pattern(k))
 	slices.SortFunc(components, func(a, b []int) int { return a[0] - b[0] })
 	for _, members := range components {
-		if block := system.Submatrix(k, members); len(members) > 1 || !block[0][0].IsZero() {
+		if block := lists.Principal(k, members); len(members) > 1 || !block[0][0].IsZero() {
 			r := g.blockRadius(at, block, members)
 			r.members = members
 			blocks = append(blocks, r)

@@ -192,12 +192,11 @@ func (b *branch) prove(work int64, try func(*branch) attempt) Result {
 
 // jumps reports whether a formula may differ on the end of a range from its limit, as if(p > 0, a, b) and 0^p do.
 // Formulas are simplified for the inside of each range.
-func jumps(formulas ...*dsl.Expr) (found bool) {
-	dsl.Walk(func(e *dsl.Expr) {
+func jumps(formulas ...*dsl.Expr) bool {
+	return dsl.Occurs(func(e *dsl.Expr) bool {
 		compares := slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return arg.Op.IsComparison() })
-		found = found || e.Op == dsl.OpIf || e.Op == dsl.OpPow && e.Args[1].Contains(dsl.OpParameter) || compares && e.Op < dsl.OpLess
+		return e.Op == dsl.OpIf || e.Op == dsl.OpPow && e.Args[1].Contains(dsl.OpParameter) || compares && e.Op < dsl.OpLess
 	}, formulas...)
-	return found
 }
 
 // silently is the attempt without the wording of its argument.

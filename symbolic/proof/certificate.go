@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/record"
 )
@@ -62,12 +63,7 @@ func Store(named *dsl.Model, proofs []*Evidence) (each []json.RawMessage, cases 
 		}
 		return stored
 	}
-	rename := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpParameter {
-			return named.Parameter(e.Index)
-		}
-		return e
-	})
+	rename := dsl.Substitution(dsl.OpParameter, func(e *dsl.Expr) *dsl.Expr { return named.Parameter(e.Index) })
 	for _, e := range proofs {
 		stored := storedEvidence{Interior: e.interior, storedCover: store(e.id, e.cover)}
 		for _, inequality := range e.under.inequalities {
@@ -80,10 +76,7 @@ func Store(named *dsl.Model, proofs []*Evidence) (each []json.RawMessage, cases 
 	}
 	records := []record.Case{}
 	for _, t := range theories {
-		var lemmas []check.Lemma
-		for _, g := range t.checker.Known.Grounds(needs[t]...) {
-			lemmas = append(lemmas, g.Lemma)
-		}
+		lemmas := lists.Map(t.checker.Known.Grounds(needs[t]...), func(g check.Ground) check.Lemma { return g.Lemma })
 		records = append(records, record.Write(t.Statement, named, lemmas))
 	}
 	return each, asJSON(records)

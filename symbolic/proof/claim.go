@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
@@ -110,7 +111,7 @@ func (at place) claim(c dsl.Claim, given []check.Fact) bool {
 	beyond := func(op dsl.Op) bool { return at.compare(dsl.Node(op, r0, dsl.Int(1)), given) }
 	switch endemic := at.face != 0; {
 	case c.Kind == dsl.ClaimComparison:
-		return !slices.ContainsFunc(problem.Conjuncts(c.Comparison), func(e *dsl.Expr) bool { return !at.compare(e, given) })
+		return lists.All(problem.Conjuncts(c.Comparison), func(e *dsl.Expr) bool { return at.compare(e, given) })
 	case !at.equilibrium:
 		return false
 	case c.Kind == dsl.ClaimStable && endemic:
@@ -146,10 +147,7 @@ func (at place) compare(e *dsl.Expr, given []check.Fact) bool {
 
 // explained adds to a condition what is known of the functions in it.
 func (at place) explained(given []check.Fact) []check.Fact {
-	var ps []poly.Poly
-	for _, f := range given {
-		ps = append(ps, f.P)
-	}
+	ps := lists.Map(given, func(f check.Fact) poly.Poly { return f.P })
 	return slices.Concat(given, at.KernelsOf(at.search.Where(at.face, given), ps...))
 }
 

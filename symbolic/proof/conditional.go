@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -105,7 +106,7 @@ func rewritten(steps []Step, rewrite func(*dsl.Expr) *dsl.Expr) []Step {
 const deriveWork = 2e6
 
 func (c condition) implies(weaker condition) bool {
-	return len(weaker.inequalities) == 0 && !slices.ContainsFunc(weaker.zero, func(i int) bool { return !slices.Contains(c.zero, i) })
+	return len(weaker.inequalities) == 0 && lists.All(weaker.zero, func(i int) bool { return slices.Contains(c.zero, i) })
 }
 
 func (c condition) formulas(m *dsl.Model) []*dsl.Expr {
@@ -145,18 +146,8 @@ func (b *branch) openRanges() (conditions []*dsl.Expr) {
 // withoutParameters drops the conditions that are about nothing else.
 func withoutParameters(conditions []*dsl.Expr, parameters []int) []*dsl.Expr {
 	return slices.DeleteFunc(slices.Clone(conditions), func(e *dsl.Expr) bool {
-		return !slices.ContainsFunc(parametersOf(e), func(i int) bool { return !slices.Contains(parameters, i) })
+		return lists.All(dsl.Indices(dsl.OpParameter, e), func(i int) bool { return slices.Contains(parameters, i) })
 	})
-}
-
-func parametersOf(formulas ...*dsl.Expr) (list []int) {
-	dsl.Walk(func(e *dsl.Expr) {
-		if e.Op == dsl.OpParameter {
-			list = append(list, e.Index)
-		}
-	}, formulas...)
-	slices.Sort(list)
-	return slices.Compact(list)
 }
 
 // burnsOut reports whether the model has no endemic equilibrium at all, as a closed SIR has none.
@@ -176,7 +167,7 @@ func (t *theory) isLike(whole *theory) (like bool) {
 			return
 		}
 		silent := func(f [][]poly.Frac) bool {
-			return !slices.ContainsFunc(slices.Concat(f...), func(x poly.Frac) bool { return !x.IsZero() })
+			return lists.All(slices.Concat(f...), func(x poly.Frac) bool { return x.IsZero() })
 		}
 		g := t.search.Known.Generation
 		like = t.search.Seek(check.Faces) && len(t.search.Known.Live) > 0 && !t.search.Shows(t.search.Parameters(), t.Space.Int(1), check.Impossible) &&

@@ -6,7 +6,6 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
@@ -114,14 +113,14 @@ func optionalParameters(m *dsl.Model, flows []dsl.Flow, infected []int) (deaths,
 	var vital []int
 	for _, flow := range flows {
 		if flow.From == dsl.Outside || flow.To == dsl.Outside && susceptible[flow.From] {
-			vital = append(vital, parametersOf(flow.Rate)...)
+			vital = append(vital, dsl.Indices(dsl.OpParameter, flow.Rate)...)
 		}
 	}
 	optional := func(formulas ...*dsl.Expr) []int {
-		return slices.DeleteFunc(parametersOf(formulas...), func(i int) bool { return slices.Contains(vital, i) })
+		return slices.DeleteFunc(dsl.Indices(dsl.OpParameter, formulas...), func(i int) bool { return slices.Contains(vital, i) })
 	}
 	for _, flow := range flows {
-		mortal[flow.From] = mortal[flow.From] || flow.To == dsl.Outside && len(optional(flow.Rate)) < len(parametersOf(flow.Rate))
+		mortal[flow.From] = mortal[flow.From] || flow.To == dsl.Outside && len(optional(flow.Rate)) < len(dsl.Indices(dsl.OpParameter, flow.Rate))
 	}
 	var dying, returning, meeting []*dsl.Expr
 	for _, flow := range flows {
@@ -130,7 +129,7 @@ func optionalParameters(m *dsl.Model, flows []dsl.Flow, infected []int) (deaths,
 			dying = append(dying, flow.Rate)
 		case flow.From != dsl.Outside && susceptible[flow.To]:
 			returning = append(returning, flow.Rate)
-		case len(terms.Compartments(flow.Rate)) > 1:
+		case len(dsl.Indices(dsl.OpCompartment, flow.Rate)) > 1:
 			meeting = append(meeting, flow.Rate)
 		}
 	}

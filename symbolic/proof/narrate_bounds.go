@@ -136,12 +136,7 @@ func (r *invariantRegion) ceiling(inflow poly.Frac, decay *dsl.Expr) *dsl.Expr {
 		if r.partial || !r.Shows(r.checker.Parameters(), t[0], check.NonNegative) {
 			return nil
 		}
-		parts = append(parts, dsl.Mul(r.write(t[0]), dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-			if e.Op == dsl.OpCompartment {
-				return r.ceilings[e.Index]
-			}
-			return e
-		})(r.plain.Plain(t[1]))))
+		parts = append(parts, dsl.Mul(r.write(t[0]), dsl.Substitution(dsl.OpCompartment, func(e *dsl.Expr) *dsl.Expr { return r.ceilings[e.Index] })(r.plain.Plain(t[1]))))
 	}
 	ceiling := dsl.Div(dsl.Add(parts...), decay)
 	if value, defined := r.Read(ceiling); defined && !ceiling.Contains(dsl.OpCall) {

@@ -79,10 +79,7 @@ func (n *narrator) exposedRate(i int, members []int, exposure *dsl.Expr) *dsl.Ex
 // has rank one, and then each compartment, which serves if every cycle of infection passes through it.
 func (n *narrator) perron() (c, w []poly.Frac) {
 	g := n.checker.Known.Generation
-	var candidates [][]poly.Frac
-	for _, row := range g.Rows {
-		candidates = append(candidates, n.F[row])
-	}
+	candidates := lists.Pick(n.F, g.Rows)
 	for k := range n.Infected {
 		candidates = append(candidates, slices.Repeat([]poly.Frac{n.Int(0)}, len(n.Infected)))
 		candidates[len(candidates)-1][k] = n.Int(1)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -36,10 +37,7 @@ func (n *narrator) supports(supports check.Supports, _ check.Ground) []Step {
 	if slices.Equal(known.Live, []check.Face{n.Whole()}) {
 		return paragraph("supports", append(notes, prose.New("proof.interior"))...)
 	}
-	var faces []*dsl.Expr
-	for _, f := range known.Live {
-		faces = append(faces, dsl.Node(dsl.OpTuple, n.compartments(f)...))
-	}
+	faces := lists.Map(known.Live, func(f check.Face) *dsl.Expr { return dsl.Node(dsl.OpTuple, n.compartments(f)...) })
 	return paragraph("supports", append(notes, prose.New("proof.faces", prose.Math(faces...)))...)
 }
 

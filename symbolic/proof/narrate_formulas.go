@@ -7,7 +7,6 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
@@ -106,7 +105,7 @@ func (n *narrator) inequality(f poly.Frac, is check.Sign) *dsl.Expr {
 // sides parts a sum into its terms with a plus, and those with a minus.
 func sides(sum *dsl.Expr) []*dsl.Expr {
 	var plus, minus []*dsl.Expr
-	for _, term := range terms.Summands(sum) {
+	for _, term := range sum.Summands() {
 		if term.Op == dsl.OpNeg {
 			minus = append(minus, term.Args[0])
 		} else {

@@ -64,10 +64,7 @@ func (n *narrator) limits(steps []check.Limit) (notes []prose.Note) {
 		case check.Invade:
 			notes = append(notes, n.invade(l)...)
 		case check.Stationary:
-			var constant []*dsl.Expr
-			for _, y := range l.Y {
-				constant = append(constant, n.vanishing(y))
-			}
+			constant := lists.Map(l.Y, n.vanishing)
 			notes = append(notes, prose.New("proof.stationary", prose.Math(constant...)))
 		default:
 			if n.isRatio(l) {

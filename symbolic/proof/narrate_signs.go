@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/algebra"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
@@ -83,10 +84,7 @@ func (n *narrator) signs(log []check.Obligation, topics ...check.Topic) (notes [
 			continue
 		}
 		if slices.ContainsFunc(lines, func(e *dsl.Expr) bool { return algebra.Length(e) > 3*shortLength }) {
-			var solved []*dsl.Expr
-			for _, line := range lines {
-				solved = append(solved, line.Args[0])
-			}
+			solved := lists.Map(lines, func(line *dsl.Expr) *dsl.Expr { return line.Args[0] })
 			return append([]prose.Note{prose.New("signs.long", prose.Math(solved...))}, a.devices()...)
 		}
 		key := "signs.solve"

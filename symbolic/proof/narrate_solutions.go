@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
@@ -47,7 +47,7 @@ func (n *narrator) surviving(rate *dsl.Expr, at map[int]poly.Frac, value poly.Fr
 	if !n.Moves(value.Den().Frac()) {
 		return n.termwise(value)
 	}
-	return dsl.Add(slices.DeleteFunc(terms.Summands(rate), func(term *dsl.Expr) bool {
+	return dsl.Add(slices.DeleteFunc(rate.Summands(), func(term *dsl.Expr) bool {
 		read, defined := n.Read(term)
 		if defined {
 			read[0], defined = read[0].Subs(at)
@@ -61,10 +61,7 @@ func (n *narrator) termwise(f poly.Frac) *dsl.Expr {
 	if n.Moves(f.Den().Frac()) || f.Len() > arrangedTerms {
 		return n.write(f)
 	}
-	var parts []*dsl.Expr
-	for _, t := range n.search.Split(f) {
-		parts = append(parts, dsl.Mul(n.write(t[0]), n.write(t[1])))
-	}
+	parts := lists.Map(n.search.Split(f), func(t [2]poly.Frac) *dsl.Expr { return dsl.Mul(n.write(t[0]), n.write(t[1])) })
 	return gainsFirst(parts)
 }
 

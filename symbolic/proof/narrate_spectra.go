@@ -40,11 +40,7 @@ func (n *narrator) eigenvalue() *dsl.Expr {
 
 // monic is the polynomial with the coefficients 1, then those given.
 func monic(x *dsl.Expr, coefficients []*dsl.Expr) *dsl.Expr {
-	sum := dsl.Pow(x, dsl.Int(int64(len(coefficients))))
-	for k, c := range coefficients {
-		sum = dsl.Add(sum, dsl.Mul(c, dsl.Pow(x, dsl.Int(int64(len(coefficients)-1-k)))))
-	}
-	return sum
+	return dsl.Polynomial(x, append([]*dsl.Expr{dsl.Int(1)}, coefficients...))
 }
 
 // product gathers equal factors into powers, as every characteristic polynomial is written.

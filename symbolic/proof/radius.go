@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/problem"
@@ -65,13 +66,8 @@ func (at place) bySignsOfMinors(e *dsl.Expr, given []check.Fact) bool {
 // minors lists the leading and the principal minors of I - k. Each list ends with the determinant.
 func (t *theory) minors(k [][]poly.Frac) (leading, principal []poly.Frac) {
 	for subset := check.Face(1); subset < 1<<len(k); subset++ {
-		var part []int
-		for i := range k {
-			if subset.Has(i) {
-				part = append(part, i)
-			}
-		}
-		block := check.Principal(k, part)
+		part := lists.Where(len(k), subset.Has)
+		block := lists.Principal(k, part)
 		for i, row := range block {
 			for j := range row {
 				row[j] = row[j].Neg()

@@ -52,10 +52,7 @@ func (f *Field) Undamped(p Point) float64 {
 
 func instability(values []complex128) float64 {
 	const noise = 1e-11
-	worst, largest := math.Inf(-1), 0.0
-	for _, z := range values {
-		largest = max(largest, cmplx.Abs(z))
-	}
+	worst, largest := math.Inf(-1), dense.Radius(values)
 	for _, z := range values {
 		if math.Abs(real(z)) <= noise*largest {
 			return math.NaN()

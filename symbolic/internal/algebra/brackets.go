@@ -6,7 +6,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // isBracket reports whether v is a sum of the author's that holds a compartment and has no name.
@@ -75,7 +74,7 @@ func withLikeTermsJoined(e *dsl.Expr) *dsl.Expr {
 		if sum.Op != dsl.OpAdd && sum.Op != dsl.OpSub {
 			return sum
 		}
-		parts := terms.Summands(sum)
+		parts := sum.Summands()
 		var joined []product
 		for _, part := range parts {
 			own := asProduct(part)

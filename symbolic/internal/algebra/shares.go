@@ -6,7 +6,6 @@ import (
 
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // byShares writes p as C + s*A + (1 - s)*B, for a share s, if that leaves no
@@ -75,7 +74,7 @@ func (s *Space) shareShifts() (shifts []shift) {
 			continue
 		}
 		var own []shift
-		left, parts := s.Int(1), terms.Summands(assumption.Args[0])
+		left, parts := s.Int(1), assumption.Args[0].Summands()
 		for _, part := range parts {
 			if part.Op != dsl.OpParameter {
 				break

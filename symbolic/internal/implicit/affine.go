@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 )
 
 // constant is the key of an affine sum's constant term.
@@ -80,7 +79,7 @@ func (r *reader) readAffine(e *dsl.Expr) affine {
 	parts, scale := e.Args[:1], same
 	switch {
 	case isSum(e):
-		parts = terms.Summands(e)
+		parts = e.Summands()
 	case e.Op == dsl.OpNamed:
 	case e.Op == dsl.OpNeg:
 		scale = dsl.Neg
@@ -110,7 +109,7 @@ func (r *reader) quotient(e *dsl.Expr) (sum affine, divisor *dsl.Expr) {
 		return sum, dsl.Int(1)
 	}
 	sum, whole := affine{}, dsl.Int(0)
-	for _, part := range terms.Summands(e) {
+	for _, part := range e.Summands() {
 		if !r.of(part).hasState {
 			whole = dsl.Add(whole, part)
 			continue

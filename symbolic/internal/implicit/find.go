@@ -74,7 +74,7 @@ func (f *finder) visit(e *dsl.Expr, gainer int, factors []*dsl.Expr) (found bool
 		found = f.visit(e.Args[0], gainer, append(slices.Clip(factors), e.Args[1]))
 		return f.visit(e.Args[1], gainer, append(slices.Clip(factors), e.Args[0])) || found
 	case dsl.OpAdd, dsl.OpSub:
-		for _, part := range terms.Summands(e) {
+		for _, part := range e.Summands() {
 			found = f.visit(part, gainer, factors) || found
 		}
 		return found || factors != nil && f.note(e, gainer, factors)
@@ -166,7 +166,7 @@ func (f *finder) isSusceptible(c *class, plain terms.Split, all func() []terms.T
 	case !plain.InfectedInferred && slices.ContainsFunc(c.contacts, func(k contact) bool { return !isInfected(k.gainer) }):
 		return false
 	case plain.New == nil: // there is no other infection
-		return !c.isCrowding || len(terms.Summands(f.model.Compartments[c.contacts[0].gainer].Rate)) > 1
+		return !c.isCrowding || len(f.model.Compartments[c.contacts[0].gainer].Rate.Summands()) > 1
 	}
 	return !slices.ContainsFunc(c.contacts, func(k contact) bool {
 		switch {
@@ -203,7 +203,7 @@ func Find(m *dsl.Model, plain terms.Split, all func() []terms.Term, tidy func(*d
 	// A class that no infection drains is left as the author has it.
 	for len(classes) > 0 {
 		explicit := newModel(f.reader, classes)
-		drained, before := terms.Compartments(dsl.Add(explicit.split.New...)), len(classes)
+		drained, before := dsl.Indices(dsl.OpCompartment, dsl.Add(explicit.split.New...)), len(classes)
 		var kept []*class
 		for k, c := range classes {
 			if slices.Contains(drained, explicit.slots[k]) {

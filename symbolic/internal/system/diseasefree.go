@@ -53,7 +53,7 @@ func (s *System) Start() []*dsl.Expr { return s.start(s.Model) }
 // leak says why an infected compartment fills although there is no infection.
 func (s *System) leak(c int, inflow poly.Frac) error {
 	shown := s.Space.NewWriter().Write(inflow)
-	if feeders := terms.Compartments(shown); len(feeders) > 0 && !s.Split.InfectedInferred {
+	if feeders := dsl.Indices(dsl.OpCompartment, shown); len(feeders) > 0 && !s.Split.InfectedInferred {
 		return prose.New("dfe.leakFrom", prose.Math(s.Model.Compartment(c)), prose.Math(shown), prose.Math(s.Model.Compartment(feeders[0])))
 	}
 	return prose.New("dfe.leak", prose.Math(s.Model.Compartment(c)), prose.Math(shown))
@@ -94,7 +94,7 @@ func (s *System) zeroButForRounding(c int, state []poly.Frac) bool {
 	}
 	const rounding = 1e-13
 	size := 0.0
-	for _, part := range terms.Summands(s.trees[c]) {
+	for _, part := range s.trees[c].Summands() {
 		size = max(size, part.Eval(at), -part.Eval(at))
 	}
 	rate := s.trees[c].Eval(at)

@@ -190,17 +190,6 @@ func Map[From, To any](matrix [][]From, change func(From) To) [][]To {
 	return lists.Map(matrix, func(row []From) []To { return lists.Map(row, change) })
 }
 
-// Submatrix keeps the given rows, and the same columns.
-func Submatrix[T any](matrix [][]T, kept []int) [][]T {
-	result := make([][]T, len(kept))
-	for i, row := range kept {
-		for _, column := range kept {
-			result[i] = append(result[i], matrix[row][column])
-		}
-	}
-	return result
-}
-
 // Rate reads the rate of one compartment.
 func (s *System) Rate(reader *algebra.Reader, c int) (poly.Frac, bool) {
 	return reader.Frac(s.trees[c])

@@ -185,5 +185,5 @@ func WithoutTotals(jacobian [][]poly.Frac, compartments []int, totals []Total) (
 			positions, kept = append(positions, j), append(kept, c)
 		}
 	}
-	return Submatrix(reduced, positions), kept
+	return lists.Principal(reduced, positions), kept
 }

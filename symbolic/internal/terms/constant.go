@@ -47,7 +47,7 @@ func InferAlone(m *dsl.Model, flows []dsl.Flow) (split Split, found bool) {
 		}
 	}
 	for _, c := range split.Infected {
-		if slices.ContainsFunc(Compartments(m.Compartments[c].Rate), func(other int) bool { return !isFixed(other) && !slices.Contains(split.Infected, other) }) {
+		if slices.ContainsFunc(dsl.Indices(dsl.OpCompartment, m.Compartments[c].Rate), func(other int) bool { return !isFixed(other) && !slices.Contains(split.Infected, other) }) {
 			return split, false // the infected equations do not stand alone
 		}
 	}

@@ -7,18 +7,6 @@ import (
 	"github.com/epi-lang/epi/dsl"
 )
 
-// Compartments lists those that occur in e, in order.
-func Compartments(e *dsl.Expr) []int {
-	var found []int
-	dsl.Walk(func(node *dsl.Expr) {
-		if node.Op == dsl.OpCompartment {
-			found = append(found, node.Index)
-		}
-	}, e)
-	slices.Sort(found)
-	return slices.Compact(found)
-}
-
 // vanishing finds the compartments without each of which e is zero, and those
 // without all of which a factor of e is zero, as 1 - exp(-I - A) is.
 func (x *expander) vanishing(e *dsl.Expr) (each, all []int) {
@@ -32,7 +20,7 @@ func (x *expander) vanishing(e *dsl.Expr) (each, all []int) {
 		moreEach, moreAll := x.vanishing(e.Args[1])
 		return append(each, moreEach...), append(all, moreAll...)
 	}
-	inside := Compartments(e)
+	inside := dsl.Indices(dsl.OpCompartment, e)
 	for _, c := range inside {
 		if x.valueWithout(e, []int{c}) == 0 {
 			each = append(each, c)
@@ -51,7 +39,9 @@ func (x *expander) vanishing(e *dsl.Expr) (each, all []int) {
 }
 
 // vanishes reports whether e is zero in an empty population.
-func (x *expander) vanishes(e *dsl.Expr) bool { return x.valueWithout(e, Compartments(e)) == 0 }
+func (x *expander) vanishes(e *dsl.Expr) bool {
+	return x.valueWithout(e, dsl.Indices(dsl.OpCompartment, e)) == 0
+}
 
 func (x *expander) valueWithout(e *dsl.Expr, empty []int) float64 {
 	if x.scratch == nil {

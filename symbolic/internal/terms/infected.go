@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/graph"
 )
 
@@ -22,7 +23,7 @@ func inferInfected(m *dsl.Model, all []Term) []int {
 	}
 	// What feeds on the infected, as immune cells do, looks like an infection
 	// of them. So look again, without contacts whose source is infected.
-	if again := onInfectionCycles(n, all, Membership(n, infected)); len(again) > 0 {
+	if again := onInfectionCycles(n, all, lists.Mask(n, infected)); len(again) > 0 {
 		infected = again
 	}
 	// What grows by itself is taken for a host, unless it is named as the infected are.
@@ -69,7 +70,7 @@ func withoutFeeding(m *dsl.Model, all []Term) []Term {
 // still be infected, or return to being so. What the infected shed counts too
 // if it is a second route to a dead end; as the only one, it may be mere news.
 func withDeadEnds(n int, all []Term, infected []int) []int {
-	isInfected := Membership(n, infected)
+	isInfected := lists.Mask(n, infected)
 	byInfected := func(s *Shape) bool { return slices.ContainsFunc(s.Drivers, func(d int) bool { return isInfected[d] }) }
 	catches, leaves, excluded, atRisk := make([]bool, n), make([]bool, n), make([]bool, n), make([]bool, n)
 	isShed, routes := shedBy(all, isInfected), make([][]int, n)

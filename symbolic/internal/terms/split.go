@@ -39,7 +39,7 @@ func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) 
 	if len(split.Infected) == 0 {
 		return split, prose.New("split.none", prose.Text(suggestion(m)))
 	}
-	isInfected := Membership(len(m.Compartments), split.Infected)
+	isInfected := lists.Mask(len(m.Compartments), split.Infected)
 	for _, c := range receivers {
 		if !isInfected[c] {
 			return split, prose.New("split.markedUninfected", prose.Math(m.Compartment(c)), prose.Text(infectedLine(m, append(receivers, split.Infected...))))
@@ -55,11 +55,6 @@ func Infer(m *dsl.Model, decomposed func() []Term, network func() *dsl.Network) 
 		return split, prose.New("split.noInfections", prose.Text(m.Compartments[split.Infected[0]].Name))
 	}
 	return split, nil
-}
-
-// Membership is a set of indices below n, as flags.
-func Membership(n int, members []int) []bool {
-	return lists.Mask(n, members)
 }
 
 // markedInflows is, for each compartment, what "=>" and new() send into it.
@@ -85,7 +80,7 @@ func markedInflows(m *dsl.Model) []*dsl.Expr {
 	// A mark on a term that leaves a compartment, as in dS/dt = -new(beta*S*I), receives nothing.
 	eval := genericPoint(m).Evaluator()
 	for i, inflow := range inflows {
-		if parts := Summands(inflow); !slices.ContainsFunc(parts, func(e *dsl.Expr) bool { return e.Op != dsl.OpNeg }) && eval(inflow) < 0 {
+		if parts := inflow.Summands(); !slices.ContainsFunc(parts, func(e *dsl.Expr) bool { return e.Op != dsl.OpNeg }) && eval(inflow) < 0 {
 			inflows[i] = zero
 		}
 	}
@@ -141,7 +136,7 @@ func inferInflows(m *dsl.Model, all []Term, isInfected []bool) []*dsl.Expr {
 	inflows := make([]*dsl.Expr, len(m.Compartments))
 	summands, first := make([][]*dsl.Expr, len(inflows)), make([]int, len(inflows)+1)
 	for i, c := range m.Compartments {
-		inflows[i], summands[i] = zero, Summands(c.Rate)
+		inflows[i], summands[i] = zero, c.Rate.Summands()
 		first[i+1] = first[i] + len(summands[i])
 	}
 	for len(all) > 0 {
@@ -166,7 +161,7 @@ func inferInflows(m *dsl.Model, all []Term, isInfected []bool) []*dsl.Expr {
 
 func infectedLine(m *dsl.Model, infected []int) string {
 	var names []string
-	for _, c := range graph.Marked(Membership(len(m.Compartments), infected)) {
+	for _, c := range graph.Marked(lists.Mask(len(m.Compartments), infected)) {
 		names = append(names, m.Compartments[c].Name)
 	}
 	return "infected " + strings.Join(names, ", ")

@@ -11,7 +11,7 @@ import (
 // returned to the uninfected compartments that they come from, in proportion
 // to those compartments' own initial values.
 func HandedBack(m *dsl.Model, flows []dsl.Flow, infected []int) []*dsl.Expr {
-	isInfected := Membership(len(m.Compartments), infected)
+	isInfected := lists.Mask(len(m.Compartments), infected)
 	feeders := make([][]int, len(m.Compartments))
 	for _, flow := range flows {
 		if flow.From != dsl.Outside && flow.To != dsl.Outside {

@@ -56,7 +56,7 @@ func Decompose(m *dsl.Model) []Term {
 	var all []Term
 	summand := 0
 	for i, c := range m.Compartments {
-		for _, part := range Summands(c.Rate) {
+		for _, part := range c.Rate.Summands() {
 			summand++
 			for _, p := range x.expand(part) {
 				if p.coefficient.IsInt(0) {
@@ -71,27 +71,6 @@ func Decompose(m *dsl.Model) []Term {
 	}
 	assignSources(m, all)
 	return all
-}
-
-// Summands splits a sum, putting each sign on its term.
-func Summands(e *dsl.Expr) []*dsl.Expr {
-	var parts []*dsl.Expr
-	var collect func(e *dsl.Expr, negated bool)
-	collect = func(e *dsl.Expr, negated bool) {
-		switch {
-		case e.Op == dsl.OpAdd || e.Op == dsl.OpSub:
-			collect(e.Args[0], negated)
-			collect(e.Args[1], negated != (e.Op == dsl.OpSub))
-		case e.Op == dsl.OpNeg:
-			collect(e.Args[0], !negated)
-		case negated:
-			parts = append(parts, dsl.Neg(e))
-		default:
-			parts = append(parts, e)
-		}
-	}
-	collect(e, false)
-	return parts
 }
 
 func sign(x float64) int {
@@ -163,7 +142,7 @@ func (x *expander) expand(e *dsl.Expr) []product {
 			return whole
 		}
 		var sum []product
-		for _, part := range Summands(e) {
+		for _, part := range e.Summands() {
 			if sum = append(sum, x.expand(part)...); len(sum) > maxProduct {
 				return whole
 			}

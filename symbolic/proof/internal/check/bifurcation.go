@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -39,7 +40,7 @@ func (c *Checker) critical() *Region {
 		if len(leading) == len(g.K) {
 			is = Zero
 		}
-		facts = append(facts, That(poly.Det(Principal(gap, leading)), is))
+		facts = append(facts, That(poly.Det(lists.Principal(gap, leading)), is))
 	}
 	return c.parameters.With(facts...)
 }

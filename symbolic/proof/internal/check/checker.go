@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -156,10 +157,7 @@ func (c *Checker) need(topic Topic, r *Region, goal poly.Frac, wanted ...Sign) S
 		below = show(goal.Den(), Positive, Negative)
 	}
 	if below != Impossible {
-		above := make([]Sign, len(wanted))
-		for i, s := range wanted {
-			above[i] = s.Times(below)
-		}
+		above := lists.Map(wanted, func(s Sign) Sign { return s.Times(below) })
 		o.Shown = show(goal.Num(), above...).Times(below)
 	}
 	c.current.Obligations = append(c.current.Obligations, o)

@@ -3,6 +3,8 @@ package check
 import (
 	"fmt"
 	"slices"
+
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 func init() {
@@ -31,7 +33,7 @@ func (a Dominance) verify(c *Checker) {
 func (p *Problem) Saturated(f Face) (facts []Fact) {
 	jacobian := p.Jacobian(f, slices.DeleteFunc(p.Kept(), f.Has))
 	for _, block := range Blocks(jacobian) {
-		facts = append(facts, That(negatedDet(Principal(jacobian, block)), NonNegative))
+		facts = append(facts, That(negatedDet(lists.Principal(jacobian, block)), NonNegative))
 	}
 	return facts
 }

@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -54,10 +55,7 @@ func (a Feedback) Responses(p *Problem) (responses [][]poly.Frac) {
 	states, ok := poly.Solve(shifted, moves)
 	require(ok, "a matrix is singular")
 	for _, loop := range a.Loops {
-		var row []poly.Frac
-		for _, state := range Transposed(states) {
-			row = append(row, p.Dot(loop.Back, state))
-		}
+		row := lists.Map(Transposed(states), func(state []poly.Frac) poly.Frac { return p.Dot(loop.Back, state) })
 		responses = append(responses, row)
 	}
 	return responses
@@ -76,8 +74,8 @@ func (a Feedback) verify(c *Checker) {
 		}
 	}
 	a.gainsAtMostOne(c, open, infected, others)
-	c.metzler(Routine, r, Principal(open, infected))
-	c.hurwitz(r, Principal(open, others))
+	c.metzler(Routine, r, lists.Principal(open, infected))
+	c.hurwitz(r, lists.Principal(open, others))
 	for k, row := range a.Responses(c.Problem) {
 		for l, response := range row {
 			if k != l {

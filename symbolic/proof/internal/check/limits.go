@@ -147,7 +147,7 @@ func (c *Checker) subordinate(r *Region, members []int) (rows []int, slack poly.
 		require(!slices.Contains(rows, slices.Index(c.Infected, i)), "a compartment is listed twice")
 		rows, y = append(rows, slices.Index(c.Infected, i)), append(y, c.Var(c.State[i]))
 	}
-	return rows, c.linear(r, y, Principal(c.Known.Generation.Linear, rows), NonNegative)
+	return rows, c.linear(r, y, lists.Principal(c.Known.Generation.Linear, rows), NonNegative)
 }
 
 // If the block's spectral bound is 0, its positive left null vector weighs a sum that never grows. That sum is at its
@@ -155,10 +155,10 @@ func (c *Checker) subordinate(r *Region, members []int) (rows []int, slack poly.
 // the block being irreducible. A Y that cannot rest at its bound 0 is then negative, and that leaves some slack.
 func (c *Checker) wane(r *Region, l Limit) {
 	rows, slack := c.subordinate(r, l.Members)
-	if !slices.ContainsFunc(slices.Concat(Principal(c.F, rows)...), func(x poly.Frac) bool { return !x.IsZero() }) {
+	if !slices.ContainsFunc(slices.Concat(lists.Principal(c.F, rows)...), func(x poly.Frac) bool { return !x.IsZero() }) {
 		return // a block of -V is stable
 	}
-	block := Principal(c.Known.Generation.Linear, rows)
+	block := lists.Principal(c.Known.Generation.Linear, rows)
 	require(len(Blocks(block)) == 1, "a block is reducible")
 	for i, row := range block {
 		for j, x := range row {

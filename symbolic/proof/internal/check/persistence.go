@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -29,7 +30,7 @@ type Persistence struct {
 // blocks are parts of -V, and so are stable.
 func (c *Checker) Cycles() (cycles [][]int) {
 	for _, block := range Blocks(c.Known.Generation.Linear) {
-		if slices.ContainsFunc(slices.Concat(Principal(c.F, block)...), func(x poly.Frac) bool { return !x.IsZero() }) {
+		if slices.ContainsFunc(slices.Concat(lists.Principal(c.F, block)...), func(x poly.Frac) bool { return !x.IsZero() }) {
 			for k, row := range block {
 				block[k] = c.Infected[row]
 			}

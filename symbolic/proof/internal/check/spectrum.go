@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 )
 
@@ -31,28 +32,12 @@ func Blocks(a [][]poly.Frac) (blocks [][]int) {
 		}
 	}
 	for i := range a {
-		var block []int
-		for j := range a {
-			if reach[i].Has(j) && reach[j].Has(i) {
-				block = append(block, j)
-			}
-		}
+		block := lists.Where(len(a), func(j int) bool { return reach[i].Has(j) && reach[j].Has(i) })
 		if block[0] == i {
 			blocks = append(blocks, block)
 		}
 	}
 	return blocks
-}
-
-// Principal is the submatrix with the given rows and columns.
-func Principal(a [][]poly.Frac, part []int) [][]poly.Frac {
-	out := make([][]poly.Frac, len(part))
-	for k, i := range part {
-		for _, j := range part {
-			out[k] = append(out[k], a[i][j])
-		}
-	}
-	return out
 }
 
 // Transposed turns a matrix that is not empty.
@@ -69,7 +54,7 @@ func Transposed(a [][]poly.Frac) [][]poly.Frac {
 // Factors splits the characteristic polynomial of a matrix into monic factors, each as 1, a1, ..., an.
 func (p *Problem) Factors(a [][]poly.Frac) (factors [][]poly.Frac) {
 	for _, block := range Blocks(a) {
-		coefficients, _ := poly.CommonDenominator(poly.CharPoly(Principal(a, block)))
+		coefficients, _ := poly.CommonDenominator(poly.CharPoly(lists.Principal(a, block)))
 		whole := p.Ring.Int(0)
 		for _, c := range coefficients {
 			whole = whole.Mul(p.Ring.Var(p.X)).Add(c)
@@ -117,7 +102,7 @@ func (c *Checker) metzler(topic Topic, r *Region, a [][]poly.Frac) {
 	}
 	for _, block := range Blocks(a) {
 		for k := range block {
-			c.need(topic, r, negatedDet(Principal(a, block[:k+1])), Positive)
+			c.need(topic, r, negatedDet(lists.Principal(a, block[:k+1])), Positive)
 		}
 	}
 }

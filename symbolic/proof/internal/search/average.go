@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -44,10 +45,7 @@ func (d *descent) average() bool {
 // of the same population as the susceptible.
 func (s *Search) byLevels(exposure poly.Frac, first int) []check.Ratio {
 	uninfected, exposed := s.Uninfected(), s.members(s.compartments(exposure))
-	var gradient [][]poly.Frac
-	for _, i := range uninfected {
-		gradient = append(gradient, []poly.Frac{s.Diff(exposure, i)})
-	}
+	gradient := lists.Map(uninfected, func(i int) []poly.Frac { return []poly.Frac{s.Diff(exposure, i)} })
 	if len(exposed) == 0 || len(uninfected) == 0 {
 		return nil
 	}
@@ -88,7 +86,7 @@ func (s *Search) byShares(exposure poly.Frac) []check.Ratio {
 	}
 	ratios := []check.Ratio{{Weight: level(susceptible).Div(size), Of: s.Int(1), Factor: s.Int(1), Sum: s.Int(0)}}
 	for _, own := range decays {
-		sum := s.Dot(s.projected(jacobian, own, decays), pick(s.Vector(), others))
+		sum := s.Dot(s.projected(jacobian, own, decays), lists.Pick(s.Vector(), others))
 		if !level(sum).IsZero() && !own.IsZero() {
 			of, unit := susceptible.Div(sum), s.split(sum)[0].coef
 			if len(s.split(sum)) > 1 {

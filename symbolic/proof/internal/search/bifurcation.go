@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -65,7 +66,7 @@ func (s *Search) Bifurcation(symbol func(role Role, compartment int) int) (found
 // that receive them in front. It is nil if there are several, as for two strains.
 func (s *Search) criticalBlock() (critical []int) {
 	for _, block := range check.Blocks(s.Known.Generation.Linear) {
-		first := slices.IndexFunc(check.Principal(s.F, block), func(row []poly.Frac) bool { return !allZero(row) })
+		first := slices.IndexFunc(lists.Principal(s.F, block), func(row []poly.Frac) bool { return !allZero(row) })
 		if first >= 0 && critical != nil {
 			return nil
 		} else if first >= 0 {
@@ -76,13 +77,13 @@ func (s *Search) criticalBlock() (critical []int) {
 }
 
 func allZero(row []poly.Frac) bool {
-	return !slices.ContainsFunc(row, func(f poly.Frac) bool { return !f.IsZero() })
+	return lists.All(row, func(f poly.Frac) bool { return f.IsZero() })
 }
 
 // transmissionRates lists the parameters that raise F - V, best first: those that leave V and the DFE alone,
 // that have no upper bound, and that occur most often.
 func (s *Search) transmissionRates(block []int) (rates []int) {
-	entries, rank := slices.Concat(check.Principal(s.Known.Generation.Linear, block)...), map[int]int{}
+	entries, rank := slices.Concat(lists.Principal(s.Known.Generation.Linear, block)...), map[int]int{}
 	for v := range s.Ring.Vars() {
 		has := func(f poly.Frac) bool { return f.Has(v) }
 		if !slices.ContainsFunc(entries, has) || slices.Contains(s.Opaque, v) ||
@@ -144,10 +145,10 @@ func (b *bifurcator) positions(compartments []int) (list []int) {
 
 func (b *bifurcator) build(block []int) bool {
 	b.linearize()
-	members := pick(b.Infected, block)
-	matrix := check.Principal(b.jacobian, b.positions(members))
+	members := lists.Pick(b.Infected, block)
+	matrix := lists.Principal(b.jacobian, b.positions(members))
 	if slices.ContainsFunc(b.DFE, func(f poly.Frac) bool { return f.Has(b.Parameter) }) {
-		matrix = check.Principal(b.Known.Generation.Linear, block)
+		matrix = lists.Principal(b.Known.Generation.Linear, block)
 	}
 	line := poly.Det(matrix).Num().Coeffs(b.Parameter)
 	if len(line) != 2 {
@@ -156,7 +157,7 @@ func (b *bifurcator) build(block []int) bool {
 	b.Critical = poly.NewFrac(line[0].Neg(), line[1])
 	var okRight, okLeft bool
 	b.Right, okRight = b.nullVector(Right, b.jacobian, b.Kept(), members[0])
-	b.Left, okLeft = b.nullVector(Left, check.Transposed(check.Principal(b.jacobian, b.positions(b.Infected))), b.Infected, members[0])
+	b.Left, okLeft = b.nullVector(Left, check.Transposed(lists.Principal(b.jacobian, b.positions(b.Infected))), b.Infected, members[0])
 	if !okRight || !okLeft {
 		return false
 	}
@@ -164,10 +165,7 @@ func (b *bifurcator) build(block []int) bool {
 		b.Right[t.Eliminated] = b.define(Right, t.Eliminated, b.Dot(t.Weights, b.Right).Div(t.Weights[t.Eliminated]).Neg())
 	}
 	slope := b.Along(b.Dot(b.Left, b.Rates), b.Right)
-	var drift []poly.Frac
-	for _, x := range b.DFE {
-		drift = append(drift, x.Diff(b.Parameter))
-	}
+	drift := lists.Map(b.DFE, func(x poly.Frac) poly.Frac { return x.Diff(b.Parameter) })
 	b.A, okRight = b.Along(slope, b.Right).Subs(b.at)
 	b.B, okLeft = slope.Diff(b.Parameter).Add(b.Along(slope, drift)).Subs(b.at)
 	return okRight && okLeft
@@ -187,9 +185,9 @@ func (b *bifurcator) nullVector(role Role, matrix [][]poly.Frac, compartments []
 					return false
 				}
 			}
-			sides = append(sides, []poly.Frac{b.Dot(free[row], pick(vector, compartments)).Neg()})
+			sides = append(sides, []poly.Frac{b.Dot(free[row], lists.Pick(vector, compartments)).Neg()})
 		}
-		values, ok := poly.Solve(check.Principal(free, block), sides)
+		values, ok := poly.Solve(lists.Principal(free, block), sides)
 		for k := range values {
 			vector[compartments[block[k]]] = b.define(role, compartments[block[k]], values[k][0])
 			solved |= check.FaceOf(block[k])

@@ -70,7 +70,7 @@ func (d *descent) capBlock(block check.Limit) bool {
 
 // floorBlock bounds from below compartments that clear the infection, as immune cells do.
 func (d *descent) floorBlock(block check.Limit) bool {
-	clears := slices.ContainsFunc(slices.Concat(pick(d.terms, d.Infected)...), func(t term) bool {
+	clears := slices.ContainsFunc(slices.Concat(lists.Pick(d.terms, d.Infected)...), func(t term) bool {
 		return d.compartments(t.shape.Num().Frac())&check.FaceOf(block.Members...) != 0 && d.positive(t.coef.Neg())
 	})
 	block.Kind, block.Y = check.Compare, lists.Map(block.Y, poly.Frac.Neg)
@@ -100,8 +100,8 @@ func (d *descent) susceptible() []check.Limit {
 	}
 	var blocks []check.Limit
 	add := func(block []int) {
-		if members := pick(uninfected, block); needed&check.FaceOf(members...) != 0 {
-			blocks = append(blocks, check.Limit{Y: d.deviations(members, 0), A: check.Principal(jacobian, block), Members: members})
+		if members := lists.Pick(uninfected, block); needed&check.FaceOf(members...) != 0 {
+			blocks = append(blocks, check.Limit{Y: d.deviations(members, 0), A: lists.Principal(jacobian, block), Members: members})
 		}
 	}
 	all := check.Blocks(jacobian)
@@ -123,7 +123,7 @@ func (d *descent) fade() bool {
 	}
 	blocks, trial := check.Blocks(d.Known.Generation.Linear), *d
 	step := func(block []int) bool {
-		return trial.take(check.Limit{Kind: check.Fade, Members: pick(d.Infected, block)})
+		return trial.take(check.Limit{Kind: check.Fade, Members: lists.Pick(d.Infected, block)})
 	}
 	if len(blocks) == 1 || len(repeat(blocks, step)) > 0 {
 		return false

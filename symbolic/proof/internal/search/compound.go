@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
+	"gonum.org/v1/gonum/mat"
 )
 
 // areas is the search for coordinates and weights under which areas shrink. It screens them in floating point: the
@@ -82,7 +82,7 @@ func (s *Search) points(r *check.Region, wanted int) (points [][]float64) {
 
 // forms lists the compartments, the populations and the denominators that are sums in the members, and the sums of two.
 func (a *areas) forms(system reduced) (forms []poly.Frac) {
-	candidates := slices.Concat(pick(a.Vector(), a.Members), a.Vector())
+	candidates := slices.Concat(lists.Pick(a.Vector(), a.Members), a.Vector())
 	for _, members := range a.Populations {
 		candidates = append(candidates, a.Sum(members))
 	}

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/lp"
@@ -60,10 +61,7 @@ type cone struct {
 
 func (at sample) matrix(rows [][]poly.Frac) (out [][]*big.Rat) {
 	for _, row := range rows {
-		numbers := make([]*big.Rat, len(row))
-		for j, f := range row {
-			numbers[j] = at.of(f)
-		}
+		numbers := lists.Map(row, at.of)
 		out = append(out, numbers)
 	}
 	return out

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -28,7 +29,7 @@ func (d *descent) wane(members []int) bool {
 		}
 	}
 	empties := func(block []int) bool {
-		step := check.Limit{Kind: check.Wane, Members: pick(members, block)}
+		step := check.Limit{Kind: check.Wane, Members: lists.Pick(members, block)}
 		if d.take(step) {
 			return true
 		}
@@ -42,5 +43,5 @@ func (d *descent) wane(members []int) bool {
 		}
 		return false
 	}
-	return len(repeat(check.Blocks(check.Principal(d.Known.Generation.Linear, d.Rows(members))), empties)) == 0
+	return len(repeat(check.Blocks(lists.Principal(d.Known.Generation.Linear, d.Rows(members))), empties)) == 0
 }

@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -57,18 +58,12 @@ func (s *Search) exclude(l *check.Lyapunov) bool {
 	}
 	excess := beyond(l.Derivative(s.Problem))
 	rivals := s.members(s.rivals(excess, l.Face))
-	var rates [][]term
-	for _, i := range rivals {
-		rates = append(rates, beyond(s.Rates[i]))
-	}
+	rates := lists.Map(rivals, func(i int) []term { return beyond(s.Rates[i]) })
 	all := slices.Concat(append(rates, excess)...)
 	var rows, sides [][]poly.Frac
 	for _, linear := range []bool{false, true} {
 		for _, t := range all {
-			var row []poly.Frac
-			for _, rate := range rates {
-				row = append(row, s.coefficient(rate, t.shape))
-			}
+			row := lists.Map(rates, func(rate []term) poly.Frac { return s.coefficient(rate, t.shape) })
 			if t.linear() == linear && len(rows) < len(rivals) && s.independent(append(slices.Clip(rows), row)) {
 				rows, sides = append(rows, row), append(sides, []poly.Frac{s.coefficient(excess, t.shape).Neg()})
 			}

@@ -43,7 +43,7 @@ func (d *descent) withTheDead(members []int) []level {
 
 func (s *Search) driver(system reduced) check.Driver {
 	a := check.Driver{Totals: system.steps, Members: s.members(s.core(system))}
-	for _, terms := range pick(system.terms, a.Members) {
+	for _, terms := range lists.Pick(system.terms, a.Members) {
 		a.Terms = append(a.Terms, lists.Map(terms, term.value))
 	}
 	a.Rest = s.followers(a.Over(s.Checker), system.face)

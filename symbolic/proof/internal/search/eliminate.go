@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -16,7 +17,7 @@ func (s *Search) balances(face check.Face) (rows [][]term) {
 	for _, i := range s.Kept() {
 		switch {
 		case !face.Has(i):
-		case slices.Contains(pick(s.Infected, s.Known.Generation.Rows), i):
+		case slices.Contains(lists.Pick(s.Infected, s.Known.Generation.Rows), i):
 			last = append(last, slices.Clone(s.terms[i]))
 		default:
 			rows = append(rows, slices.Clone(s.terms[i]))

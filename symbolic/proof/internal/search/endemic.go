@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/sign"
@@ -29,7 +30,7 @@ func (s *Search) burnout() bool {
 	empties := func(i int) bool {
 		for j, terms := range s.terms {
 			terms = slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return s.compartments(t.shape.Num().Frac())&^left != 0 })
-			if !s.coefficient(terms, s.x(i)).IsZero() && !slices.ContainsFunc(terms, func(t term) bool { return !s.positive(t.coef) }) {
+			if !s.coefficient(terms, s.x(i)).IsZero() && lists.All(terms, func(t term) bool { return s.positive(t.coef) }) {
 				argument.Feeds, left = append(argument.Feeds, check.Feed{From: check.FaceOf(i), To: j}), left&^check.FaceOf(i)
 				return true
 			}

@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -34,10 +35,7 @@ func (s *Search) attraction() bool {
 func (s *Search) withInvariance(l check.Lyapunov) check.Lyapunov {
 	pairs := l.Pairs(s.Checker)
 	l.LaSalle = s.laSalle(l, pairs)
-	var zero []check.Fact
-	for _, y := range l.Deviations(s.Problem) {
-		zero = append(zero, check.That(y, check.Zero))
-	}
+	zero := lists.Map(l.Deviations(s.Problem), func(y poly.Frac) check.Fact { return check.That(y, check.Zero) })
 	l.Rest = s.followers(pairs.With(zero...), l.Face)
 	return l
 }

@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -101,8 +102,8 @@ func repeat[T any](items []T, step func(T) bool) []T {
 func (s *Search) blocks(f check.Face, part []int) (blocks []check.Limit) {
 	jacobian := s.Jacobian(f, part)
 	for _, block := range check.Blocks(jacobian) {
-		members := pick(part, block)
-		blocks = append(blocks, check.Limit{Kind: check.Decay, Y: s.deviations(members, f), A: check.Principal(jacobian, block), Members: members})
+		members := lists.Pick(part, block)
+		blocks = append(blocks, check.Limit{Kind: check.Decay, Y: s.deviations(members, f), A: lists.Principal(jacobian, block), Members: members})
 	}
 	return blocks
 }
@@ -111,7 +112,7 @@ func (s *Search) blocks(f check.Face, part []int) (blocks []check.Limit) {
 func (d *descent) recover(mayRepel bool) bool {
 	blocks := d.blocks(0, d.Uninfected())
 	step := func(block check.Limit) bool {
-		if !slices.ContainsFunc(block.Y, func(y poly.Frac) bool { return !d.Shows(d.region, y, check.Zero) }) || d.take(block) {
+		if lists.All(block.Y, func(y poly.Frac) bool { return d.Shows(d.region, y, check.Zero) }) || d.take(block) {
 			return true
 		}
 		_, ok := d.settle(block.Members, mayRepel)

@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -43,6 +44,6 @@ func (s *Search) majorized() bool {
 		}
 		d := descent{Search: s, region: s.States()}
 		d.capPopulations()
-		return d.take(check.Limit{Kind: check.Compare, Y: pick(s.Vector(), s.Infected), A: majorant}) && d.recover(true) && s.Argue(check.Comparison{Steps: d.steps})
+		return d.take(check.Limit{Kind: check.Compare, Y: lists.Pick(s.Vector(), s.Infected), A: majorant}) && d.recover(true) && s.Argue(check.Comparison{Steps: d.steps})
 	})
 }

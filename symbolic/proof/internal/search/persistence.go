@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
 
@@ -40,7 +41,7 @@ func (d *descent) drain() {
 		}
 	}
 	repeat(check.Blocks(a), func(block []int) bool {
-		return d.take(check.Limit{Kind: check.Compare, Y: pick(d.Vector(), pick(members, block)), A: check.Principal(a, block)})
+		return d.take(check.Limit{Kind: check.Compare, Y: lists.Pick(d.Vector(), lists.Pick(members, block)), A: lists.Principal(a, block)})
 	})
 }
 

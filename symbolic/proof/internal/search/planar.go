@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -30,7 +31,7 @@ func (s *Search) planar() bool {
 func (s *Search) multipliers(system reduced, pair []int) []poly.Frac {
 	x, y := s.x(pair[0]), s.x(pair[1])
 	list := []poly.Frac{y.Inv(), x.Inv(), x.Mul(y).Inv()}
-	for _, t := range slices.Concat(pick(system.terms, pair)...) {
+	for _, t := range slices.Concat(lists.Pick(system.terms, pair)...) {
 		if t.linear() {
 			continue
 		}

@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -54,7 +55,7 @@ func (s *Search) frames(system reduced) []frame {
 				continue
 			}
 			f := frame{plain.members, slices.Clone(plain.forms), slices.Clone(plain.rates)}
-			f.forms[k], f.rates[k] = s.Sum(members), s.Dot(pick(s.indicator(members), plain.members), plain.rates)
+			f.forms[k], f.rates[k] = s.Sum(members), s.Dot(lists.Pick(s.indicator(members), plain.members), plain.rates)
 			replaced := map[int]poly.Frac{s.State[i]: s.x(i).Add(s.x(i)).Sub(s.Sum(members))}
 			for j := range f.rates {
 				f.rates[j], _ = f.rates[j].Subs(replaced) // an invertible change
@@ -148,10 +149,7 @@ func (s *Search) mixedWeights(f secants) [][]poly.Frac {
 		}
 		return coefficients
 	}
-	var columns [][]poly.Frac
-	for _, entry := range entries {
-		columns = append(columns, products(entry))
-	}
+	columns := lists.Map(entries, products)
 	solution, ok := poly.Solve(check.Transposed(columns), check.Transposed([][]poly.Frac{products([2]int{root, root})}))
 	if !ok {
 		return nil

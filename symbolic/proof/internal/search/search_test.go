@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/epi-lang/epi/dsl"
-	"github.com/epi-lang/epi/symbolic/internal/terms"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/prooftest"
 	"github.com/epi-lang/epi/symbolic/proof/internal/search"
@@ -16,7 +15,7 @@ func sirWith(t *testing.T, s, i, r string) (prooftest.Model, *search.Search) {
 		"S' = A - beta*S*I - mu*S"+s+"\nI' = beta*S*I - (gamma + mu)*I"+i+"\nR' = gamma*I - mu*R"+r, "A/mu, 0, 0", "beta*A/mu")
 	hints := search.Hints{Populations: [][]int{{0, 1, 2}}, Unknown: m.Space.FreeVar(dsl.Symbol("#z"))}
 	for _, rate := range m.Model.Rates() {
-		summands, _ := m.Read(terms.Summands(rate)...)
+		summands, _ := m.Read(rate.Summands()...)
 		hints.Summands = append(hints.Summands, summands)
 	}
 	return m, search.New(m.Problem, hints, m.Prover, 1)

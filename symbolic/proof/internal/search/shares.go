@@ -196,9 +196,9 @@ func (h *shares) solve(system reduced, ample bool) (check.Lyapunov, bool) {
 		}
 	}
 	logged = h.members(l.Logged())
-	l.Bases = pick(h.bases, logged)
+	l.Bases = lists.Pick(h.bases, logged)
 	for k, gap := range l.Gaps {
-		l.Gaps[k].Powers = pick(gap.Powers, logged)
+		l.Gaps[k].Powers = lists.Pick(gap.Powers, logged)
 	}
 	return l, true
 }

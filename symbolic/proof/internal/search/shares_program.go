@@ -158,6 +158,6 @@ func (p *program) solve(ring *poly.Ring) ([]*big.Rat, bool) {
 			sides = append(sides, big.NewRat(int64(p.sides[i]), 1))
 		}
 	}
-	p.unknowns = pick(p.unknowns, used)
+	p.unknowns = lists.Pick(p.unknowns, used)
 	return lp.Feasible(rows, sides, func(entries int) { ring.Spend(int64(20 * entries)) })
 }

@@ -4,6 +4,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -95,23 +96,11 @@ func (s *Search) compartments(f poly.Frac) (set check.Face) {
 	return set
 }
 
-func (s *Search) members(f check.Face) (list []int) {
-	for i := range s.State {
-		if f.Has(i) {
-			list = append(list, i)
-		}
-	}
-	return list
+func (s *Search) members(f check.Face) []int {
+	return lists.Where(len(s.State), f.Has)
 }
 
 func (s *Search) x(i int) poly.Frac { return s.Var(s.State[i]) }
-
-func pick[T any](list []T, indices []int) (out []T) {
-	for _, k := range indices {
-		out = append(out, list[k])
-	}
-	return out
-}
 
 // Split lists the coefficient and the shape of each term of f.
 func (s *Search) Split(f poly.Frac) (pairs [][2]poly.Frac) {

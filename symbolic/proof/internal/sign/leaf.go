@@ -4,6 +4,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 	"github.com/epi-lang/epi/symbolic/proof/internal/lp"
@@ -198,10 +199,7 @@ func (s *Prover) simplex(terms []poly.Term, exps [][]byte, n int) (c circuit, ok
 	}
 	a, b := [][]*big.Rat{slices.Repeat([]*big.Rat{big.NewRat(1, 1)}, len(candidates))}, []*big.Rat{big.NewRat(1, 1)}
 	for _, x := range terms[n].Powers {
-		var row []*big.Rat
-		for _, i := range candidates {
-			row = append(row, big.NewRat(int64(exps[i][x.Var]), 1))
-		}
+		row := lists.Map(candidates, func(i int) *big.Rat { return big.NewRat(int64(exps[i][x.Var]), 1) })
 		a, b = append(a, row), append(b, big.NewRat(int64(x.Exp), 1))
 	}
 	shares, ok := lp.Feasible(a, b, s.spendOnEntries)

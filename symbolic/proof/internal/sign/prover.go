@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic/internal/poly"
 	"github.com/epi-lang/epi/symbolic/proof/internal/check"
 )
@@ -153,12 +154,7 @@ func (s *Prover) sampled(chart *Chart, p poly.Poly) (seen check.Sign) {
 		return seen
 	}
 	random, point, size := rand.New(rand.NewPCG(3, 4)), make([]float64, s.ring.Vars()), p.Len()+chart.Size()
-	var weak []int
-	for v := range point {
-		if chart.Region.Of(v) == check.NonNegative {
-			weak = append(weak, v)
-		}
-	}
+	weak := lists.Where(len(point), func(v int) bool { return chart.Region.Of(v) == check.NonNegative })
 	for k := range min(40, 4+20_000/(size+1)) {
 		s.ring.Spend(int64(6*size + 4*len(point)))
 		for v := range point {
