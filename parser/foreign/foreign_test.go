@@ -189,3 +189,17 @@ odeint(rates, [9, 1], range(9))
 	expect(t, "grid.py", []byte(script), foreign.Options{System: 2},
 		"# not followed to its end\ncompartments S, I\nparam a, b\nS -> I: a*S*I\nI -> : b*I\ninit S = 9, I = 1\n")
 }
+
+func TestStagesThatAreWrittenDifferentlyAddUp(t *testing.T) {
+	const script = `b = 0.3; g = 0.1; m = 0.02; h = 0.1; S(1) = 9; I(1) = 1;
+for n = 1:100
+  k1 = -b*S(n)*I(n); l1 = b*S(n)*I(n) - g*I(n) - m*I(n);
+  k2 = -b*(S(n) + h*k1)*(I(n) + h*l1); l2 = -k2 - (g + m)*(I(n) + h*l1);
+  S(n+1) = S(n) + h/2*(k1 + k2); I(n+1) = I(n) + h/2*(l1 + l2);
+end
+`
+	source, _, err := foreign.Import("heun.m", []byte(script), foreign.Options{})
+	if err != nil || !strings.Contains(string(source), "dI/dt = b*S*I - g*I - m*I\n") {
+		t.Errorf("got %v\n%s", err, source)
+	}
+}

@@ -100,7 +100,7 @@ func (m *machine) countsUp(c change, initial value) bool {
 	if _, ok := m.integer(initial); !ok || was.Expr == nil || now.Expr == nil || was.Op != dsl.OpCompartment {
 		return false
 	}
-	e := now.Expr.Unnamed()
+	e := now.Unnamed()
 	return e.Op == dsl.OpAdd && slices.Contains(e.Args, was.Expr) && slices.ContainsFunc(e.Args, func(e *dsl.Expr) bool { return e.IsInt(1) })
 }
 

@@ -146,23 +146,16 @@ func (m *machine) terms(e *dsl.Expr, weight *big.Rat, into []term) []term {
 // gathered adds up the stages of a Runge-Kutta method, which the limit has made equal.
 func (m *machine) gathered(rate *dsl.Expr) *dsl.Expr {
 	all := m.terms(rate, big.NewRat(1, 1), nil)
-	eval := draft.Evaluator(func(e *dsl.Expr) (float64, bool) {
-		if e.Op == dsl.OpNamed && !m.varies(e) || e.Op == dsl.OpTime {
-			return draft.Arbitrary(e.Name), true
-		}
-		return draft.Arbitrary(strconv.Itoa(e.Index)), e.Op == dsl.OpCompartment || isDoubt(e)
-	})
-	var distinct []term
-	for _, t := range all {
-		// Equal values alone could be those of different terms that a condition has switched off.
-		if i := slices.IndexFunc(distinct, func(d term) bool { return eval(t.Expr) != 0 && draft.Close(eval(d.Expr), eval(t.Expr)) && d.Op == t.Op }); i >= 0 {
-			distinct[i].weight = new(big.Rat).Add(distinct[i].weight, t.weight)
-		} else {
-			distinct = append(distinct, t)
-		}
-	}
+	distinct := m.merged(all)
 	if len(distinct) == len(all) {
 		return rate
+	}
+	// One stage may have a*I + b*I where the others have (a + b)*I.
+	isPartial := func(t term) bool { return !t.weight.IsInt() }
+	if slices.ContainsFunc(distinct, isPartial) {
+		if finer := m.merged(m.distributed(distinct)); !slices.ContainsFunc(finer, isPartial) {
+			distinct = finer
+		}
 	}
 	sum := dsl.Int(0)
 	for _, t := range distinct {
@@ -173,6 +166,39 @@ func (m *machine) gathered(rate *dsl.Expr) *dsl.Expr {
 		sum = dsl.Add(sum, part)
 	}
 	return sum
+}
+
+// distributed multiplies out each term that is a constant sum times something.
+func (m *machine) distributed(all []term) (finer []term) {
+	for _, t := range all {
+		if t.Op != dsl.OpMul || m.varies(t.Args[0]) {
+			finer = append(finer, t)
+			continue
+		}
+		for _, part := range m.terms(t.Args[0], t.weight, nil) {
+			finer = append(finer, term{part.weight, dsl.Mul(part.Expr, t.Args[1])})
+		}
+	}
+	return finer
+}
+
+// merged adds the weights of equal terms.
+func (m *machine) merged(all []term) (distinct []term) {
+	eval := draft.Evaluator(func(e *dsl.Expr) (float64, bool) {
+		if e.Op == dsl.OpNamed && !m.varies(e) || e.Op == dsl.OpTime {
+			return draft.Arbitrary(e.Name), true
+		}
+		return draft.Arbitrary(strconv.Itoa(e.Index)), e.Op == dsl.OpCompartment || isDoubt(e)
+	})
+	for _, t := range all {
+		// Equal values alone could be those of different terms that a condition has switched off.
+		if i := slices.IndexFunc(distinct, func(d term) bool { return eval(t.Expr) != 0 && draft.Close(eval(d.Expr), eval(t.Expr)) && d.Op == t.Op }); i >= 0 {
+			distinct[i].weight = new(big.Rat).Add(distinct[i].weight, t.weight)
+		} else {
+			distinct = append(distinct, t)
+		}
+	}
+	return distinct
 }
 
 // increment is next - now, for a next value that is a sum with the present one, or nil.

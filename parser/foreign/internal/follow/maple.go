@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -116,6 +117,17 @@ func (m *machine) mapleBuiltIn(name string, c call, args []value) value {
 		}) {
 			m.set(m.scope.cell("Pi"), scalar{m.mapleSymbol(c.Node, "Pi")})
 		}
+	case "unassign":
+		for _, a := range c.args {
+			target := a.node
+			if target.Kind == code.Unary {
+				target = target.Kids[0]
+			}
+			if name := cmp.Or(m.subscripted(target), target.Root()); name != "" {
+				m.set(m.scope.cell(name), scalar{m.mapleSymbol(c.Node, name)})
+			}
+		}
+		return none{}
 	case "op":
 		if l != nil && last == 0 {
 			return listOf(spread, l.items...)

@@ -152,7 +152,7 @@ func (m *machine) sample(zero *dsl.Expr) func(*dsl.Expr) float64 {
 			return 3, true
 		case e.Op == dsl.OpNamed && !m.varies(e) && m.constant(e) == 0:
 			return draft.Arbitrary(e.Name), zero == nil || !dsl.Holder(func(inner *dsl.Expr) bool { return inner == zero })(e)
-		case e.Op == dsl.OpCompartment || isDoubt(e):
+		case e.Op == dsl.OpCompartment || isDoubt(e) || e.Op == dsl.OpSymbol:
 			return draft.Arbitrary(strconv.Itoa(int(e.Op)) + "/" + strconv.Itoa(e.Index)), true
 		}
 		return 0, false

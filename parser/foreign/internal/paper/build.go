@@ -156,6 +156,7 @@ func (c *candidate) finish() {
 	if mixed := units.Mixed(c.taken); mixed != "" {
 		c.Notef(c.Place, "the values measure %s", mixed)
 	}
+	c.noteIndexed()
 	var missing []string
 	for _, name := range c.constants {
 		e := c.meaning[name]

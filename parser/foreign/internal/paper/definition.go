@@ -65,7 +65,7 @@ func (d *document) readDefinitions() {
 					symbol = "1/x"
 				}
 				numeric = append(numeric, as)
-				rows = append(rows, table.Row{Line: len(numeric), Cells: []string{symbol, as.formula.String() + unitAfter(c)}})
+				rows = append(rows, table.Row{Line: len(numeric), Cells: []string{symbol, as.formula.String() + unitAfter(as.following())}})
 			}
 			d.define(name, as)
 		}
@@ -86,8 +86,7 @@ func (c *clause) isCaption() bool {
 }
 
 // unitAfter is the words after a value that may scale it, as in "2 million" or "18 per 1000".
-func unitAfter(c *clause) string {
-	after := slices.DeleteFunc(slices.Clone(c.after), func(t token) bool { return t.kind == boundary || t.kind == gap })
+func unitAfter(after tokens) string {
 	switch first := after.at(0); {
 	case first.is("%"):
 		return "%"

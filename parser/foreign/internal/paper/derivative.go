@@ -137,7 +137,8 @@ func slashed(ts tokens, q *equation) (top, bottom tokens) {
 // mentionsDerivative reports whether the tokens look as if they held one.
 func mentionsDerivative(ts tokens) bool {
 	for i, t := range ts {
-		if timeAt(ts, i) != "" && ts.at(i+2).kind != letter || t.is("˙") || t.accent == "dot" || t.accent == "ddot" || t.isLetter("D") && ts.at(i+1).is("^", "_") && ts.at(i+3).isLetter("t") {
+		if timeAt(ts, i) != "" && ts.at(i+2).kind != letter || t.is("˙") || t.accent == "dot" || t.accent == "ddot" || t.kind == command && (t.text == "dot" || t.text == "ddot") ||
+			t.isLetter("D") && ts.at(i+1).is("^", "_") && ts.at(i+3).isLetter("t") {
 			return true
 		}
 	}

@@ -48,7 +48,7 @@ func Read(source draft.Text, format Format, folder fs.FS) []*draft.System {
 	}
 	d := &document{Text: source, format: format, definitions: map[string][]*definition{}, descriptions: map[string]string{}, known: map[string]bool{}, controls: map[string]bool{}}
 	if format != LaTeX {
-		d.Body = withoutMarkup(d.Body, format)
+		d.Body = withoutMarkup(withoutPageNumbers(d.Body), format)
 	}
 	d.Body = leader.ReplaceAllString(d.Body, " $1")
 	all := unstacked(d.lex(d.Body, 1))

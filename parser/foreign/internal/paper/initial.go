@@ -29,7 +29,7 @@ func (w *builder) initialValues() {
 	}
 	w.system.Refusal = refusal
 	w.system.Notes = append(notes, slices.DeleteFunc(slices.Clone(w.system.Notes[len(notes):]), func(note draft.Remark) bool {
-		return !strings.Contains(note.Message, "gives")
+		return !strings.Contains(note.Message, "gives") && !strings.Contains(note.Message, "as it stands")
 	})...)
 	w.startFromTotal()
 }

@@ -216,6 +216,9 @@ var (
 func (l *lexer) accented(accent string) {
 	start := len(l.out)
 	l.math(l.argument())
+	if last := len(l.out) - 1; l.out.at(start).is("[") && l.out.closing(start) == last && wholeName(l.out[start+1:last]) != "" {
+		l.out = slices.Delete(l.out[:last], start, start+1)
+	}
 	end := start
 	for end < len(l.out) && (l.out[end].kind == letter || l.out[end].kind == word) {
 		end++

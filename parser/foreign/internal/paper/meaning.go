@@ -75,6 +75,7 @@ func (w *builder) valueOf(name string) (*dsl.Expr, *definition) {
 		return nil, nil
 	}
 	w.noteRivals(name, number, given)
+	w.noteCautions(name, number, given)
 	taken := *given.cell
 	if taken.Symbol = name; given.from != nil && taken.Unit == "" {
 		taken.Unit = unitWords.FindString(strings.TrimLeft(wording(given.from.after), "$ "))

@@ -105,7 +105,12 @@ func (v *vocabulary) choose(r run, before, after token) (reading, *slip) {
 	states := slices.DeleteFunc(slices.Clone(best.pieces), func(p piece) bool { return !v.isState(p.name) })
 	mixed := r.units.has(func(t token) bool { return t.greek })
 	starred := first.plain && !mixed && (before.is("*") || after.is("*"))
+	counted := before.is("[") && after.is("]") // as pairwise models write their pairs
 	switch {
+	case counted && v.isState(typed):
+		return whole, nil
+	case counted && len(states) > 1 && len(states) == len(best.pieces):
+		return best, slipf(first, "[%s] may be a count of pairs or a mean, which has no equation here, or the product %s; if it is the product, take out the brackets", typed, best)
 	case strings.Contains(spelled(r.units), "dt") && len(r.units) == 2:
 		return best, slipf(first, "a derivative stands on the right side in a form that cannot be read")
 	case len(all) > 1 && slices.Equal(best.unknown(), all[1].unknown()) && (!v.starred || len(best.pieces) > 1) && (len(best.pieces) > 1 || !greekNames[strings.TrimRight(typed, "0123456789")] || v.isState(all[1].pieces[len(all[1].pieces)-1].name)):

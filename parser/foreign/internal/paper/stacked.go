@@ -1,6 +1,27 @@
 package paper
 
-import "slices"
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// withoutPageNumbers takes out the last line of a page where it is the page's number.
+// Unless it is 1, the page before must have had its own, or it might be the bottom of a fraction.
+func withoutPageNumbers(text string) string {
+	pages := strings.Split(text, "\f")
+	numbered := true
+	for i, page := range pages[:len(pages)-1] {
+		written := strings.TrimRight(page, " \r\n")
+		start := strings.LastIndexByte(written, '\n') + 1
+		own := strings.TrimSpace(written[start:]) == strconv.Itoa(i+1) && !strings.HasSuffix(strings.TrimSpace(written[:start]), "=")
+		if own && numbered {
+			pages[i] = page[:start] + page[len(written):]
+		}
+		numbered = own
+	}
+	return strings.Join(pages, "\f")
+}
 
 // unstacked pairs the sides of a system that a PDF gives as a column of derivatives and then a column of right sides.
 func unstacked(all tokens) tokens {

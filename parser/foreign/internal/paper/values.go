@@ -74,7 +74,7 @@ func (w *builder) total(name string) *dsl.Expr {
 
 // number is a definition's value if it is given as one, and nil if it is a formula or cannot be read.
 func (w *builder) number(as *definition) *dsl.Expr {
-	if as.cell == nil || as.cell.Value == "" || as.cell.Err != nil {
+	if as.cell == nil || as.cell.Value == "" || as.cell.Err != nil || as.flaw() != "" {
 		return nil
 	}
 	n := len(as.formula)
@@ -148,6 +148,8 @@ func (w *builder) unread(name string) draft.Remark {
 		if as.cell != nil && as.cell.Err != nil && (as.from == nil || !as.formula.has(func(t token) bool { return t.kind == letter })) {
 			_, why, _ := strings.Cut(as.cell.Err.Error(), `: "`)
 			return *w.doc.At(as.line).Remarkf("\"%s", why)
+		} else if flaw := as.flaw(); flaw != "" {
+			return *w.doc.At(as.line).Remarkf("%q %s", as.cell.Value, flaw)
 		}
 	}
 	return draft.Remark{}
