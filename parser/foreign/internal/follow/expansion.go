@@ -21,7 +21,7 @@ func (m *machine) rateOf(u update, step *dsl.Expr) *dsl.Expr {
 	}
 	x := newExpansion(step)
 	rate := x.slope(u.next)
-	if x.failed {
+	if x.failed || m.jumps(u, step, x.atZero(u.next)) {
 		return nil
 	}
 	return m.gathered(rate)

@@ -119,11 +119,7 @@ func (m *machine) mapleBuiltIn(name string, c call, args []value) value {
 		}
 	case "unassign":
 		for _, a := range c.args {
-			target := a.node
-			if target.Kind == code.Unary {
-				target = target.Kids[0]
-			}
-			if name := cmp.Or(m.subscripted(target), target.Root()); name != "" {
+			if name := m.quotedName(a.node); name != "" {
 				m.set(m.scope.cell(name), scalar{m.mapleSymbol(c.Node, name)})
 			}
 		}
@@ -141,6 +137,10 @@ func (m *machine) mapleBuiltIn(name string, c call, args []value) value {
 	case "eval":
 		return m.substituted(c.Node, args[0], listOf(sequence, args[1:]...))
 	case "assign":
+		if last == 1 && len(m.equalities(args[0])) == 0 && m.quotedName(c.args[0].node) != "" {
+			m.assign(&code.Node{Kind: code.Name, Text: m.quotedName(c.args[0].node)}, args[1], c.Node)
+			return none{}
+		}
 		for _, e := range m.equalities(listOf(sequence, args...)) {
 			if e.Args[0].Op == dsl.OpSymbol {
 				m.assign(&code.Node{Kind: code.Name, Text: e.Args[0].Name}, scalar{e.Args[1]}, c.Node)
@@ -157,10 +157,31 @@ func (m *machine) mapleBuiltIn(name string, c call, args []value) value {
 		}
 	case "dsolve", "DEplot", "DEplot3d", "phaseportrait", "dfieldplot":
 		given := lists.Map(m.equalities(listOf(sequence, args...)), func(e *dsl.Expr) equation { return equation{e, c.Place} })
+		solved := len(m.runs)
 		m.mapleSystem(given)
+		if len(m.runs) > solved && slices.ContainsFunc(c.args, hasEvents) {
+			m.runs[solved].notes = append(m.runs[solved].notes, *c.Remarkf("left out the solver's events"))
+		}
 		return m.unknown(c.Node, "it comes from a solver")
 	}
 	return nil
+}
+
+// quotedName is the name that an argument such as 'b' or b[1] stands for, or "".
+func (m *machine) quotedName(n *code.Node) string {
+	if n == nil {
+		return ""
+	} else if n.Kind == code.Unary {
+		n = n.Kids[0]
+	}
+	return cmp.Or(m.subscripted(n), n.Root())
+}
+
+func hasEvents(a argument) (found bool) {
+	if a.node != nil {
+		a.node.Visit(func(n *code.Node) { found = found || n.Text == "events" || n.Text == "stop_cond" })
+	}
+	return found || a.label == "events"
 }
 
 func (m *machine) equalities(v value) (found []*dsl.Expr) {

@@ -12,7 +12,7 @@ import (
 
 var (
 	// A power of ten or an inverse is what it seems; other raised marks after a number are mostly footnotes.
-	footnoted = regexp.MustCompile(`^(?:\d*\.\d+|[02-9]|1[1-9]?|[2-9]\d|\d{3,})\^\(?(?:\d{1,2}|[a-z])\)?$`)
+	footnoted = regexp.MustCompile(`^(?:\d*\.\d+|[02-9]|1[1-9]?|[2-9]\d|\d{3,})\^\(?(?:[1-9]\d?(?:[.,]\d\d?)*|[a-z])\)?$`)
 	scaledBy  = regexp.MustCompile(`(?i)[(\[] ?(?:in |dalam )?(?:%|percent|persen|thousands?|[mb]illions?|ribu(?:an)?|juta(?:an)?|per 1[0, .]*00\b[^)\]]*|[x×*] ?10[^)\]]*) ?[)\]]`)
 	frequency = regexp.MustCompile(`^\w+ (?:per|an?|each|every|daily|se(?:hari|minggu|bulan|tahun))\b`)
 	ratio     = regexp.MustCompile(`^(?:in|out of|dari) \d`) // as in "1 in 500"
