@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
@@ -62,10 +63,7 @@ func For(m *dsl.Model) *Typesetter {
 	if m == nil {
 		return t
 	}
-	var declared []dsl.Declaration
-	for _, c := range m.Compartments {
-		declared = append(declared, c.Declaration)
-	}
+	declared := lists.Map(m.Compartments, func(c dsl.Compartment) dsl.Declaration { return c.Declaration })
 	for _, p := range m.Parameters {
 		declared = append(declared, p.Declaration)
 	}

@@ -59,8 +59,7 @@ func Rounded(v float64, digits int) *dsl.Expr {
 	if strings.Contains(text, "e+") && v < 1e9 {
 		text = strconv.FormatFloat(v, 'f', min(digits, 0), 64)
 	}
-	value, _ := new(big.Rat).SetString(text) // strconv wrote it
-	return &dsl.Expr{Op: dsl.OpNumber, Name: text, Value: value}
+	return dsl.Literal(text)
 }
 
 // Value is "name = v", or "name ≈ v" if v has more digits than are shown.

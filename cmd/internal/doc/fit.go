@@ -6,6 +6,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/floats"
 )
 
 // fit rewrites blocks into ones that the page can hold, and drops empty ones.
@@ -68,13 +69,6 @@ func (p page) unit(n float64) float64 {
 		return n
 	}
 	return n * 0.53
-}
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
 }
 
 // equation is a formula set for alignment: left, an equals sign, then lines.
@@ -152,7 +146,7 @@ func (p page) matrixWidth(m Matrix) float64 {
 			columns[j] = max(columns[j], p.set.Width(entry, typeset.MathML))
 		}
 	}
-	return p.set.Width(m.Name, typeset.MathML) + sum(columns) + float64(2+len(columns))
+	return p.set.Width(m.Name, typeset.MathML) + floats.Sum(columns) + float64(2+len(columns))
 }
 
 // inlineLines is a formula within a sentence, as MathML. A long one comes in pieces, since no reader breaks it.

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/floats"
 )
 
 // entryNames are those that wide entries were given. The rest of their section uses them too.
@@ -80,11 +82,8 @@ func (p page) fitMatrix(m Matrix, names entryNames) []Block {
 	}
 	room := p.width - p.set.Width(m.Name, p.notation) - float64(spacing)
 	for len(columns) <= mostColumns {
-		widths := make([]float64, len(columns))
-		for j, column := range columns {
-			widths[j] = slices.Max(column)
-		}
-		if sum(widths) <= room {
+		widths := lists.Map(columns, slices.Max)
+		if floats.Sum(widths) <= room {
 			return []Block{fitted}
 		}
 		j := slices.Index(widths, slices.Max(widths))

@@ -6,6 +6,7 @@ import (
 	"github.com/epi-lang/epi/dsl"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/floats"
 )
 
 func (p page) cellWidth(cell prose.Note) float64 {
@@ -62,7 +63,7 @@ func (p page) columnWidths(t Table) (widths []float64, wraps []bool, fits bool) 
 	if t.small {
 		room = p.lineWidth/smallType - p.unit(1.8*float64(len(widths)))
 	}
-	for sum(widths) > room {
+	for floats.Sum(widths) > room {
 		j := slices.Index(widths, slices.Max(widths))
 		if widths[j] <= p.unit(narrowestWrapped) {
 			return widths, wraps, false

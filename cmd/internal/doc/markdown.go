@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
@@ -82,10 +83,7 @@ func (r markdownRenderer) table(t Table) string {
 }
 
 func (r markdownRenderer) list(l List) string {
-	items := make([]string, len(l.Items))
-	for i, item := range l.Items {
-		items[i] = "- " + r.words(item)
-	}
+	items := lists.Map(l.Items, func(item prose.Note) string { return "- " + r.words(item) })
 	return strings.Join(items, "\n")
 }
 

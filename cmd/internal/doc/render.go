@@ -212,10 +212,5 @@ func (p page) catalogueFormula(text string) *dsl.Expr {
 	if err != nil {
 		return dsl.Symbol(text)
 	}
-	return dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpSymbol {
-			return dsl.Symbol(MatrixLetter(p.model, e.Name))
-		}
-		return e
-	})(formula)
+	return dsl.Substitution(dsl.OpSymbol, func(e *dsl.Expr) *dsl.Expr { return dsl.Symbol(MatrixLetter(p.model, e.Name)) })(formula)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/floats"
 )
 
 // wordRenderer writes WordprocessingML. Numbers and citations are fields, so they follow the author's edits.
@@ -199,11 +200,8 @@ func (r *wordRenderer) caption(style string, at place, caption prose.Note) strin
 
 func (r *wordRenderer) table(t Table) string {
 	ems, _, _ := r.columnWidths(t)
-	scale := min(1.05*wordEm, wordLine/(sum(ems)+1.2*float64(len(ems))))
-	widths := make([]int, len(ems))
-	for j, width := range ems {
-		widths[j] = int(scale * (width + 1.2))
-	}
+	scale := min(1.05*wordEm, wordLine/(floats.Sum(ems)+1.2*float64(len(ems))))
+	widths := lists.Map(ems, func(width float64) int { return int(scale * (width + 1.2)) })
 	var rows []string
 	all := t.allRows()
 	for i, row := range all {

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/epi-lang/epi/dsl/lists"
+	"github.com/epi-lang/epi/dsl/prose"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/epi-lang/epi/dsl/prose"
 )
 
 // Orbits is the diagram of a periodic model: its state once a period, over its largest Lyapunov exponent.
@@ -27,7 +27,7 @@ func (f Orbits) compose(language prose.Language) (sheet, error) {
 			}
 		}
 	}
-	if !slices.ContainsFunc(heights, func(y float64) bool { return !math.IsNaN(y) }) {
+	if lists.All(heights, func(y float64) bool { return math.IsNaN(y) }) {
 		return sheet{}, errNoData
 	}
 	top := &panel{x: scale{Axis: f.X}, y: scale{Axis: f.Y}}

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg"
-
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
+	"gonum.org/v1/plot/vg"
 )
 
 // Tornado shows how much each parameter matters, the greatest on top. Of a long
@@ -33,10 +33,7 @@ func (f Tornado) compose(language prose.Language) (sheet, error) {
 	if len(f.Measures) == 0 || len(f.Names) == 0 {
 		return sheet{}, errNoData
 	}
-	order := make([]int, len(f.Names))
-	for i := range order {
-		order[i] = i
-	}
+	order := lists.UpTo(len(f.Names))
 	// Sizes that differ only by rounding keep the order given.
 	size := func(i int) float32 { return float32(math.Abs(f.Measures[0].Values[i])) }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(size(b), size(a)) })

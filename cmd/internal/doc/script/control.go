@@ -11,6 +11,7 @@ import (
 	"text/template"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/pontryagin"
@@ -111,10 +112,7 @@ func withUnknowns(m *dsl.Model, system *pontryagin.System) (*dsl.Model, func(*ds
 func (p *sweepProgram) fill(w *writer, m *dsl.Model, system *pontryagin.System, equations []*dsl.Expr, inVector func(*dsl.Expr) *dsl.Expr) {
 	// Each item is named after a variable, from the first on.
 	write := func(first int, formulas ...*dsl.Expr) block {
-		rewritten := make([]*dsl.Expr, len(formulas))
-		for i, formula := range formulas {
-			rewritten[i] = inVector(cmp.Or(formula, dsl.Int(0)))
-		}
+		rewritten := lists.Map(formulas, func(formula *dsl.Expr) *dsl.Expr { return inVector(cmp.Or(formula, dsl.Int(0))) })
 		b := w.block(rewritten)
 		for i := range b.Items {
 			if b.Items[i].Name = p.Names[first+i]; formulas[i] == nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // event is an event at known times. Its items are its assignments; one to a
@@ -71,10 +72,7 @@ func startOf(condition *dsl.Expr) *dsl.Expr {
 }
 
 func (w *writer) event(e dsl.Event, number int) event {
-	var values []*dsl.Expr
-	for _, a := range e.Assignments {
-		values = append(values, a.Value)
-	}
+	values := lists.Map(e.Assignments, func(a dsl.Assignment) *dsl.Expr { return a.Value })
 	time := cmp.Or(e.At, e.Every)
 	written := event{block: w.block(values), Number: number, At: w.formula(time.WrittenOut()), Comment: "At t = " + time.String()}
 	if e.Every != nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -93,7 +94,7 @@ func (w *writer) block(formulas []*dsl.Expr) block {
 	var b block
 	listed := map[string]bool{}
 	dsl.Walk(func(e *dsl.Expr) {
-		w.constant[e] = e.Op != dsl.OpTime && e.Op != dsl.OpCompartment && !slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return !w.constant[arg] })
+		w.constant[e] = e.Op != dsl.OpTime && e.Op != dsl.OpCompartment && lists.All(e.Args, func(arg *dsl.Expr) bool { return w.constant[arg] })
 		if e.Op != dsl.OpNamed {
 			return
 		}
@@ -230,10 +231,7 @@ func (w *writer) argument(e *dsl.Expr, i int) string {
 }
 
 func (w *writer) list(formulas []*dsl.Expr) string {
-	texts := make([]string, len(formulas))
-	for i, e := range formulas {
-		texts[i] = w.formula(e)
-	}
+	texts := lists.Map(formulas, w.formula)
 	return strings.Join(texts, ", ")
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/control"
 	"github.com/epi-lang/epi/symbolic"
@@ -103,10 +104,7 @@ func planned(m *dsl.Model, plan *control.Plan) (controls []*dsl.Expr) {
 // plannedStates are at most so many compartments, with strata added up. If there are more, the infected come first.
 func (s *Study) plannedStates(most int) (states []*dsl.Expr) {
 	m := s.Model
-	order := make([]int, len(m.Compartments))
-	for i := range order {
-		order[i] = i
-	}
+	order := lists.UpTo(len(m.Compartments))
 	if len(order) > most {
 		order = slices.Concat(symbolic.Derive(s.ctx, m).Infected(), order)
 	}

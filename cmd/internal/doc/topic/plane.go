@@ -33,12 +33,9 @@ func (s *Study) regions(first branch.Range, local *sensitivity.Local) []doc.Bloc
 	const largest = 8 // compartments; beyond that it is too slow to make unasked
 	uses, values := make([]float64, len(s.Model.Parameters)), s.Model.Values()
 	for _, rate := range s.Model.Rates() {
-		seen := map[int]bool{}
-		dsl.Walk(func(e *dsl.Expr) {
-			if e.Op == dsl.OpParameter && !seen[e.Index] {
-				seen[e.Index], uses[e.Index] = true, uses[e.Index]+1
-			}
-		}, rate)
+		for _, j := range dsl.Indices(dsl.OpParameter, rate) {
+			uses[j]++
+		}
 	}
 	second, best := -1, 0.0
 	for j, elasticity := range local.Elasticities {

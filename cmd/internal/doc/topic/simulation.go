@@ -23,9 +23,7 @@ const mostWatched = 3
 
 func (s *Study) trajectories(options portray.Options) (drawn portray.Paths, remarks []prose.Note, err error) {
 	options.Language, options.Warn = s.Language, func(note prose.Note) {
-		if !slices.ContainsFunc(remarks, func(said prose.Note) bool { return said.Error() == note.Error() }) {
-			remarks = append(remarks, note)
-		}
+		remarks = prose.Added(remarks, note)
 	}
 	drawn, err = portray.Trajectories(s.ctx, s.Model, options)
 	return drawn, remarks, err

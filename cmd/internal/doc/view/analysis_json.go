@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -107,11 +108,11 @@ type JacobianAtJSON struct {
 }
 
 func namesOf(formulas []*dsl.Expr) []string {
-	return each(formulas, func(e *dsl.Expr) string { return e.Name })
+	return lists.Map(formulas, func(e *dsl.Expr) string { return e.Name })
 }
 
 func formulaMatrix(rows [][]*dsl.Expr) [][]*string {
-	return each(rows, func(row []*dsl.Expr) []*string { return each(row, Formula) })
+	return lists.Map(rows, func(row []*dsl.Expr) []*string { return lists.Map(row, Formula) })
 }
 
 // ModelData is the names and numbers that an analysis is about.
@@ -127,9 +128,9 @@ func ModelData(m *dsl.Model) ModelJSON {
 func SystemData(a *numeric.Analysis) SystemJSON {
 	eval := dsl.Point{Parameters: a.Model.Values()}.Evaluator()
 	return SystemJSON{
-		Equations: ByCompartment(a.Model, each(equationsOf(a), Formula)),
+		Equations: ByCompartment(a.Model, lists.Map(equationsOf(a), Formula)),
 		Jacobian:  formulaMatrix(a.Jacobian),
-		Conserved: each(a.Conserved, func(c symbolic.Conservation) totalJSON { return totalJSON{Formula(c.Sum), Number(eval(c.Value))} }),
+		Conserved: lists.Map(a.Conserved, func(c symbolic.Conservation) totalJSON { return totalJSON{Formula(c.Sum), Number(eval(c.Value))} }),
 	}
 }
 
@@ -138,7 +139,7 @@ func ReproductionData(a *numeric.Analysis) ReproductionJSON {
 	m := a.Model
 	data := ReproductionJSON{Infected: namesOf(compartmentsAt(m, infectedOf(a)))}
 	if split := a.Split; split != nil {
-		data.Split = &splitJSON{each(split.NewInfections, Formula), each(split.Transitions, Formula), split.InfectedInferred, split.MarksInferred, Object[*string]{}}
+		data.Split = &splitJSON{lists.Map(split.NewInfections, Formula), lists.Map(split.Transitions, Formula), split.InfectedInferred, split.MarksInferred, Object[*string]{}}
 		for _, class := range a.Implicit {
 			data.Split.Implicit = append(data.Split.Implicit, Member[*string]{class.Name, Formula(class)})
 		}
@@ -153,9 +154,9 @@ func ReproductionData(a *numeric.Analysis) ReproductionJSON {
 	if data.TimeJSON = TimeData(a); a.PeriodicFormula != nil && a.PeriodicFormula.Means == nil {
 		data.R0.Formula = Formula(a.PeriodicFormula.R0)
 	}
-	data.R0.Conditions = each(ngm.Conditions, Formula)
+	data.R0.Conditions = lists.Map(ngm.Conditions, Formula)
 	eval := dsl.Point{Parameters: m.Values()}.Evaluator()
-	data.R0.Routes = each(ngm.Routes, func(r symbolic.Route) routeJSON {
+	data.R0.Routes = lists.Map(ngm.Routes, func(r symbolic.Route) routeJSON {
 		return routeJSON{namesOf(compartmentsAt(m, r.Through)), Formula(r.Formula), Number(eval(r.Formula))}
 	})
 	if a.R0 != nil {
@@ -173,7 +174,7 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 		if form == nil || form.State == nil {
 			return nil
 		}
-		levels := each(form.State, Formula)
+		levels := lists.Map(form.State, Formula)
 		for _, c := range a.Tallies {
 			levels[c] = nil
 		}
@@ -182,7 +183,7 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 	equilibrium := func(e numeric.Equilibrium) equilibriumJSON {
 		data := equilibriumJSON{
 			Kind: e.Kind, State: ByCompartment(a.Model, Numbers(e.State)), Formula: formula(e.Form), Family: e.Family,
-			Eigenvalues:    each(e.Eigenvalues, func(z complex128) [2]Number { return [2]Number{Number(real(z)), Number(imag(z))} }),
+			Eigenvalues:    lists.Map(e.Eigenvalues, func(z complex128) [2]Number { return [2]Number{Number(real(z)), Number(imag(z))} }),
 			Characteristic: Numbers(e.Characteristic), Hurwitz: Numbers(e.Hurwitz), Certified: e.Certified, Invasions: invasionData(a.Model, e),
 		}
 		if e.Stability != numeric.Undetermined {
@@ -192,11 +193,11 @@ func EquilibriaData(a *numeric.Analysis) EquilibriaJSON {
 	}
 	general := func(form numeric.Form) formJSON {
 		return formJSON{
-			form.Kind, formula(&form), each(form.Conditions, Formula), form.Family,
+			form.Kind, formula(&form), lists.Map(form.Conditions, Formula), form.Family,
 			generalInvasionData(a.Model, form), form.Decisive, foldData(a.Model, form.Fold),
 		}
 	}
-	return EquilibriaJSON{each(a.Equilibria, equilibrium), a.Complete, each(a.Forms, general), a.FormsComplete, a.Searched, namesOf(compartmentsAt(a.Model, a.Tallies))}
+	return EquilibriaJSON{lists.Map(a.Equilibria, equilibrium), a.Complete, lists.Map(a.Forms, general), a.FormsComplete, a.Searched, namesOf(compartmentsAt(a.Model, a.Tallies))}
 }
 
 // JacobianAtData is the Jacobian at each equilibrium of a kind.
@@ -216,7 +217,7 @@ func JacobianAtData(a *numeric.Analysis, kind symbolic.Kind) []JacobianAtJSON {
 		}
 		for _, i := range group.members {
 			data.State = ByCompartment(a.Model, Numbers(a.Equilibria[i].State))
-			data.Value = each(jacobianValues(a, a.Equilibria[i]), Numbers)
+			data.Value = lists.Map(jacobianValues(a, a.Equilibria[i]), Numbers)
 			all = append(all, data)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/branch"
 	"github.com/epi-lang/epi/symbolic"
@@ -49,7 +50,7 @@ func cycleFamily(d *branch.Diagram, key string, family []branch.Cycle) doc.Parag
 		shown = slices.IndexFunc(family[0].High, func(x float64) bool { return x > 0 })
 	}
 	span := func(of func(branch.Cycle) float64) (low, high prose.Part) {
-		values := each(family, of)
+		values := lists.Map(family, of)
 		return numberPart(slices.Min(values)), numberPart(slices.Max(values))
 	}
 	from, to := span(func(c branch.Cycle) float64 { return asAsked(d, c.Value) })

@@ -9,6 +9,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/branch"
@@ -68,10 +69,10 @@ type cyclePointData struct {
 func BranchesJSON(d *branch.Diagram) BranchesData {
 	state := func(values []float64) Object[Number] { return ByCompartment(d.Model, Numbers(values)) }
 	cycle := func(c branch.Cycle) cycleData { return cycleData{c.Value, c.Period, state(c.Low), state(c.High)} }
-	family := func(cycles []branch.Cycle) []cycleData { return each(cycles, cycle) }
+	family := func(cycles []branch.Cycle) []cycleData { return lists.Map(cycles, cycle) }
 	return BranchesData{
 		Varied: d.Varied.Name, Range: [2]float64{d.Low, d.High}, Complete: d.Complete,
-		Points: each(d.Points, func(p branch.Point) specialPointData {
+		Points: lists.Map(d.Points, func(p branch.Point) specialPointData {
 			data := specialPointData{p.Type, p.Value, p.Kind, state(p.State), Number(p.R0), nil, Number(math.NaN()), Number(math.NaN())}
 			if p.Direction != "" {
 				data.Direction = &p.Direction
@@ -81,11 +82,11 @@ func BranchesJSON(d *branch.Diagram) BranchesData {
 			}
 			return data
 		}),
-		Branches: each(d.Branches, func(b branch.Branch) branchData {
-			return branchData{b.Kind, each(b.Samples, func(s branch.Sample) branchSampleData { return branchSampleData{s.Value, state(s.State), s.Stability} })}
+		Branches: lists.Map(d.Branches, func(b branch.Branch) branchData {
+			return branchData{b.Kind, lists.Map(b.Samples, func(s branch.Sample) branchSampleData { return branchSampleData{s.Value, state(s.State), s.Stability} })}
 		}),
-		Cycles: each(d.Cycles, family), Unstable: each(d.UnstableCycles, family),
-		CyclePoints: each(d.CyclePoints, func(p branch.CyclePoint) cyclePointData {
+		Cycles: lists.Map(d.Cycles, family), Unstable: lists.Map(d.UnstableCycles, family),
+		CyclePoints: lists.Map(d.CyclePoints, func(p branch.CyclePoint) cyclePointData {
 			if p.Through == nil {
 				return cyclePointData{p.Type, cycle(p.Cycle), nil}
 			}
@@ -144,9 +145,9 @@ func BranchesFigure(ctx context.Context, d *branch.Diagram, axes BranchAxes) (fi
 			continue // its dashes would lie on the disease-free branch
 		}
 		drawn.Branches = append(drawn.Branches, figure.Branch{
-			X:         across(each(b.Samples, func(s branch.Sample) float64 { return s.Value })),
-			Y:         each(b.Samples, func(s branch.Sample) float64 { return height(s.State) }),
-			Stability: each(b.Samples, func(s branch.Sample) string { return string(s.Stability) }),
+			X:         across(lists.Map(b.Samples, func(s branch.Sample) float64 { return s.Value })),
+			Y:         lists.Map(b.Samples, func(s branch.Sample) float64 { return height(s.State) }),
+			Stability: lists.Map(b.Samples, func(s branch.Sample) string { return string(s.Stability) }),
 		})
 	}
 	for _, p := range d.Points {
@@ -157,12 +158,12 @@ func BranchesFigure(ctx context.Context, d *branch.Diagram, axes BranchAxes) (fi
 	}
 	extent := func(family []branch.Cycle) figure.Cycles {
 		return figure.Cycles{
-			X:    across(each(family, func(c branch.Cycle) float64 { return c.Value })),
-			Low:  each(family, func(c branch.Cycle) float64 { return height(c.Low) }),
-			High: each(family, func(c branch.Cycle) float64 { return height(c.High) }),
+			X:    across(lists.Map(family, func(c branch.Cycle) float64 { return c.Value })),
+			Low:  lists.Map(family, func(c branch.Cycle) float64 { return height(c.Low) }),
+			High: lists.Map(family, func(c branch.Cycle) float64 { return height(c.High) }),
 		}
 	}
-	drawn.Cycles, drawn.Unstable = each(d.Cycles, extent), each(d.UnstableCycles, extent)
+	drawn.Cycles, drawn.Unstable = lists.Map(d.Cycles, extent), lists.Map(d.UnstableCycles, extent)
 	for _, p := range d.CyclePoints {
 		kind := string(p.Type)
 		if p.Type == branch.Fold {
@@ -176,13 +177,7 @@ func BranchesFigure(ctx context.Context, d *branch.Diagram, axes BranchAxes) (fi
 func shownCompartments(d *branch.Diagram, asked *dsl.Expr) []int {
 	switch {
 	case asked != nil:
-		var parts []int
-		dsl.Walk(func(e *dsl.Expr) {
-			if e.Op == dsl.OpCompartment {
-				parts = append(parts, e.Index)
-			}
-		}, asked)
-		return parts
+		return dsl.Indices(dsl.OpCompartment, asked)
 	case len(d.Infected) == 0:
 		return []int{0}
 	}

@@ -75,7 +75,7 @@ func Extinction(m *dsl.Model, e *chance.Extinction) []doc.Block {
 		}
 	}
 	if e.Formulas != nil {
-		formulas := each(slices.DeleteFunc(dsl.Definitions(e.Formulas...), func(name *dsl.Expr) bool { return !slices.Contains(e.Formulas, name) }), doc.Define)
+		formulas := lists.Map(slices.DeleteFunc(dsl.Definitions(e.Formulas...), func(name *dsl.Expr) bool { return !slices.Contains(e.Formulas, name) }), doc.Define)
 		if e.Formula != nil && !e.Formula.IsInt(1) {
 			formulas = append(formulas, doc.Equal(dsl.Symbol("P_ext"), e.Formula))
 		}
@@ -141,7 +141,7 @@ func withError(e chance.Estimate) (value, spread prose.Part) {
 }
 
 func spreadRow(name prose.Note, s chance.Spread) []prose.Note {
-	return append([]prose.Note{name}, each([]chance.Estimate{s.Mean, s.SD, s.Quantiles[0], s.Quantiles[2], s.Quantiles[4]}, func(e chance.Estimate) prose.Note {
+	return append([]prose.Note{name}, lists.Map([]chance.Estimate{s.Mean, s.SD, s.Quantiles[0], s.Quantiles[2], s.Quantiles[4]}, func(e chance.Estimate) prose.Note {
 		value, spread := withError(e)
 		if !(e.Error > 0) {
 			return doc.Math(doc.Number(e.Value))

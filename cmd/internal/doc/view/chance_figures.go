@@ -5,6 +5,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/chance"
 )
@@ -30,7 +31,7 @@ func (r RandomRuns) panels(fill func(column int, p *figure.BandPanel)) (f figure
 			X: figure.Axis{Label: portray.TimeLabel(r.Model, r.Language)}, Y: figure.Axis{Label: portray.AxisLabel(r.Model, r.Process.Columns[i].String())},
 		}
 		if fill(i, &p); r.Solution != nil {
-			p.Curves = append(p.Curves, figure.Points{Name: r.label("chance.deterministic"), X: r.Times, Y: each(r.Solution, func(row []float64) float64 { return row[i] })})
+			p.Curves = append(p.Curves, figure.Points{Name: r.label("chance.deterministic"), X: r.Times, Y: lists.Map(r.Solution, func(row []float64) float64 { return row[i] })})
 		}
 		f.Panels = append(f.Panels, p)
 	}
@@ -42,7 +43,7 @@ func (r RandomRuns) Fan() figure.Figure {
 	return r.panels(func(i int, p *figure.BandPanel) {
 		s := r.Summary
 		quantile := func(k int) []float64 {
-			return each(s.Course, func(row []chance.Spread) float64 { return row[i].Quantiles[k].Value })
+			return lists.Map(s.Course, func(row []chance.Spread) float64 { return row[i].Quantiles[k].Value })
 		}
 		p.Bands = []figure.Band{
 			{Name: r.label("chance.most"), X: s.Times, Low: quantile(0), High: quantile(4)},

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/chance"
 )
 
@@ -21,13 +22,13 @@ func TransitionsJSON(m *dsl.Model, reactions []dsl.Reaction) any {
 		Drift       Object[*string]  `json:"drift"`
 		Diffusion   [][]*string      `json:"diffusion"`
 	}
-	result.Transitions = each(reactions, func(r dsl.Reaction) transitionJSON {
-		changes := each(r.Changes, func(c dsl.Change) Member[int] { return Member[int]{m.Compartments[c.Compartment].Name, c.By} })
+	result.Transitions = lists.Map(reactions, func(r dsl.Reaction) transitionJSON {
+		changes := lists.Map(r.Changes, func(c dsl.Change) Member[int] { return Member[int]{m.Compartments[c.Compartment].Name, c.By} })
 		return transitionJSON{Formula(r.Rate), changes, r.New}
 	})
-	if result.Drift = ByCompartment(m, each(m.Rates(), Formula)); len(m.Compartments) <= mostDiffused {
+	if result.Drift = ByCompartment(m, lists.Map(m.Rates(), Formula)); len(m.Compartments) <= mostDiffused {
 		_, diffusion := moments(m, reactions)
-		result.Diffusion = each(diffusion, func(row []*dsl.Expr) []*string { return each(row, Formula) })
+		result.Diffusion = lists.Map(diffusion, func(row []*dsl.Expr) []*string { return lists.Map(row, Formula) })
 	}
 	return result
 }
@@ -93,7 +94,7 @@ func Statistics() (all []Statistic) {
 }
 
 func byStatistic[T any](value func(Statistic) T) Object[T] {
-	return each(Statistics(), func(s Statistic) Member[T] { return Member[T]{s.Name, value(s)} })
+	return lists.Map(Statistics(), func(s Statistic) Member[T] { return Member[T]{s.Name, value(s)} })
 }
 
 type shareJSON struct {
@@ -111,7 +112,7 @@ func RunsJSON(p *chance.Process, s *chance.Summary, seed uint64) any {
 	})
 	course := byStatistic(func(stat Statistic) (columns Object[[]Number]) {
 		for i, column := range p.Columns {
-			columns = append(columns, Member[[]Number]{column.String(), each(s.Course, func(row []chance.Spread) Number { return Number(stat.Of(row[i])) })})
+			columns = append(columns, Member[[]Number]{column.String(), lists.Map(s.Course, func(row []chance.Spread) Number { return Number(stat.Of(row[i])) })})
 		}
 		return columns
 	})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
@@ -78,13 +79,13 @@ type claimJSON struct {
 
 // ClaimsData arranges the result of check.
 func ClaimsData(m *dsl.Model, judgements []numeric.Judgement) ClaimsJSON {
-	return ClaimsJSON{each(judgements, func(j numeric.Judgement) claimJSON {
+	return ClaimsJSON{lists.Map(judgements, func(j numeric.Judgement) claimJSON {
 		out, notes := claimJSON{Line: j.Claim.Span.Line, Text: j.Claim.Text, Verdict: j.Ruling}, j.Grounds
 		if c := j.Counterexample; c != nil {
 			values := ByParameter(m, Numbers(c.Parameters))
 			out.Counterexample, notes = &values, slices.Concat(notes, c.Evidence)
 		}
-		out.Reason = strings.Join(each(notes, prose.Note.Error), " ")
+		out.Reason = strings.Join(lists.Map(notes, prose.Note.Error), " ")
 		return out
 	})}
 }

@@ -2,6 +2,7 @@ package view
 
 import (
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/control"
 	"github.com/epi-lang/epi/symbolic/pontryagin"
 )
@@ -73,13 +74,13 @@ func byControl[T any](m *dsl.Model, values []T) (object Object[T]) {
 // ControlJSON arranges a derivation and its plan, which may be nil.
 func ControlJSON(m *dsl.Model, s *pontryagin.System, p *control.Plan) ControlData {
 	data := ControlData{
-		Hamiltonian: Formula(s.Hamiltonian), AdjointNames: ByCompartment(m, each(s.Adjoints, (*dsl.Expr).String)),
-		Adjoint: ByCompartment(m, each(s.Rates, Formula)), Transversality: ByCompartment(m, each(s.Terminal, Formula)),
-		Multipliers: each(s.Multipliers, (*dsl.Expr).String),
-		Laws: each(s.Laws, func(law pontryagin.Law) Member[lawData] {
+		Hamiltonian: Formula(s.Hamiltonian), AdjointNames: ByCompartment(m, lists.Map(s.Adjoints, (*dsl.Expr).String)),
+		Adjoint: ByCompartment(m, lists.Map(s.Rates, Formula)), Transversality: ByCompartment(m, lists.Map(s.Terminal, Formula)),
+		Multipliers: lists.Map(s.Multipliers, (*dsl.Expr).String),
+		Laws: lists.Map(s.Laws, func(law pontryagin.Law) Member[lawData] {
 			return Member[lawData]{law.Target.Name, lawData{law.Kind, Formula(law.Slope), Formula(law.Formula), Formula(law.Proviso)}}
 		}),
-		Existence: each(s.Existence, func(c pontryagin.Condition) existenceData { return existenceData{c.Name, c.Status, c.Grounds.Error()} }),
+		Existence: lists.Map(s.Existence, func(c pontryagin.Condition) existenceData { return existenceData{c.Name, c.Status, c.Grounds.Error()} }),
 	}
 	if p == nil {
 		return data
@@ -87,12 +88,12 @@ func ControlJSON(m *dsl.Model, s *pontryagin.System, p *control.Plan) ControlDat
 	data.planData = &planData{
 		Cost: Number(p.Cost), CostWithout: Number(p.CostWithout), Gap: Number(p.Gap), Distance: Number(p.Distance),
 		Starts: p.Starts, Agreeing: p.Agreeing, Rivals: Numbers(p.Rivals), Limits: []limitData{},
-		SwitchTimes: byControl(m, each(p.Arcs, switchTimes)),
-		Arcs: byControl(m, each(p.Arcs, func(arcs []control.Arc) []arcData {
-			return each(arcs, func(a control.Arc) arcData { return arcData{a.Kind, a.From, a.To} })
+		SwitchTimes: byControl(m, lists.Map(p.Arcs, switchTimes)),
+		Arcs: byControl(m, lists.Map(p.Arcs, func(arcs []control.Arc) []arcData {
+			return lists.Map(arcs, func(a control.Arc) arcData { return arcData{a.Kind, a.From, a.To} })
 		})),
-		Times: Numbers(p.Times), Controls: byControl(m, each(p.Controls, Numbers)), States: ByCompartment(m, each(p.States, Numbers)),
-		StatesWithout: ByCompartment(m, each(p.Without, Numbers)), AdjointValues: ByCompartment(m, each(p.Adjoints, Numbers)),
+		Times: Numbers(p.Times), Controls: byControl(m, lists.Map(p.Controls, Numbers)), States: ByCompartment(m, lists.Map(p.States, Numbers)),
+		StatesWithout: ByCompartment(m, lists.Map(p.Without, Numbers)), AdjointValues: ByCompartment(m, lists.Map(p.Adjoints, Numbers)),
 	}
 	for i, use := range p.Limits {
 		data.Limits = append(data.Limits, limitData{m.Control.Limits[i].Span.Line, Number(use.Value), Number(use.Bound), use.Binding, Number(use.Multiplier)})
@@ -147,9 +148,9 @@ func StrategiesJSON(m *dsl.Model, c *control.Comparison) StrategiesData {
 	rung := func(r control.Rung) rungData { return rungData{c.Strategies[r.Strategy].Name, Number(r.ICER)} }
 	return StrategiesData{
 		Harm: Formula(c.Harm), Spending: Formula(c.Spending), HarmWithout: Number(c.HarmWithout),
-		First: each(c.First, rung), Frontier: each(c.Frontier, rung),
-		Strategies: each(c.Strategies, func(s control.Strategy) strategyData {
-			data := strategyData{s.Name, each(controlsOf(m, s.Controls), (*dsl.Expr).String), nil, Number(s.Averted), Number(s.Cost), Number(s.ACER()), nil}
+		First: lists.Map(c.First, rung), Frontier: lists.Map(c.Frontier, rung),
+		Strategies: lists.Map(c.Strategies, func(s control.Strategy) strategyData {
+			data := strategyData{s.Name, lists.Map(controlsOf(m, s.Controls), (*dsl.Expr).String), nil, Number(s.Averted), Number(s.Cost), Number(s.ACER()), nil}
 			if s.Plan != nil {
 				data.Objective = new(Number(s.Plan.Cost))
 			} else {
@@ -157,7 +158,7 @@ func StrategiesJSON(m *dsl.Model, c *control.Comparison) StrategiesData {
 			}
 			return data
 		}),
-		Removals: each(c.Removals, func(r control.Removal) removalData {
+		Removals: lists.Map(c.Removals, func(r control.Removal) removalData {
 			if r.By.Strategy < 0 {
 				return removalData{rungData: rung(r.Rung)}
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/control"
 	"github.com/epi-lang/epi/symbolic/typeset"
@@ -127,7 +128,7 @@ func planChecks(m *dsl.Model, p *control.Plan) doc.Paragraph {
 		notes = append(notes, prose.New("control.someAgree", prose.Count(p.Agreeing), prose.Count(p.Starts)))
 	}
 	if p.Rivals != nil {
-		notes = append(notes, prose.New("control.rivals", prose.Math(namesOfPlan(m).objective), prose.Math(each(p.Rivals, func(cost float64) *dsl.Expr { return doc.Rounded(cost, 4) })...)))
+		notes = append(notes, prose.New("control.rivals", prose.Math(namesOfPlan(m).objective), prose.Math(lists.Map(p.Rivals, func(cost float64) *dsl.Expr { return doc.Rounded(cost, 4) })...)))
 	}
 	return doc.Say(append(notes, prose.New("control.local"))...)
 }

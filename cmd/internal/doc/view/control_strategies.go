@@ -7,13 +7,14 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/control"
 	"github.com/epi-lang/epi/symbolic/typeset"
 )
 
 func controlsOf(m *dsl.Model, places []int) []*dsl.Expr {
-	return each(places, func(k int) *dsl.Expr { return m.Control.Controls[k].Target })
+	return lists.Map(places, func(k int) *dsl.Expr { return m.Control.Controls[k].Target })
 }
 
 func ratioCell(x float64) prose.Note {
@@ -24,14 +25,14 @@ func ratioCell(x float64) prose.Note {
 }
 
 func strategyColumns(keys ...string) []prose.Note {
-	return each(keys, func(key string) prose.Note { return prose.New("control.column." + key) })
+	return lists.Map(keys, func(key string) prose.Note { return prose.New("control.column." + key) })
 }
 
 // Strategies is a cost-effectiveness analysis: what each strategy does, and the removal of the dominated.
 func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 	harm := prose.New("control.harm.given", prose.Math(c.Harm), toDigits(c.HarmWithout, 6))
 	if c.Counted != nil && len(c.Counted) <= 8 {
-		harm = prose.New("control.harm.infections", prose.Math(each(c.Counted, m.Compartment)...), toDigits(c.HarmWithout, 6))
+		harm = prose.New("control.harm.infections", prose.Math(lists.Map(c.Counted, m.Compartment)...), toDigits(c.HarmWithout, 6))
 	} else if c.Counted != nil {
 		harm = prose.New("control.harm.many", prose.Count(len(c.Counted)), toDigits(c.HarmWithout, 6))
 	}
@@ -60,7 +61,7 @@ func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 		blocks = append(blocks, doc.Say(prose.New("control.icer")), ladder(c, c.First, prose.New("control.caption.ranking")))
 	}
 	if len(c.Removals) > 0 {
-		blocks = append(blocks, doc.Say(prose.New("control.removals")), doc.List{Items: each(c.Removals, func(r control.Removal) prose.Note { return removal(c, r) })})
+		blocks = append(blocks, doc.Say(prose.New("control.removals")), doc.List{Items: lists.Map(c.Removals, func(r control.Removal) prose.Note { return removal(c, r) })})
 	}
 	if len(c.Frontier) == 0 {
 		return append(blocks, doc.Say(prose.New("control.noneAverts")))
@@ -77,7 +78,7 @@ func Strategies(m *dsl.Model, c *control.Comparison) []doc.Block {
 }
 
 func ladder(c *control.Comparison, rungs []control.Rung, caption prose.Note) doc.Table {
-	return doc.Table{Caption: caption, Header: strategyColumns("strategy", "averted", "cost", "icer"), Rows: each(rungs, func(r control.Rung) []prose.Note {
+	return doc.Table{Caption: caption, Header: strategyColumns("strategy", "averted", "cost", "icer"), Rows: lists.Map(rungs, func(r control.Rung) []prose.Note {
 		s := c.Strategies[r.Strategy]
 		return []prose.Note{doc.Words(s.Name), ratioCell(s.Averted), ratioCell(s.Cost), ratioCell(r.ICER)}
 	})}
@@ -108,6 +109,6 @@ func StrategiesFigure(m *dsl.Model, c *control.Comparison, language prose.Langua
 	for _, s := range c.Strategies {
 		plane.Points = append(plane.Points, figure.Tagged{Tag: s.Name, X: s.Averted, Y: s.Cost})
 	}
-	plane.Joined = each(c.Frontier, func(r control.Rung) int { return r.Strategy })
+	plane.Joined = lists.Map(c.Frontier, func(r control.Rung) int { return r.Strategy })
 	return plane
 }

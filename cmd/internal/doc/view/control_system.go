@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/pontryagin"
 )
@@ -144,7 +145,7 @@ func OptimalitySystem(m *dsl.Model, s *pontryagin.System) []doc.Block {
 		rates = append(rates, doc.Equal(dsl.Node(dsl.OpRate, adjoint), s.Rates[i]))
 		terminal = append(terminal, doc.Equal(dsl.Call(adjoint.Name, n.end), n.atEnd(s.Terminal[i])))
 	}
-	if !slices.ContainsFunc(s.Terminal, func(e *dsl.Expr) bool { return !e.IsInt(0) }) {
+	if lists.All(s.Terminal, func(e *dsl.Expr) bool { return e.IsInt(0) }) {
 		terminal = []*dsl.Expr{doc.Equal(dsl.Call(s.Adjoints[0].Name[:len(s.Adjoints[0].Name)-1]+"_i", n.end), dsl.Int(0))}
 	}
 	notes := []prose.Note{prose.New("control.hamiltonian", prose.Math(s.Adjoints...), prose.Math(compartments...)).Showing(doc.Equal(n.hamiltonian, s.Hamiltonian))}

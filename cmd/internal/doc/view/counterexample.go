@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
@@ -13,7 +14,7 @@ import (
 func counterexampleInWords(m *dsl.Model, c *numeric.Counterexample, last []float64) doc.Block {
 	const mostListed = 8
 	given, key := m.Values(), "view.theorem.counterexample.given"
-	rounded := each(given, func(v float64) float64 { return dsl.Round(v, 6) })
+	rounded := lists.Map(given, func(v float64) float64 { return dsl.Round(v, 6) })
 	unlike := func(values []float64) (changes []*dsl.Expr) {
 		for j, value := range c.Parameters {
 			if values == nil || value != values[j] {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )
@@ -73,7 +74,7 @@ type coverageData struct {
 func CriticalJSON(s *sensitivity.Local, c *sensitivity.Coverage) CriticalData {
 	data := CriticalData{R0: Number(s.R0), Critical: SensitivityJSON(s).Critical}
 	if c != nil {
-		data.Coverage = &coverageData{Number(c.Share), Formula(coverageFormula(c, wholeR0(s))), each(c.Hosts, (*dsl.Expr).String)}
+		data.Coverage = &coverageData{Number(c.Share), Formula(coverageFormula(c, wholeR0(s))), lists.Map(c.Hosts, (*dsl.Expr).String)}
 	}
 	return data
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
@@ -80,7 +81,7 @@ func (g equilibriumGroup) isStoodInForBy(other equilibriumGroup) bool {
 }
 
 func (g equilibriumGroup) labels(a *numeric.Analysis) prose.Part {
-	return prose.Math(each(g.members, func(i int) *dsl.Expr { return PointLabel(a, i) })...)
+	return prose.Math(lists.Map(g.members, func(i int) *dsl.Expr { return PointLabel(a, i) })...)
 }
 
 // Equilibria is each equilibrium in general, and then all at the model's numbers.
@@ -138,7 +139,7 @@ func point(a *numeric.Analysis, levels []*dsl.Expr) []*dsl.Expr {
 func closedFormBlocks(a *numeric.Analysis, form symbolic.ClosedForm) []doc.Block {
 	var blocks []doc.Block
 	if r := form.Reduction; r != nil {
-		solved := doc.Equal(polynomialIn(r.Unknown, r.Coefficients), dsl.Int(0))
+		solved := doc.Equal(dsl.Polynomial(r.Unknown, r.Coefficients), dsl.Int(0))
 		lead := prose.New("view.form.root", prose.Math(r.Unknown))
 		if r.Meaning != nil && r.Meaning.Op != dsl.OpCompartment {
 			lead = prose.New("view.form.root", prose.Math(dsl.Named(r.Unknown.Name, AtEquilibrium(r.Meaning, starsOf(r.Unknown.Name)))))
@@ -170,19 +171,12 @@ func closedFormBlocks(a *numeric.Analysis, form symbolic.ClosedForm) []doc.Block
 	}
 	switch conditions := form.Conditions; {
 	case len(conditions) == 1 && conditions[0].Op == dsl.OpOr:
-		either, or := conjuncts(conditions[0].Args[0]), conjuncts(conditions[0].Args[1])
+		either, or := conditions[0].Args[0].Operands(dsl.OpAnd), conditions[0].Args[1].Operands(dsl.OpAnd)
 		blocks = append(blocks, doc.Say(sayConditions("view.form.exists", either), sayConditions("view.form.also", or)))
 	case len(conditions) > 0:
 		blocks = append(blocks, doc.Say(sayConditions("view.form.exists", conditions)))
 	}
 	return blocks
-}
-
-func conjuncts(condition *dsl.Expr) []*dsl.Expr {
-	if condition.Op == dsl.OpAnd {
-		return append(conjuncts(condition.Args[0]), conjuncts(condition.Args[1])...)
-	}
-	return []*dsl.Expr{condition}
 }
 
 // sayConditions puts short conditions in the sentence, and displays others after it.

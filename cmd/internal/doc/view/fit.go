@@ -10,6 +10,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/fit"
 )
@@ -17,7 +18,7 @@ import (
 func estimateCell(x float64) prose.Note { return doc.Math(doc.Rounded(x, 5)) }
 
 func sentences(names ...string) []prose.Note {
-	return each(names, func(key string) prose.Note { return prose.New(key) })
+	return lists.Map(names, func(key string) prose.Note { return prose.New(key) })
 }
 
 func estimateName(m *dsl.Model, name string) prose.Note {
@@ -55,7 +56,7 @@ func FitMethod(r *fit.Result) []doc.Block {
 	if !r.Data.Start.IsZero() {
 		notes = append(notes, prose.New("fit.dates."+string(r.Data.Unit), prose.Text(r.Data.Start.Format(time.DateOnly))))
 	}
-	notes = append(notes, prose.New("fit.observed").Showing(each(definitions, dsl.Rewriter(asIntegral))...))
+	notes = append(notes, prose.New("fit.observed").Showing(lists.Map(definitions, dsl.Rewriter(asIntegral))...))
 	if slices.ContainsFunc(definitions, (*dsl.Expr).Accrues) {
 		notes = append(notes, prose.New("fit.accrued"))
 	}
@@ -125,7 +126,7 @@ func fitRivals(r *fit.Result) []doc.Block {
 		table.Header = append(table.Header, estimateName(r.Model, e.Name))
 	}
 	for _, rival := range r.Rivals {
-		table.Rows = append(table.Rows, append([]prose.Note{doc.Math(doc.Fixed(rival.Rise, 2))}, each(rival.Values, estimateCell)...))
+		table.Rows = append(table.Rows, append([]prose.Note{doc.Math(doc.Fixed(rival.Rise, 2))}, lists.Map(rival.Values, estimateCell)...))
 	}
 	return []doc.Block{doc.Subsection(prose.New("fit.rivals")), doc.Say(prose.New("fit.rivals.text")), table}
 }
@@ -143,7 +144,7 @@ func fitCorrelations(r *fit.Result) []doc.Block {
 		return nil
 	}
 	name := func(j int) prose.Note { return estimateName(r.Model, r.Estimates[j].Name) }
-	table := doc.Table{Header: append(sentences("fit.quantity"), each(shown[:len(shown)-1], name)...), Caption: prose.New("fit.table.correlation")}
+	table := doc.Table{Header: append(sentences("fit.quantity"), lists.Map(shown[:len(shown)-1], name)...), Caption: prose.New("fit.table.correlation")}
 	a, b := shown[0], shown[1] // the most strongly correlated
 	for i, j := range shown[1:] {
 		row := make([]prose.Note, len(shown))

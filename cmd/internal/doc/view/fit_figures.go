@@ -5,15 +5,15 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/interp"
-
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/fit"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/interp"
 )
 
 // FitFigures draws a fit.
@@ -37,7 +37,7 @@ func (f FitFigures) timeAxis() figure.Axis {
 // marks are the observations that were fitted, and then any that were held out.
 func (f FitFigures) marks(c fit.Curve, height func(fit.Point) float64) []figure.Points {
 	part := func(key string, points []fit.Point) figure.Points {
-		return figure.Points{Name: f.label(prose.New(key)), X: each(points, func(p fit.Point) float64 { return p.Time }), Y: each(points, height)}
+		return figure.Points{Name: f.label(prose.New(key)), X: lists.Map(points, func(p fit.Point) float64 { return p.Time }), Y: lists.Map(points, height)}
 	}
 	marks := []figure.Points{part("fit.figure.data", c.Points[:c.Errors.Count])}
 	if c.HeldOut.Count > 0 {
@@ -67,7 +67,7 @@ func (f FitFigures) Curve(c fit.Curve) figure.BandPanel {
 }
 
 // Fitted has a panel for each series, as many as one figure holds.
-func (f FitFigures) Fitted() figure.Bands { return leading(each(f.Curves, f.Curve)) }
+func (f FitFigures) Fitted() figure.Bands { return leading(lists.Map(f.Curves, f.Curve)) }
 
 func leading(panels []figure.BandPanel) figure.Bands {
 	return figure.Bands{Panels: panels[:min(len(panels), figure.MostQuantities)]}
@@ -75,7 +75,7 @@ func leading(panels []figure.BandPanel) figure.Bands {
 
 // Residuals draws them against time.
 func (f FitFigures) Residuals() figure.Bands {
-	return leading(each(f.Curves, func(c fit.Curve) figure.BandPanel {
+	return leading(lists.Map(f.Curves, func(c fit.Curve) figure.BandPanel {
 		marks := f.marks(c, func(p fit.Point) float64 { return p.Residual })
 		if len(marks) == 1 {
 			marks[0].Name = canvas.Label{}
@@ -137,7 +137,7 @@ func ComparisonFigure(rows []ComparedFit, language prose.Language, logarithmic b
 	drawn := FitFigures{rows[0].result, language, logarithmic}.Fitted()
 	for s := range drawn.Panels {
 		drawn.Panels[s].Bands = nil
-		drawn.Panels[s].Curves = each(rows, func(row ComparedFit) figure.Points {
+		drawn.Panels[s].Curves = lists.Map(rows, func(row ComparedFit) figure.Points {
 			return figure.Points{Name: canvas.Words(row.Model), X: row.result.Curves[s].Times, Y: row.result.Curves[s].Value}
 		})
 	}

@@ -3,6 +3,7 @@ package view
 import (
 	"time"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric/fit"
 )
 
@@ -112,9 +113,9 @@ func FitJSON(r *fit.Result, scenario string) *FitData {
 		Converged: r.Converged, Noise: r.Noise, AtBound: []string{}, Flat: []string{}, Scenario: scenario,
 		Objective: Number(r.Objective), LogLikelihood: Number(r.LogLikelihood), AIC: Number(r.AIC), BIC: Number(r.BIC), Sigma: Number(r.Sigma),
 		Errors: errorsJSON(r.Errors), HeldOut: errorsJSON(r.HeldOut), Starts: r.Starts, Hits: r.Hits,
-		Rivals:    each(r.Rivals, func(rival fit.Rival) fitRival { return fitRival{Number(rival.Rise), named(rival.Values)} }),
+		Rivals:    lists.Map(r.Rivals, func(rival fit.Rival) fitRival { return fitRival{Number(rival.Rise), named(rival.Values)} }),
 		Bootstrap: sampleJSON(r.Bootstrap), Posterior: sampleJSON(r.Posterior), Identifiability: IdentifiabilityJSON(r.Identifiability), Bands: r.Bands,
-		Series: each(r.Curves, seriesJSON),
+		Series: lists.Map(r.Curves, seriesJSON),
 	}
 	for j, e := range r.Estimates {
 		data.Estimates = append(data.Estimates, Member[Number]{e.Name, Number(e.Value)})
@@ -128,7 +129,7 @@ func FitJSON(r *fit.Result, scenario string) *FitData {
 	}
 	for _, e := range fitQuantities(r) {
 		if e.Name != "R0" || e.Target != nil || r.Model.Lookup(e.Name) == nil {
-			data.Profiles = append(data.Profiles, Member[[][2]Number]{e.Name, each(e.Profile, func(p fit.ProfilePoint) [2]Number { return numberPair(p.Value, p.Rise) })})
+			data.Profiles = append(data.Profiles, Member[[][2]Number]{e.Name, lists.Map(e.Profile, func(p fit.ProfilePoint) [2]Number { return numberPair(p.Value, p.Rise) })})
 		}
 	}
 	if r.R0 != nil {
@@ -147,14 +148,14 @@ func sampleJSON(s *fit.Sample) *fitSample {
 	if s == nil {
 		return nil
 	}
-	return &fitSample{len(s.Draws), s.Failed, s.Chains, each(s.Summaries, func(q fit.Summary) Member[fitSummary] {
+	return &fitSample{len(s.Draws), s.Failed, s.Chains, lists.Map(s.Summaries, func(q fit.Summary) Member[fitSummary] {
 		return Member[fitSummary]{q.Name, fitSummary{Number(q.Mean), Number(q.SD), Number(q.Median), numberPair(q.Low, q.High), q.Prior, Number(q.RHat), Number(q.ESS)}}
 	})}
 }
 
 func seriesJSON(c fit.Curve) Member[fitSeries] {
 	band := func(b fit.Band) [2][]Number { return [2][]Number{Numbers(b.Low), Numbers(b.High)} }
-	points := each(c.Points, func(p fit.Point) fitPoint {
+	points := lists.Map(c.Points, func(p fit.Point) fitPoint {
 		return fitPoint{Number(p.Time), Number(p.Observed), Number(p.Fitted), Number(p.Residual), p.HeldOut}
 	})
 	return Member[fitSeries]{c.Name, fitSeries{errorsJSON(c.Errors), errorsJSON(c.HeldOut), points, Numbers(c.Times), Numbers(c.Value), band(c.Confidence), band(c.Prediction)}}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/fit"
 )
@@ -58,7 +59,7 @@ func FitForecast(r *fit.Result) []doc.Block {
 		}
 		for i, k := range ahead {
 			if (len(ahead)-1-i)%((len(ahead)+mostRows-1)/mostRows) == 0 {
-				cells := each([]float64{c.Times[k], c.Value[k], c.Prediction.Low[k], c.Prediction.High[k]}, estimateCell)
+				cells := lists.Map([]float64{c.Times[k], c.Value[k], c.Prediction.Low[k], c.Prediction.High[k]}, estimateCell)
 				table.Rows = append(table.Rows, append([]prose.Note{doc.Math(observedSymbol(c.Formula))}, cells...))
 			}
 		}
@@ -86,14 +87,14 @@ func CompareFits(results []*fit.Result) []ComparedFit {
 	for _, r := range results {
 		total += odds(r)
 	}
-	return each(results, func(r *fit.Result) ComparedFit {
+	return lists.Map(results, func(r *fit.Result) ComparedFit {
 		return ComparedFit{r.Model.File, Number(r.AIC - results[0].AIC), Number(odds(r) / total), FitJSON(r, ""), r}
 	})
 }
 
 // FitComparison sets the models side by side, and then gives each one's estimates.
 func FitComparison(rows []ComparedFit) []doc.Block {
-	table := doc.Table{Header: slices.Concat(sentences("fit.model", "fit.estimated"), each([]string{"AIC", "ΔAIC", "BIC"}, doc.Words), sentences("fit.weight"),
+	table := doc.Table{Header: slices.Concat(sentences("fit.model", "fit.estimated"), lists.Map([]string{"AIC", "ΔAIC", "BIC"}, doc.Words), sentences("fit.weight"),
 		[]prose.Note{doc.Words("RMSE")}, sentences("fit.rmse.heldout", "fit.remark"))}
 	var details []doc.Block
 	for _, row := range rows {

@@ -5,17 +5,17 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/branch"
 	"github.com/epi-lang/epi/symbolic"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Forced shows the diagram of a periodic model in words: its special points, its branches, and where solutions go.
@@ -85,7 +85,7 @@ func orbitTable(d *branch.Forced) doc.Table {
 		if n < 0 {
 			n = len(rest)
 		}
-		largest := slices.Max(each(rest[:n], func(o branch.Orbit) float64 { return o.Exponent }))
+		largest := slices.Max(lists.Map(rest[:n], func(o branch.Orbit) float64 { return o.Exponent }))
 		table.Rows = append(table.Rows, []prose.Note{
 			name(rest[0]), doc.Math(doc.Rounded(rest[0].Value, 4)), doc.Math(doc.Rounded(rest[n-1].Value, 4)), doc.Math(doc.Rounded(largest, 2)),
 		})
@@ -131,22 +131,24 @@ type orbitData struct {
 func ForcedJSON(d *branch.Forced) ForcedData {
 	return ForcedData{
 		Varied: d.Range.Varied.Name, Range: [2]float64{d.Range.Low, d.Range.High},
-		Points: each(d.Points, func(p branch.ForcedPoint) forcedPointData {
+		Points: lists.Map(d.Points, func(p branch.ForcedPoint) forcedPointData {
 			return forcedPointData{p.Type, p.Value, p.Kind, p.Turns, courses(d.Model, p.States)}
 		}),
-		Branches: each(d.Branches, func(b branch.ForcedBranch) forcedBranchData {
-			return forcedBranchData{b.Turns, each(b.Samples, func(s branch.ForcedSample) forcedSampleData {
+		Branches: lists.Map(d.Branches, func(b branch.ForcedBranch) forcedBranchData {
+			return forcedBranchData{b.Turns, lists.Map(b.Samples, func(s branch.ForcedSample) forcedSampleData {
 				return forcedSampleData{s.Value, courses(d.Model, s.States), s.Stability}
 			})}
 		}),
-		Orbits: each(d.Orbits, func(o branch.Orbit) orbitData { return orbitData{o.Value, longRunData(d.Model, o.LongRun)} }),
+		Orbits: lists.Map(d.Orbits, func(o branch.Orbit) orbitData { return orbitData{o.Value, longRunData(d.Model, o.LongRun)} }),
 	}
 }
 
 // ForcedFigure draws the orbit diagram with the branches on it, over the Lyapunov exponent.
 func ForcedFigure(d *branch.Forced, axes BranchAxes) figure.Orbits {
 	names, shown := typeset.For(d.Model), shownCompartments(&branch.Diagram{Model: d.Model, Infected: d.Infected}, axes.Shown)
-	height := func(state []float64) float64 { return floats.Sum(each(shown, func(i int) float64 { return state[i] })) }
+	height := func(state []float64) float64 {
+		return floats.Sum(lists.Map(shown, func(i int) float64 { return state[i] }))
+	}
 	var drawn figure.Orbits
 	drawn.X = figure.Axis{Label: canvas.Formula(names, rangeSymbol(d.Range.Varied)), Log: d.Range.Log}
 	label := prose.New("forced.strobe", prose.Math(cmp.Or(axes.Shown, d.Model.Compartment(shown[0]))))
@@ -168,14 +170,14 @@ func ForcedFigure(d *branch.Forced, axes BranchAxes) figure.Orbits {
 	for _, b := range d.Branches {
 		for turn := range b.Turns {
 			drawn.Branches = append(drawn.Branches, figure.Branch{
-				X:         each(b.Samples, func(s branch.ForcedSample) float64 { return s.Value }),
-				Y:         each(b.Samples, func(s branch.ForcedSample) float64 { return height(s.States[turn]) }),
-				Stability: each(b.Samples, func(s branch.ForcedSample) string { return string(s.Stability) }),
+				X:         lists.Map(b.Samples, func(s branch.ForcedSample) float64 { return s.Value }),
+				Y:         lists.Map(b.Samples, func(s branch.ForcedSample) float64 { return height(s.States[turn]) }),
+				Stability: lists.Map(b.Samples, func(s branch.ForcedSample) string { return string(s.Stability) }),
 			})
 		}
 	}
 	for _, p := range d.Points {
-		drawn.Points = append(drawn.Points, figure.SpecialPoint{Kind: string(p.Type), X: p.Value, Y: slices.Max(each(p.States, height))})
+		drawn.Points = append(drawn.Points, figure.SpecialPoint{Kind: string(p.Type), X: p.Value, Y: slices.Max(lists.Map(p.States, height))})
 	}
 	return drawn
 }

@@ -3,6 +3,7 @@ package view
 import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
@@ -16,7 +17,7 @@ func groupTables(m *dsl.Model, kind dsl.Op, shown map[string]bool) (blocks []doc
 			key, lead = key+".initial", lead+".initial"
 		}
 		table := doc.Table{Caption: prose.New(key, prose.Text(index.Name)), Header: []prose.Note{doc.Words(index.Name)}}
-		table.Rows = each(index.Labels, func(label string) []prose.Note { return []prose.Note{doc.Words(index.Title(label))} })
+		table.Rows = lists.Map(index.Labels, func(label string) []prose.Note { return []prose.Note{doc.Words(index.Title(label))} })
 		for _, family := range m.Families {
 			if family.Op != kind || len(family.Indices) != 1 || family.Indices[0] != k || len(index.Labels) < fewest || len(index.Labels) > mostRows {
 				continue

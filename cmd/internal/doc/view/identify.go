@@ -6,13 +6,14 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic/identify"
 )
 
 // startsShown typesets the parameter that stands for an initial value as S(0).
 func startsShown(formulas ...*dsl.Expr) []*dsl.Expr {
-	return each(formulas, dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
+	return lists.Map(formulas, dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
 		if name, initial := strings.CutSuffix(e.Name, "(0)"); initial && len(e.Args) == 0 {
 			return dsl.Call(name, dsl.Int(0))
 		}
@@ -26,7 +27,7 @@ func observedSymbol(formula *dsl.Expr) *dsl.Expr { return dsl.Symbol(formula.Nam
 // Identifiability says what the observations determine. Partly says that some quantities were taken as known.
 func Identifiability(r *identify.Result, partly bool) []doc.Block {
 	listed := func(formulas []*dsl.Expr) prose.Part { return prose.Math(startsShown(formulas...)...) }
-	observed := abridged(each(r.Model.Observations, func(o dsl.Observation) *dsl.Expr { return observedSymbol(o.Expr) }))
+	observed := abridged(lists.Map(r.Model.Observations, func(o dsl.Observation) *dsl.Expr { return observedSymbol(o.Expr) }))
 	method := doc.Say(prose.New("identify.method", observed))
 	if partly {
 		unknown := slices.Concat(r.Identifiable, r.Unidentifiable, r.IdentifiableInitial, r.UnidentifiableInitial)
@@ -84,7 +85,7 @@ func IdentifiabilityJSON(r *identify.Result) *IdentifiabilityData {
 		return nil
 	}
 	texts := func(formulas []*dsl.Expr) []string {
-		return each(formulas, func(e *dsl.Expr) string { return e.WrittenOut().String() })
+		return lists.Map(formulas, func(e *dsl.Expr) string { return e.WrittenOut().String() })
 	}
 	data := &IdentifiabilityData{
 		Identifiable: texts(r.Identifiable), Unidentifiable: texts(r.Unidentifiable), Combinations: texts(r.Combinations), Missing: r.Missing,

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric"
 )
 
@@ -30,7 +31,7 @@ func indexedSplit(a *numeric.Analysis) []*dsl.Expr {
 			continue
 		}
 		var marked, losses, others []*dsl.Expr
-		for _, term := range summands(equation.Rate) {
+		for _, term := range equation.Rate.Summands() {
 			switch {
 			case term.Op == dsl.OpNew:
 				marked = append(marked, term.Args[0])
@@ -50,16 +51,6 @@ func indexedSplit(a *numeric.Analysis) []*dsl.Expr {
 	return append(gains, transitions...)
 }
 
-func summands(e *dsl.Expr) []*dsl.Expr {
-	switch e.Op {
-	case dsl.OpAdd:
-		return append(summands(e.Args[0]), summands(e.Args[1])...)
-	case dsl.OpSub:
-		return append(summands(e.Args[0]), dsl.Neg(e.Args[1]))
-	}
-	return []*dsl.Expr{e}
-}
-
 // indexedGeneration is the equation K[a,b] = ... for the groups in which new infections arise, or nil. It puts
 // indices for the labels in one entry, and keeps the result only if that gives every entry.
 func indexedGeneration(a *numeric.Analysis) *dsl.Expr {
@@ -70,7 +61,7 @@ func indexedGeneration(a *numeric.Analysis) *dsl.Expr {
 	var rows []int
 	var groups []string
 	for row, entries := range ngm.K {
-		if !slices.ContainsFunc(entries, func(e *dsl.Expr) bool { return !e.IsInt(0) }) {
+		if lists.All(entries, func(e *dsl.Expr) bool { return e.IsInt(0) }) {
 			continue
 		}
 		_, labels := dsl.SplitElement(m.Compartments[a.Split.Infected[row]].Name)

@@ -6,17 +6,11 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
 )
-
-func entryOf(row []symbolic.Partial, column int) *dsl.Expr {
-	if at := slices.IndexFunc(row, func(p symbolic.Partial) bool { return p.Index == column }); at >= 0 {
-		return row[at].Value
-	}
-	return dsl.Int(0)
-}
 
 // indexedJacobian gives the partial derivatives of a stratified model with their indices kept, or nil.
 func indexedJacobian(a *numeric.Analysis) []doc.Block {
@@ -24,10 +18,10 @@ func indexedJacobian(a *numeric.Analysis) []doc.Block {
 	if !KeepsIndices(m) || len(m.Compartments) > largestIndexed {
 		return nil
 	}
-	gradients, all := symbolic.Gradients(m.Rates(), dsl.OpCompartment), each(allCompartments(m), func(c *dsl.Expr) int { return c.Index })
+	gradients, all := symbolic.Gradients(m.Rates(), dsl.OpCompartment), lists.Map(allCompartments(m), func(c *dsl.Expr) int { return c.Index })
 	lines := indexMatrix{
 		m: m, rows: all, columns: all, at: everyName(m, nil),
-		entry: func(i, j int) *dsl.Expr { return entryOf(gradients[i], j) },
+		entry: func(i, j int) *dsl.Expr { return symbolic.Entry(gradients[i], j) },
 		name: func(of, by *dsl.Expr) *dsl.Expr {
 			return dsl.Div(dsl.Call("∂", dsl.Symbol(of.Name+"'")), dsl.Call("∂", by))
 		},
@@ -76,7 +70,7 @@ func indexedMatrices(a *numeric.Analysis) []doc.Block {
 				gain = dsl.Sub(gain, dsl.Mul(diseaseFree(p.Value), stay(p.Index, from)))
 			}
 		}
-		stays[[2]int{in, from}] = dsl.Div(gain, diseaseFree(entryOf(row, in)))
+		stays[[2]int{in, from}] = dsl.Div(gain, diseaseFree(symbolic.Entry(row, in)))
 		return stays[[2]int{in, from}]
 	}
 	arising := slices.DeleteFunc(slices.Clone(infected), func(c int) bool { return a.Split.NewInfections[slices.Index(infected, c)].IsInt(0) })

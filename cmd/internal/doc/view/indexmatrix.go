@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/symbolic"
 )
 
@@ -92,13 +93,8 @@ func (x indexMatrix) lines() (lines []*dsl.Expr) {
 	return lines
 }
 
-func (x indexMatrix) nonzero(places [][2]int) (kept [][2]int) {
-	for _, place := range places {
-		if !x.entry(place[0], place[1]).IsInt(0) {
-			kept = append(kept, place)
-		}
-	}
-	return kept
+func (x indexMatrix) nonzero(places [][2]int) [][2]int {
+	return lists.Filter(places, func(place [2]int) bool { return !x.entry(place[0], place[1]).IsInt(0) })
 }
 
 // general is the equation of one of the samples, with indices, if it gives every entry at the places. Else it is nil.
@@ -120,7 +116,7 @@ func (x indexMatrix) general(samples, places [][2]int) *dsl.Expr {
 			if groups == nil {
 				return node
 			}
-			return dsl.Symbol(dsl.ElementName(family, each(groups, func(g group) string {
+			return dsl.Symbol(dsl.ElementName(family, lists.Map(groups, func(g group) string {
 				if position := slices.Index(own, g); position >= 0 {
 					return label(position)
 				}
@@ -163,10 +159,5 @@ func simplified(e *dsl.Expr) *dsl.Expr {
 		}
 		return scratch.Lookup(node.Name)
 	})(e)
-	return dsl.Rewriter(func(node *dsl.Expr) *dsl.Expr {
-		if node.Op == dsl.OpParameter {
-			return dsl.Symbol(node.Name)
-		}
-		return node
-	})(symbolic.Derive(context.Background(), scratch).Simplify(inParameters).WrittenOut())
+	return dsl.Substitution(dsl.OpParameter, func(node *dsl.Expr) *dsl.Expr { return dsl.Symbol(node.Name) })(symbolic.Derive(context.Background(), scratch).Simplify(inParameters).WrittenOut())
 }

@@ -5,14 +5,14 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/epi-lang/epi/cmd/internal/batch"
 	"github.com/epi-lang/epi/cmd/internal/batch/design"
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"
+	"gonum.org/v1/gonum/stat"
 )
 
 // Indices is a global sensitivity analysis.
@@ -135,6 +135,6 @@ func (c ColumnIndices) spread(name prose.Part) []prose.Note {
 
 // StrongestCorrelations reads the figure of the first column's PRCC.
 func StrongestCorrelations(g Indices, drawn prose.Part) prose.Note {
-	order := byInfluence(each(g.Columns[0].PRCC, func(e sensitivity.Estimate) float64 { return e.Value }))
-	return prose.New("report.prcc", drawn, prose.Math(each(order[:min(len(order), 3)], func(j int) *dsl.Expr { return dsl.Symbol(g.Inputs[j].Name) })...))
+	order := byInfluence(lists.Map(g.Columns[0].PRCC, func(e sensitivity.Estimate) float64 { return e.Value }))
+	return prose.New("report.prcc", drawn, prose.Math(lists.Map(order[:min(len(order), 3)], func(j int) *dsl.Expr { return dsl.Symbol(g.Inputs[j].Name) })...))
 }

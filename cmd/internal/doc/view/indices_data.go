@@ -9,6 +9,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 	"github.com/epi-lang/epi/symbolic/typeset"
@@ -84,9 +85,9 @@ func GlobalSensitivityFigure(m *dsl.Model, g Indices, language prose.Language) (
 		for _, kind := range c.kinds() {
 			measure := figure.Measure{
 				Name:   canvas.Sentence(names, prose.New("sensitivity."+kind.key), language),
-				Values: each(kind.estimates, func(e sensitivity.Estimate) float64 { return e.Value }),
-				Low:    each(kind.estimates, func(e sensitivity.Estimate) float64 { return e.Low }),
-				High:   each(kind.estimates, func(e sensitivity.Estimate) float64 { return e.High }),
+				Values: lists.Map(kind.estimates, func(e sensitivity.Estimate) float64 { return e.Value }),
+				Low:    lists.Map(kind.estimates, func(e sensitivity.Estimate) float64 { return e.Low }),
+				High:   lists.Map(kind.estimates, func(e sensitivity.Estimate) float64 { return e.High }),
 			}
 			if label := portray.ResultLabel(m, c.Result, language); len(g.Columns) > 1 {
 				measure.Of = label
@@ -134,7 +135,7 @@ func OverTimeFigure(m *dsl.Model, g Indices, language prose.Language) figure.Lin
 		}
 	}
 	order := byInfluence(strength)
-	if drawn.Runs = each(order[:min(len(order), mostCurves)], func(j int) figure.Run { return runs[j] }); len(order) > mostCurves {
+	if drawn.Runs = lists.Map(order[:min(len(order), mostCurves)], func(j int) figure.Run { return runs[j] }); len(order) > mostCurves {
 		drawn.Remark = canvas.Sentence(nil, prose.New("figure.largest", prose.Count(mostCurves), prose.Count(len(order))), language)
 	}
 	return drawn

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
@@ -122,14 +123,14 @@ type foldJSON struct {
 }
 
 func invasionData(m *dsl.Model, e numeric.Equilibrium) []invasionJSON {
-	return each(e.Invasions, func(i numeric.Invasion) invasionJSON {
+	return lists.Map(e.Invasions, func(i numeric.Invasion) invasionJSON {
 		return invasionJSON{namesOf(compartmentsAt(m, i.Invaders)), Formula(invasionNumber(e.Form, i.Invaders)), Number(i.Value)}
 	})
 }
 
 func generalInvasionData(m *dsl.Model, form numeric.Form) []invasionJSON {
 	eval := dsl.Point{Parameters: m.Values()}.Evaluator()
-	return each(form.Invasions, func(i symbolic.Invasion) invasionJSON {
+	return lists.Map(form.Invasions, func(i symbolic.Invasion) invasionJSON {
 		data := invasionJSON{namesOf(compartmentsAt(m, i.Invaders)), Formula(i.Number), Number(math.NaN())}
 		if i.Number != nil && !slices.ContainsFunc(form.Conditions, func(c *dsl.Expr) bool { return eval(c) != 1 }) {
 			data.Value = Number(eval(i.Number))

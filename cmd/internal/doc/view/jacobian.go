@@ -51,8 +51,8 @@ func JacobianAt(a *numeric.Analysis, kind symbolic.Kind) []doc.Block {
 		for _, i := range group.members {
 			matrix := JacobianMatrix(a)
 			matrix.Name = dsl.Call(matrix.Name.Name, PointLabel(a, i))
-			matrix.Rows = each(jacobianValues(a, a.Equilibria[i]), func(row []float64) []*dsl.Expr { return each(row, doc.Number) })
-			levels := dsl.Node(dsl.OpAbout, point(a, each(a.Equilibria[i].State, doc.Number))...)
+			matrix.Rows = lists.Map(jacobianValues(a, a.Equilibria[i]), func(row []float64) []*dsl.Expr { return lists.Map(row, doc.Number) })
+			levels := dsl.Node(dsl.OpAbout, point(a, lists.Map(a.Equilibria[i].State, doc.Number))...)
 			blocks = append(blocks, doc.Say(prose.New("view.jacobian.numbers", prose.Math(PointLabel(a, i)), prose.Math(levels))), matrix)
 		}
 	}
@@ -61,7 +61,7 @@ func JacobianAt(a *numeric.Analysis, kind symbolic.Kind) []doc.Block {
 
 func jacobianValues(a *numeric.Analysis, e numeric.Equilibrium) [][]float64 {
 	eval := dsl.Point{Parameters: a.Model.Values(), State: e.State}.Evaluator()
-	return each(a.Jacobian, func(row []*dsl.Expr) []float64 { return each(row, eval) })
+	return lists.Map(a.Jacobian, func(row []*dsl.Expr) []float64 { return lists.Map(row, eval) })
 }
 
 func linearizedMatrix(a *numeric.Analysis, group equilibriumGroup, detail Detail) []doc.Block {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
 
 // Number is a JSON number that is null when it is not known or not finite.
@@ -25,16 +26,7 @@ func (n Number) MarshalJSON() ([]byte, error) {
 
 // Numbers is a JSON list, which is never null.
 func Numbers(values []float64) []Number {
-	return each(values, func(v float64) Number { return Number(v) })
-}
-
-// each maps a list to one that is not nil.
-func each[From, To any](items []From, convert func(From) To) []To {
-	converted := make([]To, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
+	return lists.Map(values, func(v float64) Number { return Number(v) })
 }
 
 // longestFormula bounds the nodes of a formula with its names written out,

@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
@@ -23,9 +24,9 @@ func Equations(a *numeric.Analysis) []doc.Block {
 		}
 		blocks = append(blocks, doc.Say(prose.New("view.equations.indexed", prose.Count(len(m.Compartments)))), doc.Labelled("system", equations...))
 		if len(m.Written.Lets) > 0 {
-			blocks = append(blocks, doc.Say(prose.New("doc.where")), doc.Show(each(m.Written.Lets, doc.Define)...))
+			blocks = append(blocks, doc.Say(prose.New("doc.where")), doc.Show(lists.Map(m.Written.Lets, doc.Define)...))
 		}
-		blocks = append(blocks, doc.Say(each(m.Indices, indexNote)...))
+		blocks = append(blocks, doc.Say(lists.Map(m.Indices, indexNote)...))
 	} else {
 		for i, rate := range equationsOf(a) {
 			equations = append(equations, doc.Equal(dsl.Node(dsl.OpRate, m.Compartment(i)), rate))
@@ -46,7 +47,7 @@ func equationsOf(a *numeric.Analysis) []*dsl.Expr {
 }
 
 func indexNote(index dsl.Index) prose.Note {
-	labels := each(index.Labels, index.Title)
+	labels := lists.Map(index.Labels, index.Title)
 	if len(labels) > 8 {
 		labels = []string{labels[0], labels[1], "…", labels[len(labels)-1]}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 )
 
@@ -78,9 +79,9 @@ func matrixTable(m *dsl.Model, family dsl.Family) []doc.Block {
 	if max(len(rows), len(columns)) > longestSide {
 		return nil
 	}
-	table := doc.Table{Caption: prose.New("view.caption.matrix", prose.Math(dsl.Symbol(family.Name))), Header: append([]prose.Note{{}}, each(each(columns, across.Title), doc.Words)...)}
+	table := doc.Table{Caption: prose.New("view.caption.matrix", prose.Math(dsl.Symbol(family.Name))), Header: append([]prose.Note{{}}, lists.Map(lists.Map(columns, across.Title), doc.Words)...)}
 	for _, row := range rows {
-		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(down.Title(row))}, each(columns, func(column string) prose.Note {
+		table.Rows = append(table.Rows, append([]prose.Note{doc.Words(down.Title(row))}, lists.Map(columns, func(column string) prose.Note {
 			return elementCell(m, dsl.ElementName(family.Name, row, column))
 		})...))
 	}

@@ -6,16 +6,16 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/cmd/internal/figure/portray"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic/typeset"
+	"gonum.org/v1/gonum/floats"
 )
 
 // mostMultipliers is how many of one spectrum are written out.
@@ -150,7 +150,7 @@ func periodicSolution(a *numeric.Analysis, title prose.Note, s numeric.PeriodicS
 		if math.IsNaN(x) {
 			counts = append(counts, a.Model.Compartment(i))
 		} else {
-			table.Rows = append(table.Rows, each([]*dsl.Expr{
+			table.Rows = append(table.Rows, lists.Map([]*dsl.Expr{
 				a.Model.Compartment(i), doc.Number(x), doc.Rounded(s.Low[i], 4), doc.Rounded(s.Mean[i], 4), doc.Rounded(s.High[i], 4),
 			}, func(e *dsl.Expr) prose.Note { return doc.Math(e) }))
 		}
@@ -171,7 +171,7 @@ func periodicSolution(a *numeric.Analysis, title prose.Note, s numeric.PeriodicS
 }
 
 func multipliers(key string, s numeric.FloquetSpectrum) []prose.Note {
-	values := each(s.Multipliers[:min(len(s.Multipliers), mostMultipliers)], func(z complex128) *dsl.Expr {
+	values := lists.Map(s.Multipliers[:min(len(s.Multipliers), mostMultipliers)], func(z complex128) *dsl.Expr {
 		digits := min(6, 8+int(math.Log10(cmplx.Abs(z))-max(s.Growth, 0)/math.Ln10)) // the error is that of the largest
 		rounded := func(x float64) float64 { return dsl.Round(x, max(digits, 2)) }
 		return complexNumber(complex(rounded(real(z)), rounded(imag(z))))
@@ -205,7 +205,7 @@ func PeriodicFigure(a *numeric.Analysis, language prose.Language) (figure.Lines,
 	for k, s := range solutions {
 		name := prose.New("periodic.endemic-numbered", prose.Count(k))
 		switch {
-		case k == 0 && len(solutions) > 1 && floats.EqualApprox(each(shown, func(i int) float64 { return s.Low[i] }), each(shown, func(i int) float64 { return s.High[i] }), 1e-6):
+		case k == 0 && len(solutions) > 1 && floats.EqualApprox(lists.Map(shown, func(i int) float64 { return s.Low[i] }), lists.Map(shown, func(i int) float64 { return s.High[i] }), 1e-6):
 			continue // a constant would only flatten the others
 		case k == 0:
 			name = prose.New("periodic.free-name")
@@ -214,7 +214,7 @@ func PeriodicFigure(a *numeric.Analysis, language prose.Language) (figure.Lines,
 		}
 		drawn.Runs = append(drawn.Runs, figure.Run{
 			Name: canvas.Sentence(names, name, language), X: s.Times,
-			Y: each(shown, func(i int) []float64 { return each(s.States, func(state []float64) float64 { return state[i] }) }),
+			Y: lists.Map(shown, func(i int) []float64 { return lists.Map(s.States, func(state []float64) float64 { return state[i] }) }),
 		})
 	}
 	drawn.Layout = figure.Panels

@@ -2,6 +2,7 @@ package view
 
 import (
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/numeric"
 )
 
@@ -42,11 +43,11 @@ type longRunJSON struct {
 
 // courses turns a list of states into a list for each compartment.
 func courses(m *dsl.Model, states [][]float64) Object[[]Number] {
-	lists := make([][]Number, len(m.Compartments))
-	for i := range lists {
-		lists[i] = each(states, func(state []float64) Number { return Number(state[i]) })
+	parts := make([][]Number, len(m.Compartments))
+	for i := range parts {
+		parts[i] = lists.Map(states, func(state []float64) Number { return Number(state[i]) })
 	}
-	return ByCompartment(m, lists)
+	return ByCompartment(m, parts)
 }
 
 func behaviour(r numeric.LongRun) string {
@@ -88,12 +89,12 @@ func TimeData(a *numeric.Analysis) (data TimeJSON) {
 		return solutionJSON{
 			s.Turns, [...]numeric.Stability{numeric.Stable, numeric.NonHyperbolic, numeric.Unstable}[side+1],
 			state(s.State), state(s.Low), state(s.Mean), state(s.High),
-			each(s.Inner.Multipliers, pair), each(s.Outer.Multipliers, pair), Numbers(s.Times), courses(a.Model, s.States),
+			lists.Map(s.Inner.Multipliers, pair), lists.Map(s.Outer.Multipliers, pair), Numbers(s.Times), courses(a.Model, s.States),
 		}
 	}
 	data.Period, data.Averaged = new(Number(p.Period)), new(Number(p.Averaged))
 	if data.Periodic = (&periodicJSON{DiseaseFree: solution(p.DiseaseFree, a.R0.Side)}); p.Searched {
-		data.Periodic.Endemic = new(each(p.Endemic, func(s numeric.PeriodicSolution) solutionJSON { return solution(s, growthSide(s)) }))
+		data.Periodic.Endemic = new(lists.Map(p.Endemic, func(s numeric.PeriodicSolution) solutionJSON { return solution(s, growthSide(s)) }))
 	}
 	if p.LongRun != nil {
 		data.Periodic.LongRun = new(longRunData(a.Model, *p.LongRun))

@@ -7,6 +7,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/branch"
 	"github.com/epi-lang/epi/symbolic"
@@ -120,17 +121,17 @@ func PlaneJSON(p *branch.Plane) PlaneData {
 	values := func(v [2]float64) Object[Number] {
 		return Object[Number]{{data.Varied[0], Number(v[0])}, {data.Varied[1], Number(v[1])}}
 	}
-	data.Curves = each(p.Curves, func(c branch.Curve) planeCurveData {
+	data.Curves = lists.Map(p.Curves, func(c branch.Curve) planeCurveData {
 		curve := planeCurveData{c.Type, c.Kind, nil, c.Threshold, namesOf(compartmentsAt(p.Model, c.Invaders)), c.Points}
 		if c.Direction != "" {
 			curve.Direction = &c.Direction
 		}
 		return curve
 	})
-	data.Points = each(p.Points, func(point branch.PlanePoint) planePointData {
+	data.Points = lists.Map(p.Points, func(point branch.PlanePoint) planePointData {
 		return planePointData{point.Type, values(point.Values), ByCompartment(p.Model, Numbers(point.State))}
 	})
-	data.Regions = each(p.Regions, func(r branch.Region) regionData {
+	data.Regions = lists.Map(p.Regions, func(r branch.Region) regionData {
 		return regionData{r.Behaviour, r.Share, values(r.At), r.Endemic, r.Stable}
 	})
 	return data
@@ -143,8 +144,8 @@ func PlaneFigure(p *branch.Plane) figure.Plane {
 	for k, r := range p.Ranges {
 		drawn.Axes[k], drawn.Ranges[k] = figure.Axis{Label: canvas.Formula(names, rangeSymbol(r.Varied)), Log: r.Log}, [2]float64{r.Low, r.High}
 	}
-	drawn.Cells = each(p.Cells, func(column []int) []string {
-		return each(column, func(region int) string { return string(p.Regions[region].Behaviour) })
+	drawn.Cells = lists.Map(p.Cells, func(column []int) []string {
+		return lists.Map(column, func(region int) string { return string(p.Regions[region].Behaviour) })
 	})
 	for _, c := range p.Curves {
 		kind := string(c.Type)
@@ -153,10 +154,12 @@ func PlaneFigure(p *branch.Plane) figure.Plane {
 		} else if c.Type == branch.Hopf && c.Direction != "" {
 			kind += "-" + string(c.Direction)
 		}
-		along := func(k int) []float64 { return each(c.Points, func(values [2]float64) float64 { return values[k] }) }
+		along := func(k int) []float64 {
+			return lists.Map(c.Points, func(values [2]float64) float64 { return values[k] })
+		}
 		drawn.Borders = append(drawn.Borders, figure.Border{Kind: kind, Curve: figure.Curve{X: along(0), Y: along(1)}})
 	}
-	drawn.Points = each(p.Points, func(point branch.PlanePoint) figure.SpecialPoint {
+	drawn.Points = lists.Map(p.Points, func(point branch.PlanePoint) figure.SpecialPoint {
 		return figure.SpecialPoint{Kind: string(point.Type), X: point.Values[0], Y: point.Values[1]}
 	})
 	return drawn

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic/proof"
@@ -51,13 +52,13 @@ type directionJSON struct {
 
 // ProofsData arranges the result of prove.
 func ProofsData(p *numeric.Proofs) ProofsJSON {
-	out := ProofsJSON{Theorems: each(p.Theorems, func(t numeric.Theorem) theoremJSON { return theoremAsJSON(p.Model, t) })}
+	out := ProofsJSON{Theorems: lists.Map(p.Theorems, func(t numeric.Theorem) theoremJSON { return theoremAsJSON(p.Model, t) })}
 	if d := p.Direction; d != nil {
 		out.Bifurcation = &directionJSON{
 			Parameter: p.Model.Parameters[d.Parameter].Name, Critical: quantityJSON{Formula(d.Critical), Number(d.CriticalValue)},
-			Right: ByCompartment(p.Model, each(d.Right, Formula)), Left: ByCompartment(p.Model, each(d.Left, Formula)),
+			Right: ByCompartment(p.Model, lists.Map(d.Right, Formula)), Left: ByCompartment(p.Model, lists.Map(d.Left, Formula)),
 			A: quantityJSON{Formula(d.A), Number(d.AValue)}, B: quantityJSON{Formula(d.B), Number(d.BValue)},
-			Assumed: each(d.Assumed, Formula), AlwaysForward: d.Forward, BackwardIf: each(d.Backward, Formula),
+			Assumed: lists.Map(d.Assumed, Formula), AlwaysForward: d.Forward, BackwardIf: lists.Map(d.Backward, Formula),
 		}
 		if here := directionAtValues(d); here == "forward" || here == "backward" {
 			out.Bifurcation.Direction = &here
@@ -67,18 +68,18 @@ func ProofsData(p *numeric.Proofs) ProofsJSON {
 }
 
 func theoremAsJSON(m *dsl.Model, t numeric.Theorem) theoremJSON {
-	out := theoremJSON{ID: t.ID, Statement: t.ID.Statement().Error(), Verdict: t.Verdict, Assumed: each(t.Assumed, Formula), Argument: each(t.Argument, stepAsText), Agreed: t.Agreed}
-	out.Argument = append(out.Argument, each(t.Obstacle, prose.Note.Error)...)
+	out := theoremJSON{ID: t.ID, Statement: t.ID.Statement().Error(), Verdict: t.Verdict, Assumed: lists.Map(t.Assumed, Formula), Argument: lists.Map(t.Argument, stepAsText), Agreed: t.Agreed}
+	out.Argument = append(out.Argument, lists.Map(t.Obstacle, prose.Note.Error)...)
 	if c := t.Counterexample; c != nil {
 		values := ByParameter(m, Numbers(c.Parameters))
-		out.Counterexample, out.Argument = &values, each(c.Evidence, prose.Note.Error)
+		out.Counterexample, out.Argument = &values, lists.Map(c.Evidence, prose.Note.Error)
 	}
-	out.Conditional = each(t.Conditionals, func(c proof.Conditional) conditionalJSON {
-		return conditionalJSON{each(c.Conditions, Formula), each(c.Argument, stepAsText)}
+	out.Conditional = lists.Map(t.Conditionals, func(c proof.Conditional) conditionalJSON {
+		return conditionalJSON{lists.Map(c.Conditions, Formula), lists.Map(c.Argument, stepAsText)}
 	})
 	return out
 }
 
 func stepAsText(step proof.Step) string {
-	return step.Title.Error() + " " + strings.Join(each(step.Notes, prose.Note.Error), " ")
+	return step.Title.Error() + " " + strings.Join(lists.Map(step.Notes, prose.Note.Error), " ")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
@@ -50,7 +51,7 @@ func SplitUsed(a *numeric.Analysis) []prose.Note {
 		notes[0] = prose.New("view.split.inferred", infected)
 	}
 	if a.Implicit != nil {
-		notes = append(notes, prose.New("split.implicit", abridged(each(a.Implicit, func(class *dsl.Expr) *dsl.Expr {
+		notes = append(notes, prose.New("split.implicit", abridged(lists.Map(a.Implicit, func(class *dsl.Expr) *dsl.Expr {
 			return doc.Equal(dsl.Symbol(class.Name), class.Args[0])
 		}))))
 	}
@@ -185,12 +186,7 @@ func mostInfected(a *numeric.Analysis, detail Detail) []doc.Block {
 	if a.R0 == nil || detail != Full && len(a.Model.Indices) == 0 {
 		return nil
 	}
-	var order []int
-	for k, share := range a.R0.Dominant {
-		if share > negligible {
-			order = append(order, k)
-		}
-	}
+	order := lists.Where(len(a.R0.Dominant), func(k int) bool { return a.R0.Dominant[k] > negligible })
 	if len(order) < 2 {
 		return nil
 	}

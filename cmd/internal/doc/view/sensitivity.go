@@ -7,6 +7,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/sensitivity"
 )
@@ -35,24 +36,14 @@ func Sensitivity(s *sensitivity.Local) []doc.Block {
 
 // byInfluence lists the places of the values that are neither zero nor NaN, the largest first. Rounding does not break ties.
 func byInfluence(values []float64) []int {
-	var order []int
-	for i, value := range values {
-		if math.Abs(value) > 0 {
-			order = append(order, i)
-		}
-	}
+	order := lists.Where(len(values), func(i int) bool { return math.Abs(values[i]) > 0 })
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(float32(math.Abs(values[b])), float32(math.Abs(values[a]))) })
 	return order
 }
 
 func parametersWhere(m *dsl.Model, holds func(int) bool) []*dsl.Expr {
-	var nodes []*dsl.Expr
-	for j := range m.Parameters {
-		if holds(j) {
-			nodes = append(nodes, m.Parameter(j))
-		}
-	}
-	return nodes
+	all := lists.Map(lists.UpTo(len(m.Parameters)), m.Parameter)
+	return lists.Filter(all, func(p *dsl.Expr) bool { return holds(p.Index) })
 }
 
 func elasticityNumbers(s *sensitivity.Local) []doc.Block {
@@ -172,7 +163,7 @@ func endemicElasticities(m *dsl.Model, e sensitivity.Endemic) []doc.Block {
 	shown := slices.Sorted(slices.Values(order[:min(len(order), mostElasticities)]))
 	blocks := []doc.Block{doc.Say(prose.New("sensitivity.endemic-" + cmp.Or(string(e.Stability), "unknown")))}
 	line := func(first prose.Note, cell func(i int) *dsl.Expr) []prose.Note {
-		return append([]prose.Note{first}, each(levels, func(i int) prose.Note { return doc.Math(cell(i)) })...)
+		return append([]prose.Note{first}, lists.Map(levels, func(i int) prose.Note { return doc.Math(cell(i)) })...)
 	}
 	table := doc.Table{Caption: prose.New("view.caption.levels"), Header: line(doc.Words(""), func(i int) *dsl.Expr { return dsl.Symbol(m.Compartments[i].Name + "*") })}
 	table.Rows = append(table.Rows, line(prose.New("sensitivity.level"), func(i int) *dsl.Expr { return doc.Rounded(e.State[i], 4) }))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/numeric/sensitivity"
@@ -43,15 +44,15 @@ func SensitivityJSON(s *sensitivity.Local) SensitivityData {
 	m := s.Model
 	elasticities, formulas := slices.Repeat([]float64{math.NaN()}, len(m.Parameters)), make([]*string, len(m.Parameters))
 	copy(elasticities, s.Elasticities)
-	copy(formulas, each(s.Formulas, Formula))
+	copy(formulas, lists.Map(s.Formulas, Formula))
 	return SensitivityData{
 		FrozenAt: frozenTime(s.FrozenAt),
 		R0:       Number(s.R0), Elasticities: ByParameter(m, Numbers(elasticities)), Formulas: ByParameter(m, formulas),
-		Critical: each(s.Critical, func(c sensitivity.Critical) Member[criticalData] {
-			crossings := each(c.Crossings, func(x sensitivity.Crossing) crossingData { return crossingData(x) })
+		Critical: lists.Map(s.Critical, func(c sensitivity.Critical) Member[criticalData] {
+			crossings := lists.Map(c.Crossings, func(x sensitivity.Crossing) crossingData { return crossingData(x) })
 			return Member[criticalData]{m.Parameters[c.Parameter].Name, criticalData{crossings, Formula(c.Formula)}}
 		}),
-		Endemic: each(s.Endemic, func(e sensitivity.Endemic) levelsData {
+		Endemic: lists.Map(s.Endemic, func(e sensitivity.Endemic) levelsData {
 			data := levelsData{State: ByCompartment(m, Numbers(e.State))}
 			if e.Stability != numeric.Undetermined {
 				data.Stability = &e.Stability
@@ -70,10 +71,10 @@ func SensitivityJSON(s *sensitivity.Local) SensitivityData {
 func SensitivityFigure(s *sensitivity.Local, language prose.Language) figure.Tornado {
 	names, order := typeset.For(s.Model), byInfluence(s.Elasticities)
 	return figure.Tornado{
-		Names: each(order, func(j int) canvas.Label { return canvas.Name(names, s.Model.Parameters[j].Name) }),
+		Names: lists.Map(order, func(j int) canvas.Label { return canvas.Name(names, s.Model.Parameters[j].Name) }),
 		Measures: []figure.Measure{{
 			Name:   canvas.Sentence(names, prose.New("sensitivity.r0"), language),
-			Values: each(order, func(j int) float64 { return s.Elasticities[j] }),
+			Values: lists.Map(order, func(j int) float64 { return s.Elasticities[j] }),
 		}},
 	}
 }

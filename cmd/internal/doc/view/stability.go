@@ -8,6 +8,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
@@ -54,7 +55,7 @@ func unstarred(linear *symbolic.Linearization) string {
 		}
 		return e
 	})
-	return doc.Math(each(slices.Concat(linear.Jacobian...), unmark)...).Error()
+	return doc.Math(lists.Map(slices.Concat(linear.Jacobian...), unmark)...).Error()
 }
 
 func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Block {
@@ -68,7 +69,7 @@ func characteristicBlocks(m *dsl.Model, linear *symbolic.Linearization) []doc.Bl
 		case block.Eigenvalue != nil:
 			factor = MinusRoot(x, block.Eigenvalue)
 		case block.Coefficients != nil:
-			factor = polynomialIn(x, append([]*dsl.Expr{dsl.Int(1)}, block.Coefficients...))
+			factor = dsl.Polynomial(x, append([]*dsl.Expr{dsl.Int(1)}, block.Coefficients...))
 		default:
 			unknown = append(unknown, prose.New("view.stability.long", prose.Math(factor),
 				prose.Count(len(block.Compartments)), abridged(compartmentsAt(m, block.Compartments))))

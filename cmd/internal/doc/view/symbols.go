@@ -7,6 +7,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
@@ -36,14 +37,12 @@ func PointLabel(a *numeric.Analysis, i int) *dsl.Expr {
 	return dsl.Symbol(doc.FreeName(a.Model, "P", "Q", "X", "Z", "W") + strconv.Itoa(number))
 }
 
-func compartmentsAt(m *dsl.Model, indices []int) []*dsl.Expr { return each(indices, m.Compartment) }
+func compartmentsAt(m *dsl.Model, indices []int) []*dsl.Expr {
+	return lists.Map(indices, m.Compartment)
+}
 
 func allCompartments(m *dsl.Model) []*dsl.Expr {
-	all := make([]*dsl.Expr, len(m.Compartments))
-	for i := range all {
-		all[i] = m.Compartment(i)
-	}
-	return all
+	return compartmentsAt(m, lists.UpTo(len(m.Compartments)))
 }
 
 // abridged is a list of formulas in a sentence, with the middle of a long one left out.
@@ -61,15 +60,6 @@ func tupleOf(entries []*dsl.Expr) *dsl.Expr {
 		return entries[0]
 	}
 	return dsl.Node(dsl.OpTuple, abridged(entries).Math...)
-}
-
-// polynomialIn has the coefficients, highest power first.
-func polynomialIn(unknown *dsl.Expr, coefficients []*dsl.Expr) *dsl.Expr {
-	terms := make([]*dsl.Expr, len(coefficients))
-	for i, coefficient := range coefficients {
-		terms[i] = dsl.Mul(coefficient, dsl.Pow(unknown, dsl.Int(int64(len(coefficients)-1-i))))
-	}
-	return dsl.Add(terms...)
 }
 
 // byFamily puts the name of a large model's family in place of its elements, where all of them are listed.

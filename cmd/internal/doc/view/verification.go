@@ -5,6 +5,7 @@ import (
 
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 )
@@ -46,5 +47,5 @@ type VerificationJSON struct {
 
 // VerificationData arranges the result of verify.
 func VerificationData(p *numeric.Proofs) VerificationJSON {
-	return VerificationJSON{ProofsData(p).Theorems, each(trusted(p), prose.Note.Error)}
+	return VerificationJSON{ProofsData(p).Theorems, lists.Map(trusted(p), prose.Note.Error)}
 }

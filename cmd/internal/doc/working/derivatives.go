@@ -100,7 +100,7 @@ func (s *Steps) slope(elasticity, p, r0 *dsl.Expr) *dsl.Expr {
 	at := max(slices.IndexFunc(below, isR0), 0)
 	rest := dsl.Mul(slices.Concat(below[:at], below[at+1:], []*dsl.Expr{p})...)
 	terms := []*dsl.Expr{elasticity.Args[0]}
-	if isNested(elasticity, false) {
+	if elasticity.IsStacked() {
 		terms = terms[0].Summands()
 	}
 	return dsl.Add(lists.Map(terms, func(term *dsl.Expr) *dsl.Expr { return s.system.Simplify(dsl.Over(term, rest)) })...)

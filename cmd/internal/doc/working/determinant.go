@@ -5,13 +5,13 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
+	"gonum.org/v1/gonum/mat"
 )
 
 func identity(i, j int) *dsl.Expr {
@@ -39,26 +39,6 @@ func minusFrom(x *dsl.Expr, matrix [][]*dsl.Expr) [][]*dsl.Expr {
 // characteristic is the name det(xI - J), with a bold I, since a compartment has the plain one.
 func characteristic(x, matrix *dsl.Expr) *dsl.Expr {
 	return dsl.Call("det", dsl.Sub(dsl.Mul(x, dsl.Symbol(`\mathbf{I}`)), matrix))
-}
-
-func minor(matrix [][]*dsl.Expr, rows, columns []int) (part [][]*dsl.Expr) {
-	for _, i := range rows {
-		var row []*dsl.Expr
-		for _, j := range columns {
-			row = append(row, matrix[i][j])
-		}
-		part = append(part, row)
-	}
-	return part
-}
-
-func allBut(n, left int) (places []int) {
-	for i := range n {
-		if i != left {
-			places = append(places, i)
-		}
-	}
-	return places
 }
 
 // sparsest is the row, or the column, with the fewest entries that are not zero.
@@ -94,7 +74,7 @@ func expand(matrix [][]*dsl.Expr) *dsl.Expr {
 		if matrix[i][j].IsInt(0) {
 			continue
 		}
-		term := power(matrix[i][j], expand(minor(matrix, allBut(len(matrix), i), allBut(len(matrix), j))))
+		term := power(matrix[i][j], expand(lists.Block(matrix, lists.Except(len(matrix), []int{i}), lists.Except(len(matrix), []int{j}))))
 		if (i+j)%2 == 1 {
 			term = dsl.Neg(term)
 		}
@@ -188,7 +168,7 @@ func (s *Steps) expansion(linear *symbolic.Linearization, jacobian *dsl.Expr, na
 	groups := symbolic.Blocks(columns)
 	for _, group := range groups {
 		slices.Sort(group)
-		block := minor(whole, group, group)
+		block := lists.Block(whole, group, group)
 		expanded := expand(block)
 		if !readable(expanded) {
 			value = nil

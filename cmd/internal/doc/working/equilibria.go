@@ -7,6 +7,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric"
 	"github.com/epi-lang/epi/symbolic"
@@ -71,10 +72,7 @@ func (s *Steps) derivation(form symbolic.ClosedForm) []doc.Block {
 	if empty != nil {
 		opening = prose.New("steps.zero.with", doc.Ref("system"), prose.Math(empty...))
 	}
-	var shown []*dsl.Expr
-	for _, equation := range d.equations {
-		shown = append(shown, zero(d.withRootNamed(equation)))
-	}
+	shown := lists.Map(d.equations, func(equation *dsl.Expr) *dsl.Expr { return zero(d.withRootNamed(equation)) })
 	blocks := []doc.Block{doc.Say(opening.Showing(shown...))}
 	for len(wanted) > 0 {
 		step := d.next(wanted)
@@ -222,12 +220,6 @@ func (d *solving) step(levels []*dsl.Expr, solved []int) doc.Block {
 	return doc.Say(notes...)
 }
 
-// isNested reports whether a fraction stands within a fraction.
-func isNested(e *dsl.Expr, inside bool) bool {
-	return e.Op != dsl.OpNamed && (inside && e.Op == dsl.OpDiv ||
-		slices.ContainsFunc(e.Args, func(arg *dsl.Expr) bool { return isNested(arg, inside || e.Op == dsl.OpDiv) }))
-}
-
 // reduced is an equation after its substitutions, simplified, or nil if that is too long.
 func (d *solving) reduced(equation, level *dsl.Expr) *dsl.Expr {
 	asCompartments := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
@@ -236,13 +228,8 @@ func (d *solving) reduced(equation, level *dsl.Expr) *dsl.Expr {
 		}
 		return e
 	})
-	simple := dsl.Rewriter(func(e *dsl.Expr) *dsl.Expr {
-		if e.Op == dsl.OpCompartment {
-			return dsl.Symbol(d.state[e.Index].Name)
-		}
-		return e
-	})(d.system.Simplify(asCompartments(equation)))
-	if !readable(simple) || isNested(simple, false) || !d.same(simple, equation) || !d.vanishes(d.with([]*dsl.Expr{level}, simple)) {
+	simple := dsl.Substitution(dsl.OpCompartment, func(e *dsl.Expr) *dsl.Expr { return dsl.Symbol(d.state[e.Index].Name) })(d.system.Simplify(asCompartments(equation)))
+	if !readable(simple) || simple.IsStacked() || !d.same(simple, equation) || !d.vanishes(d.with([]*dsl.Expr{level}, simple)) {
 		return nil
 	}
 	if simple.Op == dsl.OpNeg {

@@ -7,6 +7,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/doc"
 	"github.com/epi-lang/epi/cmd/internal/doc/view"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/symbolic"
 )
@@ -89,10 +90,7 @@ func (s *Steps) numericArray(i int) []doc.Block {
 	if len(e.Characteristic) < 3 {
 		return nil
 	}
-	var coefficients []*dsl.Expr
-	for _, c := range e.Characteristic {
-		coefficients = append(coefficients, doc.Rounded(c, -1))
-	}
+	coefficients := lists.Map(e.Characteristic, func(c float64) *dsl.Expr { return doc.Rounded(c, -1) })
 	rows := routh(coefficients, func(_, _ int, entry *dsl.Expr) *dsl.Expr { return doc.Rounded(entry.Eval(dsl.Point{}), -1) })
 	changes, right, before := 0, 0, 1.0
 	for _, row := range rows {

@@ -97,13 +97,7 @@ func (s *Steps) vanishes(e *dsl.Expr) bool { return s.same(e, dsl.Int(0)) }
 
 // readable reports whether a formula is short enough to be a step.
 func readable(e *dsl.Expr) bool {
-	count := 0
-	for stack := []*dsl.Expr{e}; len(stack) > 0 && count <= longestStep; count++ {
-		if e, stack = stack[len(stack)-1], stack[:len(stack)-1]; e.Op != dsl.OpNamed {
-			stack = append(stack, e.Args...)
-		}
-	}
-	return count <= longestStep
+	return e.Size(longestStep) <= longestStep
 }
 
 // tidy drops the zeros and ones that a substitution has left in a node.

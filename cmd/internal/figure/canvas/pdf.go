@@ -12,6 +12,7 @@ import (
 	"codeberg.org/go-fonts/liberation/liberationserifitalic"
 	"codeberg.org/go-fonts/liberation/liberationserifregular"
 	"codeberg.org/go-pdf/fpdf"
+	"github.com/epi-lang/epi/dsl/lists"
 	"gonum.org/v1/plot/vg"
 )
 
@@ -38,10 +39,7 @@ func newPDF(width, height vg.Length, title string) *pdf {
 }
 
 func (d *pdf) stroke(lines [][]vg.Point, p pen) {
-	dashes := make([]float64, len(p.dashes))
-	for i, dash := range p.dashes {
-		dashes[i] = dash.Points()
-	}
+	dashes := lists.Map(p.dashes, vg.Length.Points)
 	d.doc.SetDashPattern(dashes, 0)
 	d.doc.SetLineWidth(p.width.Points())
 	d.doc.SetDrawColor(int(p.color.R), int(p.color.G), int(p.color.B))

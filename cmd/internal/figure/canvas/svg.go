@@ -8,6 +8,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/epi-lang/epi/dsl/lists"
 	"gonum.org/v1/plot/vg"
 )
 
@@ -31,10 +32,7 @@ func newSVG(width, height vg.Length, title string) *svg {
 func (s *svg) stroke(lines [][]vg.Point, p pen) {
 	fmt.Fprintf(&s.out, `<path d="%s" fill="none" stroke="%s" stroke-width="%s"`, s.data(lines), Hex(p.color), Decimal(p.width))
 	if len(p.dashes) > 0 {
-		lengths := make([]string, len(p.dashes))
-		for i, dash := range p.dashes {
-			lengths[i] = Decimal(dash)
-		}
+		lengths := lists.Map(p.dashes, Decimal)
 		fmt.Fprintf(&s.out, ` stroke-dasharray="%s"`, strings.Join(lengths, " "))
 	}
 	s.out.WriteString("/>\n")

@@ -4,19 +4,8 @@ import (
 	"slices"
 
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 )
-
-// size counts the nodes of e as it is written, but stops soon after mostNodes.
-func size(e *dsl.Expr) int {
-	count := 0
-	for stack := []*dsl.Expr{e}; len(stack) > 0 && count <= mostNodes; count++ {
-		e, stack = stack[len(stack)-1], stack[:len(stack)-1]
-		if e.Op != dsl.OpNamed {
-			stack = append(stack, e.Args...)
-		}
-	}
-	return count
-}
 
 // perHead is flux/source, cancelled where the source is a factor.
 func perHead(flux, source *dsl.Expr) *dsl.Expr {
@@ -43,7 +32,7 @@ func perHead(flux, source *dsl.Expr) *dsl.Expr {
 		}
 		return nil
 	}
-	if size(flux) <= mostNodes {
+	if flux.Size(mostNodes) <= mostNodes {
 		if rate := cancel(flux); rate != nil {
 			return rate
 		}
@@ -70,18 +59,15 @@ func withoutIndices(e *dsl.Expr) *dsl.Expr {
 			}
 			terms = append(terms, strip(e))
 			slices.Reverse(terms)
-			alike := func(term *dsl.Expr) bool { return size(term) <= mostNodes && term.String() == terms[0].String() }
-			if !slices.ContainsFunc(terms, func(term *dsl.Expr) bool { return !alike(term) }) {
+			alike := func(term *dsl.Expr) bool {
+				return term.Size(mostNodes) <= mostNodes && term.String() == terms[0].String()
+			}
+			if lists.All(terms, func(term *dsl.Expr) bool { return alike(term) }) {
 				return dsl.Call("Sigma", terms[0])
 			}
 			return dsl.Add(terms...)
 		}
-		stripped := *e
-		stripped.Args = make([]*dsl.Expr, len(e.Args))
-		for i, arg := range e.Args {
-			stripped.Args[i] = strip(arg)
-		}
-		return &stripped
+		return e.WithArgs(strip)
 	}
 	return strip(e)
 }

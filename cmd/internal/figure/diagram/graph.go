@@ -147,7 +147,7 @@ func (b *builder) label(flows []dsl.Flow) canvas.Label {
 	seen := map[string]bool{}
 	for _, flow := range flows {
 		term := b.term(flow)
-		if size(term) > mostNodes || len(terms) > mostNodes {
+		if term.Size(mostNodes) > mostNodes || len(terms) > mostNodes {
 			return canvas.Words("…")
 		}
 		if text := term.String(); !b.grouped || !seen[text] {

@@ -10,6 +10,7 @@ import (
 	"github.com/epi-lang/epi/cmd/internal/figure"
 	"github.com/epi-lang/epi/cmd/internal/figure/canvas"
 	"github.com/epi-lang/epi/dsl"
+	"github.com/epi-lang/epi/dsl/lists"
 	"github.com/epi-lang/epi/dsl/prose"
 	"github.com/epi-lang/epi/numeric/phase"
 	"github.com/epi-lang/epi/symbolic/typeset"
@@ -163,13 +164,10 @@ func (o Options) addNullclines(portrait *figure.Portrait, m *dsl.Model, p *phase
 		name := canvas.Formula(typesetter, dsl.Node(dsl.OpEqual, dsl.Node(dsl.OpRate, o.Show[k]), dsl.Int(0)))
 		portrait.Nullclines = append(portrait.Nullclines, figure.Nullcline{Name: name, Curves: rate.Contour(0)})
 	}
-	if !slices.ContainsFunc(rates[0].Values, func(v float64) bool { return !math.IsNaN(v) }) {
+	if lists.All(rates[0].Values, func(v float64) bool { return math.IsNaN(v) }) {
 		o.Warn(prose.New("figure.no-nullclines"))
 	} else if len(p.Resting()) > 0 {
-		var resting []*dsl.Expr
-		for _, i := range p.Resting() {
-			resting = append(resting, m.Compartment(i))
-		}
+		resting := lists.Map(p.Resting(), m.Compartment)
 		portrait.Remark = canvas.Sentence(typesetter, prose.New("figure.at-rest", prose.Math(resting...)), o.Language)
 	}
 }
